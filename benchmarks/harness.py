@@ -1,0 +1,39 @@
+"""Timing and reporting that the benchmarks share. Run one with `python -m benchmarks.<name>`."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+
+_PEAK = """
+import resource, sys
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+"""
+
+
+def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """The fastest of several runs, after one that compiles and warms the caches."""
+    work()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def report_ratio(title: str, ours: float, peer: float, target: float) -> None:
+    """Print how many times faster we are than the peer, beside the target."""
+    verdict = "met" if peer / ours >= target else "MISSED"
+    print(
+        f"{title}: {ours * 1e3:.3g} ms against {peer * 1e3:.4g} ms, "
+        f"{peer / ours:.1f} times faster (target {target:g}: {verdict})"
+    )
+
+
+def peak_megabytes(code: str) -> float:
+    """The peak resident memory of a fresh interpreter that runs `code`."""
+    run = subprocess.run(
+        [sys.executable, "-c", code + _PEAK], capture_output=True, text=True, check=True
+    )
+    return float(run.stdout.split()[-1])

@@ -1,0 +1,1 @@
+"""Numba loops on plain arrays. They validate nothing; their callers do."""

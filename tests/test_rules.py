@@ -1,0 +1,110 @@
+import itertools
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+import qmclib as q
+from tests.reference import VALUES
+
+vectors = st.lists(st.integers(0, 200), min_size=1, max_size=4)
+sizes = st.one_of(st.integers(1, 40), st.sampled_from([60, 105, 120, 210]))
+
+
+def by_definition(rule, vector, n, shift=None):
+    """Exact nodes and weights, merged by counting."""
+    weights = Counter()
+    for k in range(n):
+        x = [(Fraction(k * g, n) + (shift[j] if shift else 0)) % 1 for j, g in enumerate(vector)]
+        if rule is q.SymmetrizedRule:
+            for node in itertools.product(*[(t, 1 - t) for t in x]):
+                weights[node] += Fraction(1, n * 2 ** len(x))
+        else:
+            node = tuple(1 - abs(2 * t - 1) if rule is q.TentRule else t for t in x)
+            weights[node] += Fraction(1, n)
+    return sorted([*map(float, node), float(weight)] for node, weight in weights.items())
+
+
+@pytest.mark.parametrize("rule", [q.PlainRule, q.TentRule, q.SymmetrizedRule])
+@settings(max_examples=150)
+@given(vectors, sizes)
+@example([2, 3], 12)
+@example([15, 21, 35], 105)
+@example([6, 10, 15, 14], 210)
+@example([1, 2, 3], 700)
+def test_nodes_equal_the_definition(rule, vector, n):
+    built, expected = rule(q.Lattice(vector, n)), by_definition(rule, vector, n)
+    assert sorted(np.column_stack(built.nodes()).tolist()) == expected
+    assert built.size == len(expected)
+
+
+@pytest.mark.parametrize("rule", [q.PlainRule, q.TentRule])
+@settings(max_examples=200)
+@given(vectors, sizes, st.data())
+def test_shifted_nodes_equal_the_definition(rule, vector, n, data):
+    # Multiples of 1/(2n) make the tent fold points together; other shifts do not.
+    denominator = data.draw(st.sampled_from([2, 2 * n, 4 * n, 1009]))
+    shift = [Fraction(data.draw(st.integers(0, denominator - 1)), denominator) for _ in vector]
+    built = rule(q.Lattice(vector, n), shift=[float(t) for t in shift])
+    expected = np.array(by_definition(rule, vector, n, shift))
+    assert built.size == len(expected)
+    distances = np.abs(np.column_stack(built.nodes())[:, None] - expected).max(axis=2)
+    assert distances.min(axis=0).max() < 1e-15
+
+
+def test_reference_node_counts():
+    rows = [row for row in VALUES["worst_case"] if "distinct_nodes" in row]
+    counts = [getattr(q, row["rule"])(q.Lattice(row["vector"], row["n"])).size for row in rows]
+    assert counts == [row["distinct_nodes"] for row in rows] != []
+
+
+def test_huge_rules_are_counted_without_being_made():
+    lattice = q.Lattice.korobov(5, dim=300, n=2**32)
+    assert q.TentRule(lattice).size == 2**31 + 1
+    assert q.SymmetrizedRule(lattice).size == 2**299 * 2**32 + 1
+    # Coprime periods make a full grid.
+    assert q.TentRule(q.Lattice([65535, 65537], 2**32 - 1)).size == 32768 * 32769
+    with pytest.raises(ValueError, match="integrate"):
+        q.SymmetrizedRule(lattice).nodes()
+
+
+def test_reflections_come_in_gray_code_order():
+    points, _ = q.SymmetrizedRule(q.Lattice([1, 2, 3], n=7)).nodes()
+    for reflections in points.reshape(4, 8, 3):
+        assert (np.count_nonzero(np.diff(reflections, axis=0), axis=1) == 1).all()
+
+
+def test_custom_rule_merges_repeats_and_keeps_its_own_copy():
+    given_points = np.array([[0.5, 0.0], [0.25, 1.0], [0.5, -0.0]])
+    rule = q.CustomRule(given_points)
+    given_points[:] = 0
+    rule.nodes()[0][:] = 0
+    points, weights = rule.nodes()
+    assert (points.tolist(), weights.tolist()) == ([[0.5, 0], [0.25, 1]], [2 / 3, 1 / 3])
+    assert q.CustomRule(points, [2, -0.5]).nodes()[1].tolist() == [2, -0.5]
+    assert {rule} == {q.CustomRule(points, weights)}
+
+
+def test_rules_of_different_kinds_differ():
+    lattice = q.Lattice([1, 5], n=13)
+    assert len({q.PlainRule(lattice), q.TentRule(lattice), q.TentRule(lattice)}) == 2
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: q.TentRule([1, 5]), "Lattice"),
+        (lambda: q.TentRule(q.Lattice([1, 5], 13), shift=[0.1]), "2 dimensions"),
+        (lambda: q.PlainRule(q.Lattice([1], 13), shift=[np.nan]), "finite"),
+        (lambda: q.CustomRule([0.1, 0.2]), "one row for each point"),
+        (lambda: q.CustomRule([[0.1, 1.2]]), r"\[0, 1\] = 1.2"),
+        (lambda: q.CustomRule(np.empty((0, 2))), "at least 1"),
+        (lambda: q.CustomRule([[0.1], [0.2]], [1]), "2 points"),
+    ],
+)
+def test_bad_input_names_the_cause(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
