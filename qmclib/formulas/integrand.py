@@ -1,0 +1,68 @@
+"""A typed formula as an integrand."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qmclib import _checks
+from qmclib.formulas import evaluation
+from qmclib.formulas.expansion import expand
+from qmclib.formulas.latex import latex
+from qmclib.formulas.parser import parse
+from qmclib.formulas.tree import Node
+from qmclib.lattice import MAX_DIM
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A function from (m, dim) points to m values, read from ``text``. See ``formula``."""
+
+    text: str
+    dim: int
+    _parsed: Node = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "dim", _checks.integer("dim", self.dim, 1, MAX_DIM))
+        object.__setattr__(self, "_parsed", parse(self.text, self.dim))
+
+    def __call__(self, points: ArrayLike) -> _checks.Floats:
+        """The values; NaN or infinity, without a warning, where there is no finite one."""
+        array = np.asarray(points, dtype=np.float64)
+        if array.ndim != 2 or array.shape[1] != self.dim:
+            raise ValueError(
+                f"points has shape {array.shape}, but the formula takes (m, {self.dim}): "
+                "give one row for each point."
+            )
+        return evaluation.at_points(self._parsed, array)
+
+    def __reduce__(self) -> tuple[type["Formula"], tuple[str, int]]:
+        return Formula, (self.text, self.dim)
+
+    @property
+    def latex(self) -> str:
+        """The formula as it was understood, without dollar signs."""
+        return latex(self._parsed, self.dim)
+
+    @property
+    def operations(self) -> int:
+        """The number of arithmetic operations and function calls for one point, at least 1."""
+        return max(1, evaluation.operations(self._parsed, self.dim))
+
+    @cached_property
+    def tree(self) -> Node:
+        """The nodes of ``qmclib.formulas.tree``, with sums and products written out."""
+        return expand(self._parsed, self.dim)
+
+
+def formula(text: str, dim: int) -> Formula:
+    """Read a function of ``x``, or of ``x1`` to ``x<dim>``, without running the text as code.
+
+    Inside ``sum(...)`` and ``prod(...)``, ``j`` and ``x_j`` run over the coordinates. Text that is
+    unknown or ambiguous raises a ``FormulaError`` that points at the place.
+
+    >>> formula("2x₁ + prod(j * x_j)", dim=2)([[0.5, 0.25]])
+    array([1.25])
+    """
+    return Formula(text, dim)

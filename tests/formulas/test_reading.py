@@ -1,0 +1,195 @@
+"""What people type is read as they mean it, or refused at the right place."""
+
+import math
+import pickle
+from dataclasses import FrozenInstanceError
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from qmclib.formulas import FormulaError, formula, tree
+
+X = 0.3
+PI = math.pi
+POINT = (0.3, 0.7, 0.2)
+
+ONE_DIMENSION = {
+    X**2: ["x^2", "x**2", "x²", "x.^2", "x^{2}", "pow(x,2)", "xx", "X1^2", "x₁²", "f(x) = x*x"],
+    2 * X: ["2x", "2 x", "2×x", "2·x_1", "2(x)", "2.*x", "𝟐𝑥", "2\u00a0x\u200b", r"$2\cdot x$"],
+    math.sin(X): ["SIN(x)", "np.sin(x)", "math.sin(x)", "Sin[x]", "sin x", "sinx", r"\sin{x}"],
+    math.sin(2 * PI * X): [
+        *("sin 2πx", "sin(2pi x)", "sin2πx", "np.sin(2*np.pi*x)"),
+        r"\sin\left(2\pi x\right)",
+    ],
+    math.sin(X) ** 2: ["sin²(x)", "sin^2 x", "sin(x)^2", "sin x sin x", "sin x * sin x"],
+    math.exp(X): ["eˣ", "e^x", "exp(x)", "y = E**x", "lambda x: np.exp(x)"],
+    X * math.exp(-2 * X): ["xe⁻²ˣ", "x e^(-2x)", "x/exp(2x)", "xexp(−2x)"],
+    math.log(X): ["ln(x)", "log(x)", "ln x", "log|-x|", "log10(x) ln(10)", "log2(x)*ln(2)"],
+    abs(X - 1 / 3): ["|x − 1/3|", "abs(x-1/3)", "|x – ⅓|", "||x|-1/3|", "max(x-1/3, 1/3-x)"],
+    math.sqrt(X): ["√x", "√(x)", "sqrt(x)", "x^0.5", "x^½", "x^(1/2)", "x^5e-1"],
+    X * (1 - X): ["x(1-x)", "(1-x)x", "(x)(1 - x)", "x[1-x]", "x+-x^2", "|x||1-x|"],
+    -(X**2): ["-x^2", "−x²", "---x^2"],
+    X / 2: ["½x", "x÷2", r"\frac{x}{2}", "1/2*x", "2^-1*x", "x/4/.5", "min(x/2,5)"],
+    512.0: ["2^3^2", "5.12E+02", "4! + 488", "Γ(5) + 488"],
+    2 * math.e - 1: ["2e - 1", "2*e-1"],
+    5 * X: ["max(0,5*x)"],
+}
+
+
+@pytest.mark.parametrize(
+    ("text", "value"), [(text, value) for value, texts in ONE_DIMENSION.items() for text in texts]
+)
+def test_spellings(text, value):
+    assert formula(text, 1)([[X]]) == pytest.approx([value], rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        (
+            "prod(1 + 0.9^j*(x_j - 0.5))",
+            math.prod(1 + 0.9**j * (x - 0.5) for j, x in enumerate(POINT, 1)),
+        ),
+        ("x1x2 + x_3 + x_{1} + xs", 0.21 + 0.2 + 0.3 + 0.2),
+        ("Σ(xⱼ²)", 0.62),
+        ("np.sum(x**2)", 0.62),
+        ("Π(xj)", 0.042),
+        ("sum(1) + sum(j) + prod(2) + s", 3 + 6 + 8 + 3),
+        ("sum(x_j/j!)", 0.3 + 0.35 + 0.2 / 6),
+        ("sum((x_j - sum(x_j)/dim)^2)", 3 * np.var(POINT)),
+        ("max(x_j) - min(j*x_j)", 0.4),
+        ("sum(max(x_j, x1))", 1.3),
+        ("min(x1, x2, x3)", 0.2),
+    ],
+)
+def test_coordinates(text, value):
+    assert formula(text, 3)([POINT]) == pytest.approx([value], rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("text", "dim", "place", "words"),
+    [
+        ("0,5*x", 1, ",", "Write 0.5"),
+        ("sin(0,5*x)", 1, ",", "Write 0.5"),
+        ("max(x, 0,5)", 1, ",", "decimal comma"),
+        ("x1 + x4", 3, "x4", "x1 to x3"),
+        ("x0", 3, "x0", "x1 to x3"),
+        ("x + x2", 2, "x", "Which coordinate"),
+        ("x1*y", 2, "y", "x1 and x2"),
+        ("x[0]", 2, "x[0]", "coordinate or a product"),
+        ("x(1)", 1, "x(1)", "coordinate or a product"),
+        ("x_j", 2, "x_j", "inside sum"),
+        ("j*x", 1, "j", "inside sum"),
+        ("sum(x_i)", 2, "x_i", "x_j"),
+        ("1/2x", 1, "/2x", "denominator"),
+        ("e^2x", 1, "^2x", "exponent"),
+        ("√2x", 1, "√2x", "root"),
+        ("sin x/2", 1, "sin x/", "argument ends"),
+        ("sin^-1(x)", 1, "sin^", "inverse"),
+        ("(x-1)2", 1, "2", "operator is missing"),
+        ("1 000", 1, "000", "operator is missing"),
+        ("1½", 1, "½", "add or multiply"),
+        ("1e-x", 1, "e", "power of ten"),
+        ("sine x", 1, "sine", "Did you mean sin"),
+        ("sqr(x)", 1, "sqr", "Did you mean sqrt"),
+        ("log3(x)", 1, "log3", "Unknown name"),
+        ("x dx", 1, "dx", "Unknown name"),
+        ("π² + foo", 1, "foo", "Unknown name"),
+        ("__import__('os')", 1, "__import__", "Unknown name"),
+        ("x < 1", 1, "<", "sign"),
+        ("2*(x + 1", 1, "(", "never closed"),
+        ("x + 1)", 1, ")", "closes nothing"),
+        ("(x]", 1, "]", "Expected ')'"),
+        ("x * / 2", 1, "/", "Expected a number"),
+        ("x +", 1, "", "ends too early"),
+        ("min(2)", 1, "min(2)", "two arguments"),
+        ("x + 9^9^9^9", 1, "9^9^9", "beyond 1e308"),
+        ("x + (10^9)!", 1, "(10^9)!", "beyond 1e308"),
+        ("x*(1/0)", 1, "1/0", "infinite"),
+        ("sqrt(-1)x", 1, "sqrt(-1)", "not a real number"),
+        ("1e999999999999", 1, "1e999999999999", "out of range"),
+        ("  ", 1, " ", "empty"),
+        ("x+" * 1000 + "x", 1, "x", "limit is 2,000"),
+        ("(" * 31 + "x" + ")" * 31, 1, "x", "limit is 30"),
+        ("x" + "/x" * 900, 1, "x", "nested too deeply"),
+        ("√" * 900 + "x", 1, "√", "nested too deeply"),
+        ("sin^" * 400 + "x", 1, "sin", "nested too deeply"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_refusals_point_at_the_place(text, dim, place, words):
+    with pytest.raises(FormulaError) as caught:
+        formula(text, dim)
+    assert words in caught.value.reason
+    assert text[caught.value.start : caught.value.stop] == place
+
+
+def test_carets_stand_under_the_place_in_a_long_text():
+    with pytest.raises(FormulaError) as caught:
+        formula("x +\n" * 50 + "foo" + " + x" * 50, 1)
+    _, shown, carets = str(pickle.loads(pickle.dumps(caught.value))).splitlines()
+    assert carets == " " * shown.index("foo") + "^^^"
+    assert len(shown) < 80
+
+
+@pytest.mark.parametrize(
+    ("text", "dim", "latex"),
+    [
+        ("2x - 1/3", 1, r"2 \, x - \frac{1}{3}"),
+        ("(x1+1)^2*3", 2, r"\left(x_{1} + 1\right)^{2} \cdot 3"),
+        ("1 - (x - 1e-9)", 1, r"1 - \left(x - 1 \cdot 10^{-9}\right)"),
+        ("sum(x_j)*x1", 2, r"\left(\sum_{j=1}^{2} x_{j}\right) \, x_{1}"),
+        ("prod(1+0.90^j)", 4, r"\prod_{j=1}^{4} \left(1 + 0.9^{j}\right)"),
+        ("LN|x|", 1, r"\ln\left(\left|x\right|\right)"),
+    ],
+)
+def test_latex(text, dim, latex):
+    assert formula(text, dim).latex == latex
+
+
+def test_tree_is_written_out_and_exact():
+    terms = (tree.Product((tree.Number(Fraction(1, 10**j)), tree.Variable(j - 1))) for j in (1, 2))
+    assert formula("sum(0.1^j x_j)", 2).tree == tree.Sum(tuple(terms))
+    assert formula("x^(1/3)", 1).tree == tree.Power(tree.Variable(0), tree.Number(Fraction(1, 3)))
+    assert formula("e^x", 1).tree == tree.Call("exp", (tree.Variable(0),))
+
+
+def test_nested_sums_evaluate_but_are_not_written_out():
+    f = formula("sum(" * 20 + "x_j" + ")" * 20, 10)
+    assert f(np.ones((1, 10))) == pytest.approx([1e20])
+    with pytest.raises(FormulaError, match="200,000"):
+        _ = f.tree
+
+
+def test_a_formula_is_a_value():
+    f = formula("sum(x_j^2) + 1", 3)
+    assert {f, pickle.loads(pickle.dumps(f))} == {formula("sum(x_j^2) + 1", 3)}
+    assert f != formula(f.text, 4)
+    assert f.operations == 3 + 2 + 1
+    with pytest.raises(FrozenInstanceError):
+        f.dim = 4
+
+
+@pytest.mark.parametrize("count", [0, 1, 20_001])
+def test_one_fresh_value_for_each_point(count):
+    points = np.random.default_rng(0).random((count, 3))
+    assert np.array_equal(formula("2", 3)(points), np.full(count, 2.0))
+    assert np.allclose(formula("prod(x_j)", 3)(points), points.prod(axis=1), rtol=1e-15, atol=0)
+    values = formula("x2", 3)(points)
+    assert np.array_equal(values, points[:, 1])
+    assert not np.shares_memory(values, points)
+
+
+def test_values_that_are_not_finite_come_back_without_a_warning(recwarn):
+    assert np.array_equal(formula("log(x)", 1)([[0], [-1]]), [-np.inf, np.nan], equal_nan=True)
+    assert not recwarn
+
+
+def test_bad_arguments():
+    with pytest.raises(ValueError, match="dim"):
+        formula("x", 0)
+    with pytest.raises(ValueError, match="text"):
+        formula(None, 1)
+    with pytest.raises(ValueError, match=r"\(m, 2\)"):
+        formula("x1", 2)(np.zeros((4, 3)))
