@@ -1,0 +1,176 @@
+"""The four weighted function spaces on the unit cube and their reproducing kernels."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qmclib import _checks
+from qmclib._checks import Floats
+from qmclib._compiled.kernels import multiply_kernel
+from qmclib._threads import ordered_map
+from qmclib.omega import MAX_ALPHA, expansion, scaled_bernoulli
+from qmclib.pod_weights import PODWeights, Weights, checked_weights, order_steps, product_part
+
+__all__ = ["Cosine", "Korobov", "KorobovCosine", "PODWeights", "Sobolev", "Space"]
+
+_TASK_FACTORS = 2**21  # one-dimensional kernel values in one task of the thread pool
+
+
+@dataclass(frozen=True, init=False)
+class Space:
+    """A reproducing kernel Hilbert space with smoothness `alpha` and one weight a coordinate.
+
+    This is the base class of `Korobov`, `Cosine`, `KorobovCosine` and `Sobolev`. With product
+    weights the kernel is Π_j (1 + γ_j C(x_j, y_j)), so a zero weight switches a coordinate off.
+    """
+
+    alpha: float
+    weights: Weights
+
+    # The multiples of ω(x - y) and of ω((x - y)/2) + ω((x + y)/2) in C.
+    _SHARES: ClassVar[tuple[float, float]]
+
+    def __init__(self, alpha: float, weights: Iterable[float] | PODWeights) -> None:
+        if type(self) is Space:
+            raise ValueError(
+                "Space is a base class; use Korobov, Cosine, KorobovCosine or Sobolev."
+            )
+        alpha = _checks.real("alpha", alpha)
+        if not 0.5 < alpha <= MAX_ALPHA:
+            reason = "the kernel's series diverges" if alpha <= 0.5 else "it is not supported"
+            raise ValueError(
+                f"alpha = {alpha} is outside (1/2, {MAX_ALPHA}], where {reason}; choose a "
+                f"smoothness above 0.5 and at most {MAX_ALPHA}."
+            )
+        if not isinstance(weights, PODWeights):
+            weights = checked_weights(weights, "weights")
+        elif not isinstance(self, Korobov):
+            raise ValueError(
+                f"{type(self).__name__} does not take POD weights; use Korobov, or give product "
+                "weights such as [1, 0.25]."
+            )
+        object.__setattr__(self, "alpha", alpha)
+        object.__setattr__(self, "weights", weights)
+
+    @property
+    def dim(self) -> int:
+        """The number of coordinates."""
+        return len(self.weights)
+
+    def kernel(self, x: ArrayLike, y: ArrayLike) -> Floats:
+        """The (m, k) matrix K(x_a, y_b), for points x (m, dim) and y (k, dim) in the unit cube."""
+        rows, columns = _checks.points("x", x, self.dim), _checks.points("y", y, self.dim)
+        if len(rows) * len(columns) > _checks.MAX_ARRAY_NUMBERS:
+            raise ValueError(
+                f"A {len(rows)} × {len(columns)} kernel matrix passes the limit of 8 GB in one "
+                "array; ask for it in blocks of rows."
+            )
+        # K is symmetric, and the loops are fastest with the longer side inside.
+        swapped = len(columns) < min(len(rows), 64)
+        if swapped:
+            rows, columns = columns, rows
+        matrix = np.ones((len(rows), len(columns)))
+        x_coordinates, y_coordinates = rows.T.copy(), columns.T.copy()
+        step = max(1, _TASK_FACTORS // max(1, len(columns) * self.dim))
+
+        def fill(start: int) -> bool:
+            block = matrix[start : start + step]
+            self._fill(block, x_coordinates[:, start : start + step], y_coordinates)
+            return bool(np.isfinite(block).all())
+
+        if not all(ordered_map(fill, range(0, len(rows), step))):
+            raise ValueError(
+                f"The kernel overflows float64: the weights (up to "
+                f"{max(product_part(self.weights)):g}) are too large for {self.dim} coordinates. "
+                "Use smaller or decaying weights, such as j^-2."
+            )
+        return matrix.T.copy() if swapped else matrix
+
+    def _fill(self, block: Floats, x: Floats, y: Floats) -> None:
+        """Turn a block of ones into K, from coordinates x (dim, m) and y (dim, k)."""
+        for x_j, y_j, weight in zip(x, y, product_part(self.weights), strict=True):
+            if weight:
+                self._multiply(block, x_j, y_j, 1.0, weight)
+
+    def _multiply(self, out: Floats, x: Floats, y: Floats, constant: float, weight: float) -> None:
+        """out *= constant + weight * C(x, y), for one coordinate."""
+        features = self._features(x), self._features(y)
+        series = expansion(self.alpha)
+        multiply_kernel(out, x, y, *features, constant, weight, *self._shares(), series)
+
+    def _shares(self) -> tuple[float, float]:
+        return self._SHARES
+
+    def _features(self, x: Floats) -> Floats:
+        """Functions φ_τ whose products φ_τ(x) φ_τ(y) are added to C."""
+        return np.empty((0, len(x)))
+
+
+@dataclass(frozen=True, init=False)
+class Korobov(Space):
+    """Periodic functions, by their Fourier series: K = 1 + γ ω_α(x - y) in each coordinate.
+
+    Here ω_α(t) = 2 Σ_{h≥1} cos(2πht)/h^(2α). This space also takes `PODWeights`.
+    """
+
+    _SHARES = (1.0, 0.0)
+
+    def _fill(self, block: Floats, x: Floats, y: Floats) -> None:
+        if not isinstance(self.weights, PODWeights):
+            super()._fill(block, x, y)
+            return
+        steps, counted = order_steps(self.weights.order)
+        # by_order[k] is Γ_k times the sum, over sets of k coordinates, of Π γ_j ω(x_j - y_j).
+        by_order = np.zeros((len(steps) + 1, *block.shape))
+        by_order[0] = 1.0
+        with np.errstate(over="ignore", invalid="ignore"):  # the caller reports overflow
+            for j, weight in enumerate(self.weights.product):
+                factor = np.ones(block.shape)
+                self._multiply(factor, x[j], y[j], 0.0, weight)
+                top = min(j + 1, len(steps))
+                by_order[1 : top + 1] += steps[:top, None, None] * factor * by_order[:top]
+            block += by_order[1:][counted].sum(axis=0)
+
+
+@dataclass(frozen=True, init=False)
+class Cosine(Space):
+    """Half-period cosine series: K = 1 + 2γ Σ_{k≥1} cos(πkx) cos(πky)/k^(2α) in each coordinate."""
+
+    weights: tuple[float, ...]
+    _SHARES = (0.0, 0.5)
+
+
+@dataclass(frozen=True, init=False)
+class KorobovCosine(Space):
+    """Sums of a Korobov and a cosine function: each coordinate has the mean of the two kernels."""
+
+    weights: tuple[float, ...]
+    _SHARES = (0.5, 0.25)
+
+
+@dataclass(frozen=True, init=False)
+class Sobolev(Space):
+    """The unanchored Sobolev space of integer smoothness α. In each coordinate,
+
+    K = 1 + γ Σ_{τ=1}^α B_τ(x) B_τ(y)/τ!² - (-1)^α γ B_2α(|x - y|)/(2α)!.
+    """
+
+    weights: tuple[float, ...]
+
+    def __init__(self, alpha: float, weights: Iterable[float]) -> None:
+        super().__init__(alpha, weights)
+        if not self.alpha.is_integer():
+            raise ValueError(
+                f"alpha = {self.alpha} is not an integer, and the Sobolev space counts whole "
+                f"derivatives; use {math.ceil(self.alpha)}, or one of the other three spaces."
+            )
+
+    def _shares(self) -> tuple[float, float]:
+        return (2 * math.pi) ** (-2 * self.alpha), 0.0
+
+    def _features(self, x: Floats) -> Floats:
+        return scaled_bernoulli(int(self.alpha), x)
