@@ -18,7 +18,17 @@ _MANTISSA_MASK = (1 << 52) - 1
 _SHIFTER = 1.5 * 2.0**52
 _SHIFTER_BITS = 0x4338000000000000
 _ATANH_TERMS = tuple(2.0 / k for k in range(19, 0, -2))
-_EXPM1_TERMS = tuple(1.0 / math.factorial(k) for k in range(13, 0, -1))
+_EXPM1_TERMS = tuple(1.0 / math.factorial(k) for k in range(14, 0, -1))
+
+
+@inlined
+def _polynomial(terms: tuple[float, ...], x: float) -> float:
+    """An even number of terms, highest first. Two at a time halves the dependent steps."""
+    square = x * x
+    total = fma(terms[0], x, terms[1])
+    for k in range(2, len(terms), 2):
+        total = fma(total, square, fma(terms[k], x, terms[k + 1]))
+    return total
 
 
 @inlined
@@ -29,12 +39,7 @@ def log(x: float) -> float:
     exponent = np.int64((bits >> 52) + _SHIFTER_BITS).view(np.float64) - (_SHIFTER + 54.0)
     mantissa = np.int64((bits & _MANTISSA_MASK) + _SQRT_HALF_BITS).view(np.float64)
     ratio = (mantissa - 1.0) / (mantissa + 1.0)
-    square = ratio * ratio
-    total = 0.0
-    for term in _ATANH_TERMS:
-        total = fma(total, square, term)
-    result: float = fma(exponent, _LN2, ratio * total)
-    return result
+    return fma(exponent, _LN2, ratio * _polynomial(_ATANH_TERMS, ratio * ratio))
 
 
 @inlined
@@ -45,10 +50,6 @@ def expm1(x: float) -> float:
     shifted = fma(x, 1.0 / _LN2, _SHIFTER)
     exponent = shifted - _SHIFTER
     rest = fma(-exponent, _LN2_TAIL, fma(-exponent, _LN2, x))
-    total = 0.0
-    for term in _EXPM1_TERMS:
-        total = fma(total, rest, term)
     bits = np.float64(shifted).view(np.int64) - _SHIFTER_BITS
     scale = np.int64((bits + 1023) << 52).view(np.float64)
-    result: float = fma(scale, rest * total, scale - 1.0)
-    return result
+    return fma(scale, rest * _polynomial(_EXPM1_TERMS, rest), scale - 1.0)

@@ -47,12 +47,12 @@ def add_omega(total: Floats, factor: float, u: Floats, series: Expansion, work: 
         work[i] = excess * (logarithm if u[i] > 0.0 else -1e300)
     for i in range(size):
         work[i] = expm1(work[i])
-    for _ in range(series.power):
-        for i in range(size):
-            work[i] *= u[i] * u[i]
-    scale = factor * series.scale
+    scale, power = factor * series.scale, series.power
     for i in range(size):
-        total[i] = fma(scale, work[i], total[i])
+        v = u[i] * u[i]  # v^power by its three binary digits
+        low = (v if power & 1 else 1.0) * (v * v if power & 2 else 1.0)
+        high = (v * v) * (v * v) if power & 4 else 1.0
+        total[i] = fma(scale, work[i] * (low * high), total[i])
 
 
 @compiled
