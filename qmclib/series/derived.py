@@ -1,0 +1,191 @@
+"""Evidence for a formula that is smooth on the closed interval: the end points decide.
+
+Integration by parts gives, with ω = πk and J_τ = (-1)^k f^(τ)(1) - f^(τ)(0),
+
+    ∫ f exp(iωx) dx = Σ_{τ<m} (-1)^τ J_τ / (iω)^(τ+1) + (i/ω)^m ∫ f^(m) exp(iωx) dx.
+
+The first J_τ that is not zero sets the critical α. The sum gives each norm's tail in Hurwitz zeta
+values, and the whole formula gives coefficients far below the rounding of f, which k^2α needs.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from qmclib._checks import Floats
+from qmclib.formulas.tree import Node
+from qmclib.series import sampling, taylor
+from qmclib.series.evidence import (
+    SPLIT_FREQUENCY,
+    TOP_FREQUENCY,
+    Critical,
+    Evidence,
+    Part,
+    SplitTerms,
+    Terms,
+    checked_split,
+    integral,
+)
+from qmclib.series.measured import Measured
+from qmclib.series.panels import EPS, Piecewise
+from qmclib.series.sum_space import matched_orders, power_series
+from qmclib.series.transform import Complexes, wave_integrals
+
+MAX_ORDER = 24
+"""The end points are compared up to this derivative."""
+
+_DIGITS = 100  # a difference counts as zero unless twice as many digits confirm it
+_REMAINDER_ORDERS = (3, 6, 10, 16, MAX_ORDER)
+_ORDERS = np.arange(MAX_ORDER + 1)
+
+
+class Derived(Evidence):
+    basis = "derived"
+
+    def __init__(self, function: sampling.Function, node: Node) -> None:
+        import mpmath
+
+        super().__init__(function, node)
+        runs = []
+        for digits in (_DIGITS, 2 * _DIGITS):
+            context = mpmath.MPContext()
+            context.dps = digits
+            left, right = (taylor.precise_derivatives(node, MAX_ORDER, x, context) for x in (0, 1))
+            runs.append([(a, b, b - a, -b - a) for a, b in zip(left, right, strict=True)])
+        rough, fine = np.array(runs, dtype=object)
+        # By order: f^(τ)(0), f^(τ)(1), J_τ for even k, J_τ for odd k.
+        self._nonzero = (abs(fine - rough) < 1e-10 * abs(fine)).astype(bool)
+        self._ends = np.where(self._nonzero, fine, 0).astype(np.float64)
+
+    def first_order(self, part: Part) -> int | None:
+        """The first τ whose J_τ enters the part's coefficients, which then fall like k^(-τ-1)."""
+        orders = _ORDERS[self._nonzero[:, _column(part)] & _enters(part)]
+        return int(orders[0]) if len(orders) else None
+
+    def critical(self, part: Part) -> Critical:
+        order = self.first_order(part)
+        if order is None:
+            reason = f"no end-point condition fails up to derivative {MAX_ORDER}"
+            return Critical(math.inf, math.inf, math.inf, reason)
+        name = "f" + ("′" * order if order < 4 else f"⁽{order}⁾".translate(_RAISED))
+        left, right = (f"{end:.4g}".replace("-", "−") for end in self._ends[order, :2])
+        fault = "are not both 0" if part == "odd" else "differ"
+        reason = f"{name}(0) = {left} and {name}(1) = {right} {fault}"
+        if part != "odd" and left == right:
+            reason += f" by {abs(self._ends[order, 2]):.2g}"
+        return Critical(order + 0.5, order + 0.5, order + 0.5, reason)
+
+    def smoothness(self) -> Critical:
+        return Critical(math.inf, math.inf, math.inf, "f is smooth on the closed interval")
+
+    def terms(self, part: Part) -> Terms:
+        return Terms.of(part, *self._integrals)
+
+    def energy(self, part: Part, alpha: float) -> Measured:
+        from scipy.special import zeta
+
+        terms = self.terms(part)
+        head = math.fsum((terms.frequencies**alpha * terms.values) ** 2)
+        start = terms.frequencies[-1] + 2
+        order, left_out = self._best_order(alpha, start)
+        tail = self._tail(part)[:order]
+        used = np.flatnonzero(tail)
+        powers = used[:, None] + used + 2 - 2 * alpha
+        pieces = np.outer(tail[used], tail[used]) * 2.0**-powers * zeta(powers, start / 2)
+        total = Measured(head + pieces.sum(), 64 * EPS * (head + np.abs(pieces).sum()))
+        return total.moved_by(terms.distance(alpha) + left_out)
+
+    def odd_split(self, alpha: float) -> SplitTerms:
+        terms = self.terms("odd")
+        # Oscillation, or a pole nearby, delays the frequency from which the end points rule.
+        for top in (SPLIT_FREQUENCY, 2 * SPLIT_FREQUENCY, 4 * SPLIT_FREQUENCY):
+            order, left_out = self._best_order(alpha, top + 1)
+            if left_out <= 1e-9 * self.whole.size:
+                break
+        count, tail = top // 2, self._tail("odd")[1:order:2]
+        split, cost_error, error = checked_split(alpha, terms.values[:count, None], tail)
+        k = terms.frequencies[:count]
+        subtracted = power_series(np.abs(tail[: matched_orders(alpha)]), k)
+        rounding = 4 * EPS * math.hypot(*(k**alpha * subtracted))
+        distance = terms.distance(alpha, count) + left_out + rounding
+        cost = Measured(float(split.cost[0]), float(cost_error[0])).moved_by(distance)
+        return SplitTerms(cost, split.sines[:, 0], split.cosines[:, 0], error[0] + distance)
+
+    def derivative_energy(self, alpha: int) -> Measured:
+        means = math.fsum(self._ends[: alpha - 1, 2] ** 2)
+        return Measured(means, 4 * EPS * means) + integral(self.resolved_derivative(alpha, 2))
+
+    def _tail(self, part: Part) -> Floats:
+        """The multiple of k^(-τ-1) in the part's coefficients, for each τ."""
+        series = self._boundary_series(_column(part))
+        return math.sqrt(2) * (series.imag if part == "sine" else series.real)
+
+    def _boundary_series(self, column: int) -> Complexes:
+        unit = np.array([-1j, 1, 1j, -1])[_ORDERS % 4]  # (-1)^τ / i^(τ+1)
+        jumps = np.clip(self._ends[:, column], -1e300, 1e300)
+        return np.asarray(unit * jumps / np.pi ** (_ORDERS + 1))
+
+    @cached_property
+    def _remainders(self) -> dict[int, Piecewise]:
+        """f and some of its derivatives, as far as float64 holds them."""
+        found = {0: self.whole}
+        for order in _REMAINDER_ORDERS:
+            try:
+                found[order] = self.resolved_derivative(order)
+            except sampling.UnresolvedError:
+                break
+        return found
+
+    @cached_property
+    def _integrals(self) -> tuple[Complexes, Floats]:
+        """∫ f exp(iπkx) dx for k ≥ 1, each from the m that gives it the smallest error."""
+        k = np.arange(1, TOP_FREQUENCY + 1)
+        by_parity = np.array([self._boundary_series(2), self._boundary_series(3)])
+        boundary = by_parity[k % 2] * k[:, None] ** (-1.0 - _ORDERS)
+        errors = np.array(
+            [
+                rest.error * (np.pi * k) ** -m + 8 * EPS * np.abs(boundary[:, :m]).sum(axis=1)
+                for m, rest in self._remainders.items()
+            ]
+        )
+        values, best = np.zeros(len(k), dtype=np.complex128), errors.argmin(axis=0)
+        for index, (m, rest) in enumerate(self._remainders.items()):
+            here = best == index
+            values[here] = boundary[here, :m].sum(axis=1)
+            here &= rest.size * (np.pi * k) ** -m > errors[index] / 64  # else it cannot matter
+            waves = wave_integrals(rest.panels, rest.series, k[here])[:, 0]
+            values[here] += 1j ** (m % 4) * (np.pi * k[here]) ** -m * waves
+        return values, errors.min(axis=0)
+
+    def _best_order(self, alpha: float, start: float) -> tuple[int, float]:
+        """How many end-point terms best stand for the coefficients from `start` on.
+
+        With it comes a bound on the root of Σ k^2α (what they leave out)².
+        """
+        from scipy.special import zeta
+
+        bounds = {0: math.inf}
+        for m, rest in self._remainders.items():
+            if (power := 2 * (m - alpha)) > 1:
+                area = 2 * (rest.size + rest.error) / math.pi**m
+                bounds[m] = area * math.sqrt(2 ** (1 - power) * zeta(power, start / 2))
+        order = min(bounds, key=bounds.__getitem__)
+        if order == 0:
+            raise sampling.UnresolvedError(
+                "The derivatives of the function overflow float64, so its norm is out of reach. "
+                "Use a smaller alpha or a milder function."
+            )
+        return order, bounds[order]
+
+
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def _column(part: Part) -> int:
+    return 3 if part == "odd" else 2
+
+
+def _enters(part: Part) -> np.ndarray:
+    """Cosines feel the derivatives of odd order, sines those of even order."""
+    return np.asarray((part != "sine") == _ORDERS % 2)

@@ -1,0 +1,126 @@
+"""What is known of a function of one variable, in the form that verdicts and norms need.
+
+Three real sequences carry it, each in an orthonormal basis and indexed by half-periods k:
+"even" (√2 cos πkx, k even), "odd" (√2 cos πkx, k odd) and "sine" (√2 sin πkx, k even).
+The Korobov space weighs even and sine, the cosine space even and odd.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from qmclib._checks import Floats
+from qmclib.formulas.tree import Node
+from qmclib.series import sampling, taylor
+from qmclib.series.measured import Measured
+from qmclib.series.panels import Piecewise, resolve
+from qmclib.series.sum_space import OddSplit, split_odd_part
+from qmclib.series.transform import Complexes
+
+Part = Literal["even", "odd", "sine"]
+Basis = Literal["derived", "estimated"]
+
+TOP_FREQUENCY = 4096
+SPLIT_FREQUENCY = 512
+"""Coefficients are kept up to the first; a best split is reported up to the second."""
+
+
+@dataclass(frozen=True)
+class Critical:
+    """The α at which one condition starts to fail lies in [low, high]; `value` is the best guess."""
+
+    low: float
+    value: float | None
+    high: float
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """The leading coefficients of one part, and a bound on the error of each."""
+
+    frequencies: Floats
+    values: Floats
+    errors: Floats
+
+    @classmethod
+    def of(cls, part: Part, integrals: Complexes, errors: Floats) -> "Terms":
+        """From ∫ f exp(iπkx) dx at k = 1, 2, …"""
+        chosen = slice(0 if part == "odd" else 1, None, 2)
+        values = integrals.imag if part == "sine" else integrals.real
+        frequencies = np.arange(1.0, len(integrals) + 1)
+        return cls(
+            frequencies[chosen], math.sqrt(2) * values[chosen], math.sqrt(2) * errors[chosen]
+        )
+
+    def distance(self, alpha: float, count: int | None = None) -> float:
+        """The most that the errors of the first `count` terms move the root of Σ k^2α c²."""
+        return math.hypot(*(self.frequencies**alpha * self.errors)[:count])
+
+
+@dataclass(frozen=True, eq=False)
+class SplitTerms:
+    """The best split of the odd part: its cost, and coefficients within `error`."""
+
+    cost: Measured
+    sines: Floats
+    cosines: Floats
+    error: float
+
+
+class Evidence(ABC):
+    """The facts about one function. They do not depend on α or the weights."""
+
+    basis: ClassVar[Basis]
+
+    def __init__(self, function: sampling.Function, node: Node | None) -> None:
+        self.function = function
+        self.node = node
+        self.whole = sampling.resolved(function)
+        self.mean = integral(self.whole)
+
+    @abstractmethod
+    def critical(self, part: Part) -> Critical:
+        """Where Σ k^2α c² over the part starts to diverge."""
+
+    @abstractmethod
+    def smoothness(self) -> Critical:
+        """Where f leaves the Sobolev spaces, which ask nothing of the end points."""
+
+    @abstractmethod
+    def terms(self, part: Part) -> Terms:
+        """The coefficients, as far as they can be trusted."""
+
+    @abstractmethod
+    def energy(self, part: Part, alpha: float) -> Measured:
+        """Σ k^2α c² over the whole part, for an α below the critical one."""
+
+    @abstractmethod
+    def odd_split(self, alpha: float) -> SplitTerms:
+        """The best split of the part that is odd about x = 1/2."""
+
+    @abstractmethod
+    def derivative_energy(self, alpha: int) -> Measured:
+        """Σ (∫ f^(τ))² over 0 < τ < α, plus ∫ (f^(α))²."""
+
+    def resolved_derivative(self, order: int, power: int = 1) -> Piecewise:
+        """A power of a derivative of the formula. The search starts where f's own ended."""
+        node = self.node
+        assert node is not None
+        sample = sampling.on_line(lambda x: taylor.derivative(node, order, x[:, 0]) ** power)
+        panels = self.whole.panels
+        return resolve(sample, panels, len(panels) + 384)
+
+
+def integral(whole: Piecewise) -> Measured:
+    return Measured(math.fsum(whole.panels.width * whole.series[:, 0, 0]), whole.error)
+
+
+def checked_split(alpha: float, head: Floats, tail: Floats) -> tuple[OddSplit, Floats, Floats]:
+    """`split_odd_part`, with the solver's own error in each cost and in the coefficients."""
+    fine, coarse = (split_odd_part(alpha, head, tail, fine=fine) for fine in (True, False))
+    moved = np.maximum(abs(fine.sines - coarse.sines), abs(fine.cosines - coarse.cosines))
+    return fine, 4 * abs(fine.cost - coarse.cost) + 1e-11 * fine.cost, 4 * moved.max(axis=0)

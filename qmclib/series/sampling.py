@@ -1,0 +1,80 @@
+"""Calls to a user's function, with its dimension and its values checked."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from qmclib import _checks
+from qmclib._checks import Floats
+from qmclib.series.panels import Panels, Piecewise, Sampler, resolve
+
+Function = Callable[[Floats], Floats]
+
+
+class UnresolvedError(ValueError):
+    """The function has no coefficients that float64 samples could find."""
+
+
+def dimension(function: Function, dim: int | None) -> int:
+    """`dim`, else the function's own, else 1."""
+    if not callable(function):
+        raise ValueError(
+            f"The function must be callable, not {_checks.shown(function)}. "
+            "Make one from text with formula()."
+        )
+    own = getattr(function, "dim", None)
+    if dim is None:
+        dim = 1 if own is None else own
+    dim = _checks.integer("dim", dim, 1)
+    if own not in (None, dim):
+        raise ValueError(f"The function has {own} variables, not {dim}. Make the two agree.")
+    return dim
+
+
+def evaluate(function: Function, points: Floats) -> Floats:
+    """Finite real values at the (m, dim) points."""
+    with np.errstate(all="ignore"):
+        values = np.asarray(function(points))
+    if values.shape not in ((len(points),), (len(points), 1)) or values.dtype.kind not in "biuf":
+        raise ValueError(
+            f"For points of shape {points.shape} the function returned {values.dtype} of shape "
+            f"{values.shape}. It must return one real number a point."
+        )
+    values = values.astype(np.float64).ravel()
+    usable = np.abs(values) < 1e140  # so that squares, times k^16, stay finite
+    if not usable.all():
+        first = int(np.argmin(usable))
+        place = ", ".join(f"{x:.6g}" for x in points[first])
+        raise UnresolvedError(
+            f"The function is {values[first]:.3g} at x = ({place}). It must be real and below "
+            "1e140 in size inside the unit interval or square: move the singularity, or rescale."
+        )
+    return values
+
+
+def on_line(function: Function) -> Sampler:
+    return lambda x: evaluate(function, x[:, None])[:, None]
+
+
+def on_grid(function: Function, first: Floats, second: Floats) -> Floats:
+    """Values on the tensor grid, as (first, second)."""
+    blocks = []
+    for rows in np.array_split(first, 1 + len(first) * len(second) // 2**17):
+        points = np.column_stack([np.repeat(rows, len(second)), np.tile(second, len(rows))])
+        blocks.append(evaluate(function, points))
+    return np.concatenate(blocks).reshape(len(first), len(second))
+
+
+def require_resolved(error: float, size: float) -> None:
+    if error > 0.02 * size:
+        raise UnresolvedError(
+            f"The function could not be resolved: its error is still {error / size:.0%} of its "
+            "size. It has a pole, oscillates too fast or is only rounding noise; try a milder one."
+        )
+
+
+def resolved(function: Function) -> Piecewise:
+    """A function of one variable, to rounding level if it allows that."""
+    whole = resolve(on_line(function), Panels.uniform(128), budget=4096)
+    require_resolved(whole.error, whole.size)
+    return whole

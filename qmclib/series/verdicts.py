@@ -1,0 +1,87 @@
+"""Whether a space holds a function, why, and up to which α."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from qmclib.series.evidence import Critical, Evidence, Part
+from qmclib.series.factors import examine
+from qmclib.series.sampling import Function
+from qmclib.spaces import Cosine, Korobov, KorobovCosine, Space
+
+_PARTS: tuple[Part, ...] = ("even", "odd", "sine")
+
+
+@dataclass(frozen=True)
+class Membership:
+    """A verdict. `inside` is None, and `basis` "cannot tell", where the evidence does not decide.
+
+    The function is in the space exactly for α < `critical_alpha` (± `uncertainty`). That is
+    infinite if no limit was found, and None if it is unknown.
+    """
+
+    inside: bool | None
+    critical_alpha: float | None
+    uncertainty: float
+    basis: Literal["derived", "estimated", "cannot tell"]
+    reason: str
+
+
+def membership(function: Function, space: Space) -> Membership:
+    """Whether `space` holds a function of one variable, or a formula that is a product of such."""
+    return judge(examine(function, space), space)
+
+
+def judge(factors: list[tuple[Evidence, float]], space: Space) -> Membership:
+    derived = all(evidence.basis == "derived" for evidence, _ in factors)
+    basis: Literal["derived", "estimated"] = "derived" if derived else "estimated"
+    if any(evidence.whole.size == 0 and _is_constant(evidence) for evidence, _ in factors):
+        return Membership(True, math.inf, 0.0, basis, "The function is zero.")
+    conditions = [
+        (axis, condition)
+        for axis, (evidence, weight) in enumerate(factors)
+        for condition in _conditions(evidence, weight, space)
+    ]
+    low = min(condition.low for _, condition in conditions)
+    high = min(condition.high for _, condition in conditions)
+    inside = True if space.alpha < low else False if space.alpha >= high else None
+    # The condition that fails first; or one of unknown strength, if it is what leaves the doubt.
+    axis, decisive = min(conditions, key=lambda item: item[1].high)
+    unknown = [item for item in conditions if item[1].value is None and item[1].low < decisive.low]
+    if unknown and inside is not False:
+        axis, decisive = unknown[0]
+    reason = decisive.reason
+    if len(factors) > 1 and decisive.value != math.inf:
+        reason = f"in x{axis + 1}, {reason}"
+    reason = (reason if reason[:2] in _SYMBOL_STARTS else reason[0].upper() + reason[1:]) + "."
+    if inside is None and decisive.value is not None:
+        reason += f" α = {space.alpha:g} is too near the border to call."
+    value = None if unknown else decisive.value
+    spread = 0.0 if value is None or value == math.inf else max(value - low, decisive.high - value)
+    return Membership(inside, value, spread, "cannot tell" if inside is None else basis, reason)
+
+
+_SYMBOL_STARTS = ("f ", "f(", "f′", "f⁽")
+
+
+def _conditions(evidence: Evidence, weight: float, space: Space) -> list[Critical]:
+    if weight == 0:
+        if _is_constant(evidence):
+            return [Critical(math.inf, math.inf, math.inf, "f is constant, as weight 0 demands")]
+        return [Critical(0.0, 0.0, 0.0, "f is not constant, and weight 0 allows only constants")]
+    if isinstance(space, Korobov):
+        return [evidence.critical("sine"), evidence.critical("even")]
+    if isinstance(space, Cosine):
+        return [evidence.critical("odd"), evidence.critical("even")]
+    if isinstance(space, KorobovCosine):
+        # Odd about 1/2, the two spaces ask complementary things of the ends, so the sum asks none.
+        return [evidence.critical("even"), evidence.smoothness()]
+    return [evidence.smoothness()]
+
+
+def _is_constant(evidence: Evidence) -> bool:
+    return all(
+        evidence.critical(part).low == math.inf and (abs(terms.values) <= terms.errors).all()
+        for part in _PARTS
+        for terms in [evidence.terms(part)]
+    )
