@@ -27,7 +27,6 @@ _COMMANDS = (
     }
     | {name: rf"\arc{name[1:]}" for name in ("asin", "acos", "atan")}
     | {"log": r"\ln", "log2": r"\log_{2}", "log10": r"\log_{10}", "gamma": r"\Gamma"}
-    | {"sum": r"\sum", "prod": r"\prod"}
 )
 _FENCES = {
     "sqrt": (r"\sqrt{", "}"),

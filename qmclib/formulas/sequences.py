@@ -103,8 +103,10 @@ class _WideArithmetic:
                 return mp.fprod(operands)
             case tree.Quotient():
                 return operands[0] / operands[1]
-            case tree.Call("min" | "max" | "abs" as name):
-                return {"min": min, "max": max, "abs": abs}[name](*operands)
+            case tree.Call("min" | "max" as name):
+                return min(operands) if name == "min" else max(operands)
+            case tree.Call("abs"):
+                return abs(operands[0])
             case tree.Call("log" | "sqrt" | "sign" as name):
                 return getattr(mp, name)(*operands)
             case tree.Power() | tree.Call() if abs(operands[-1]) > 2**40:
