@@ -1,0 +1,114 @@
+"""Reading a generating vector, and refusing a file that does not agree with itself."""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qmclib import _checks
+from qmclib._checks import shown
+from qmclib.files import text
+from qmclib.files.layouts import Claim, Reading, read_layout
+from qmclib.files.npy import npy_array
+from qmclib.lattice import MAX_DIM, MAX_N, Lattice
+
+MAX_LATTICE_BYTES = 2 * text.MEGABYTE
+_MAX_LINES = 3 * MAX_DIM
+_MAX_ORIGIN = 600
+_KUO_NAME = re.compile(r"lattice-\d+-(?:(\d{1,10})-)?(\d{1,10})\.(\d{1,6})(?:\.[a-z]+)?$", re.I)
+_LAYOUT_COMMENT = re.compile(r"lattice$|coordinates of (?:the )?generating vector", re.I)
+
+
+def read_lattice(path: text.FilePath, n: int | None = None) -> Lattice:
+    """Read a generating vector in an LDData, LatNet Builder, Kuo, spreadsheet or .npy layout.
+
+    Give `n` if the file does not state it; if both do, they must agree. A file that is wrong or
+    ambiguous raises a ValueError with the line and the cause. The size limit is 2 MB.
+    """
+    data = text.read_bytes(path, MAX_LATTICE_BYTES)
+    return parse_lattice(data, name=text.checked_path(path).name, n=n)
+
+
+def parse_lattice(data: bytes | str, *, name: str = "", n: int | None = None) -> Lattice:
+    """`read_lattice` for an upload called `name`, or for pasted text.
+
+    >>> parse_lattice("[1 275 167]", n=1024)
+    Lattice([1, 275, 167], n=1024)
+    """
+    reading = Reading()
+    if n is not None:
+        reading.n.append(Claim(_checks.integer("n", n, 1, MAX_N), ""))
+    origin = f"Read from {text.printable(name)}" if name else ""
+    if kuo := _KUO_NAME.search(name):
+        reading.n.append(Claim(int(kuo[2]), "the file name"))
+        reading.dim.append(Claim(int(kuo[3]), "the file name"))
+        origin += f", an embedded sequence from n = {kuo[1]}" if kuo[1] else ""
+    with text.naming(name):
+        text.check_size(data, MAX_LATTICE_BYTES)
+        array = npy_array(data)
+        if array is None:
+            lines = text.lines(text.decoded(data), _MAX_LINES)
+            read_layout(lines, reading)
+            origin = _remarks(lines) or origin
+        else:
+            reading.vector = _components(array)
+        _check_count(reading)
+        return Lattice(reading.vector, _agreed_n(reading), origin=origin)
+
+
+def _components(array: NDArray[Any]) -> list[int]:
+    if array.ndim == 0 or array.size != max(array.shape):
+        raise ValueError(f"the array has shape {array.shape}. Save a one-dimensional array.")
+    values = array.ravel()
+    if values.dtype.kind == "f":
+        limit = 2.0 ** (np.finfo(values.dtype).nmant + 1)  # from here on, integers are rounded
+        with np.errstate(invalid="ignore"):
+            inexact = np.flatnonzero((values != np.floor(values)) | ~(np.abs(values) < limit))
+        if inexact.size:
+            raise ValueError(
+                f"component {inexact[0] + 1} is {values[inexact[0]]}, which is not an exact "
+                f"integer in {values.dtype}. Save an array of integers."
+            )
+    return [int(value) for value in values.tolist()]
+
+
+def _check_count(reading: Reading) -> None:
+    count = len(reading.vector)
+    # A header outranks the name, which stays when someone shortens a file.
+    stated = [claim for claim in reading.dim if claim.place.startswith("line")] or reading.dim
+    for claim in stated:
+        if claim.value != count:
+            raise ValueError(
+                f"{claim.place} says {shown(claim.value)} dimensions, but {count} components "
+                "follow. Correct the count or the vector."
+            )
+    if count == 0:
+        raise ValueError("there are no components. Give whole numbers, such as 1, 275, 167.")
+    if count > MAX_DIM:
+        raise ValueError(f"there are {count:,} components. Keep at most {MAX_DIM:,}.")
+
+
+def _agreed_n(reading: Reading) -> int:
+    if not reading.n:
+        raise ValueError(
+            "the number of points n is stated nowhere. Give n, or add a line such as n = 1024."
+        )
+    first, *others = reading.n
+    for claim in reading.n:
+        if not 1 <= claim.value <= MAX_N:
+            raise ValueError(f"{claim.place} says n = {shown(claim.value)}. Use 1 to 2^32.")
+    for claim in others:
+        if claim.value != first.value:
+            conflict = f"{claim.place} says n = {claim.value}, but"
+            if first.place:
+                raise ValueError(f"{conflict} {first.place} says {first.value}. Correct one.")
+            raise ValueError(f"{conflict} n = {first.value} was given. Leave n out, or match it.")
+    return first.value
+
+
+def _remarks(lines: list[text.Line]) -> str:
+    """What the comment lines say about how the vector was made."""
+    comments = (line.comment for line in lines if not line.content)
+    remarks = "; ".join(comment for comment in comments if not _LAYOUT_COMMENT.match(comment))
+    return text.printable(remarks[:_MAX_ORIGIN])

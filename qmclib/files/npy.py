@@ -1,0 +1,32 @@
+"""NumPy's .npy files, read without unpickling and without trusting the size they claim."""
+
+import io
+import math
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy_format
+from numpy.typing import NDArray
+
+
+def npy_array(data: bytes | str) -> NDArray[Any] | None:
+    """The array of real numbers in an .npy file, or None for data of another kind."""
+    if isinstance(data, str) or not data.startswith(npy_format.MAGIC_PREFIX):
+        return None
+    stream = io.BytesIO(data)
+    try:
+        if npy_format.read_magic(stream) == (1, 0):
+            shape, is_fortran, dtype = npy_format.read_array_header_1_0(stream)
+        else:
+            shape, is_fortran, dtype = npy_format.read_array_header_2_0(stream)
+    except Exception:  # NumPy lets through whatever Python's tokenizer and parser raise.
+        raise ValueError("the header of this .npy file is damaged. Save it again.") from None
+    if dtype.kind not in "iuf":
+        kind = "pickled objects, which are never loaded" if dtype.hasobject else f"{dtype} values"
+        raise ValueError(f"the array holds {kind}. Save an array of plain numbers.")
+    body = stream.read()
+    if min(shape, default=0) < 0 or math.prod(shape) * dtype.itemsize != len(body):
+        raise ValueError(f"the data do not match the array's shape {shape}. Save it again.")
+    if not body:
+        raise ValueError("the array is empty. Save it again with its numbers.")
+    return np.frombuffer(body, dtype).reshape(shape, order="F" if is_fortran else "C")

@@ -1,0 +1,167 @@
+"""Reading a point set, with or without weights."""
+
+import math
+import re
+
+import numpy as np
+
+from qmclib._checks import Floats, shown
+from qmclib.files import text
+from qmclib.files.npy import npy_array
+from qmclib.files.text import Line
+from qmclib.lattice import MAX_DIM
+from qmclib.rules import CustomRule
+
+MAX_POINTS_BYTES = 32 * text.MEGABYTE
+MAX_NUMBERS = 2**21
+_MAX_LINES = 2**19
+_WEIGHT = re.compile(r"(?:\w+[ _])?(?:weights?|wt|wgt)(?:[ _(].*)?|w_?[ik]", re.IGNORECASE)
+_INDEX = re.compile(r"|[#ikn]|id|idx|index|row|no\.?|point|node|unnamed: 0", re.IGNORECASE)
+
+
+def read_points(path: text.FilePath) -> CustomRule:
+    """Read points in the unit cube, one a row, from CSV or a two-dimensional .npy array.
+
+    A column headed "weight" gives the weights, which are otherwise equal. The size limit is 32 MB.
+    """
+    data = text.read_bytes(path, MAX_POINTS_BYTES)
+    return parse_points(data, name=text.checked_path(path).name)
+
+
+def parse_points(data: bytes | str, *, name: str = "") -> CustomRule:
+    """`read_points` for an upload called `name`, or for pasted text."""
+    with text.naming(name):
+        text.check_size(data, MAX_POINTS_BYTES)
+        array = npy_array(data)
+        if array is not None:
+            return CustomRule(array[:, None] if array.ndim == 1 else array)
+        titles, rows = _split(text.lines(text.decoded(data), _MAX_LINES))
+        table = _table(rows)
+        names = _names(titles, table)
+        weight = _weight_column(names, table, rows[0])
+        columns = _coordinate_columns(names, table, weight)
+        if not 1 <= len(columns) <= MAX_DIM:
+            raise rows[0].error(f"there are {len(columns)} coordinates. Give 1 to {MAX_DIM:,}.")
+        _check_in_cube(table, columns, rows)
+        return CustomRule(table[:, columns], None if weight is None else table[:, weight])
+
+
+def _split(lines: list[Line]) -> tuple[list[Line], list[Line]]:
+    """What stands above the numbers, and the rows of numbers."""
+    start = next((k for k, line in enumerate(lines) if line.content and not line.is_words), None)
+    if start is None:
+        raise ValueError("there are no points. Give one row of numbers for each, such as 0.5,0.25.")
+    rows = [line for line in lines[start:] if line.content]
+    first = rows[0].cells
+    # pandas heads columns with 0, 1, ..., and writes every float with a point.
+    is_count = first == [str(k) for k in range(len(first))]
+    if is_count and len(rows) > 1 and not any(line.content for line in lines[:start]):
+        if len(first) > 2 or len(rows[1].cells) == len(first) + 1:
+            return [rows[0]], rows[1:]
+        if len(first) == 2 and all("." in cell for row in rows[1:100] for cell in row.cells):
+            raise rows[0].error("is this a header or a point? Write x1,x2 or 0.0,1.0.")
+    return lines[:start], rows
+
+
+def _table(rows: list[Line]) -> Floats:
+    width = len(rows[0].cells)
+    if width * len(rows) > MAX_NUMBERS:
+        raise ValueError(
+            f"it has more than the limit of {MAX_NUMBERS:,} numbers. Use fewer points."
+        )
+    table = np.empty((len(rows), width))
+    for place, row in enumerate(rows):
+        cells = row.cells
+        values = [_real(cell, row) for cell in cells[: width + 1]]
+        if len(cells) != width:
+            raise row.error(
+                f"this row has {len(cells)} values, but line {rows[0].number} has {width}. "
+                "Give every point all its coordinates, with decimal points, not commas."
+            )
+        table[place] = values
+    return table
+
+
+def _real(cell: str, line: Line) -> float:
+    try:
+        value = float(cell.replace(",", ".").lstrip("'"))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value) or "_" in cell:
+        what = shown(cell) if cell else "an empty cell"
+        raise line.error(f"{what} is not a finite number. Correct it, or begin a remark with #.")
+    return value
+
+
+def _names(titles: list[Line], table: Floats) -> list[str] | None:
+    """A heading for each column, if there are headings. NumPy writes them as a comment."""
+    width = table.shape[1]
+    found = None
+    for title in reversed(titles):
+        names = text.cells(title.content or title.comment)
+        if len(names) == width - 1 and _is_running_index(table[:, 0]):
+            names = ["", *names]
+        is_heading = bool(title.content) or all(
+            _WEIGHT.fullmatch(name) or len(name) <= 3 for name in names
+        )
+        has_weights = is_heading and any(map(_WEIGHT.fullmatch, names))
+        if has_weights and len(names) == width:
+            return names
+        is_ours = any(re.fullmatch("x_?1", name) for name in names) and bool(title.content)
+        if is_ours and len(names) != width:
+            raise title.error(
+                f"the header has {len(names)} columns, but the rows have {width}. Make them agree; "
+                "with decimal commas, separate the columns by semicolons."
+            )
+        if found is None and is_heading and len(names) == width:
+            found = names
+    return found
+
+
+def _is_running_index(column: Floats) -> bool:
+    return column[0] in (0, 1) and bool(np.all(np.diff(column) == 1))
+
+
+def _weight_column(names: list[str] | None, table: Floats, first: Line) -> int | None:
+    def sums_to_one(column: int) -> bool:
+        with np.errstate(all="ignore"):
+            return bool(abs(table[:, column].sum() - 1) < 1e-3)
+
+    count, width = table.shape
+    if names is None:
+        # Few coordinates can sum to 1 by chance, as 0, 1/3 and 2/3 do.
+        is_telling = count > 4 or (count > 1 and np.all(table[:, -1] == table[0, -1]))
+        if width > 1 and is_telling and sums_to_one(-1):
+            raise first.error(
+                "the last column sums to 1. Is it a coordinate or the weights? "
+                "Add a header such as x1,x2,x3 or x1,x2,weight."
+            )
+        return None
+    columns = [k for k, name in enumerate(names) if _WEIGHT.fullmatch(name) or name in ("w", "W")]
+    if len(columns) > 1:
+        raise first.error("two columns are headed as weights. Keep one.")
+    if columns and len(names[columns[0]]) == 1 and not sums_to_one(columns[0]):
+        raise first.error("is column w a coordinate or the weights? Head it x4, say, or weight.")
+    return columns[0] if columns else None
+
+
+def _coordinate_columns(names: list[str] | None, table: Floats, weight: int | None) -> list[int]:
+    columns = [column for column in range(table.shape[1]) if column != weight]
+    if names is None:
+        return columns
+    if len(columns) > 1 and _INDEX.fullmatch(names[0]) and _is_running_index(table[:, 0]):
+        columns = columns[1:]
+    by_name = {names[column].lower(): column for column in columns}
+    standard = [f"x{j}" for j in range(1, len(columns) + 1)]
+    return [by_name[name] for name in standard] if set(by_name) == set(standard) else columns
+
+
+def _check_in_cube(table: Floats, columns: list[int], rows: list[Line]) -> None:
+    points = table[:, columns]
+    outside = np.argwhere((points < 0) | (points > 1))
+    if len(outside):
+        row, column = outside[0][0], columns[outside[0][1]]
+        raise rows[row].error(
+            f"{shown(rows[row].cells[column])} in column {column + 1} is outside [0, 1]. Scale the "
+            "points to the unit cube, use decimal points, and head other columns index or weight."
+        )

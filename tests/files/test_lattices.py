@@ -1,0 +1,219 @@
+"""Every layout gives the same lattice, however it was saved; anything doubtful is refused."""
+
+import io
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from qmclib.files import parse_lattice, read_lattice
+from qmclib.lattice import Lattice
+
+LATTICE = Lattice([1, 275, 167, 403], n=1024)
+COLUMN = "1\n275\n167\n403\n"
+WITH_N = {
+    "lddata": "# lattice\n# By Müller, n up to 2^10\n4 # dimensions\n1024 # 2^10\n# z:\n" + COLUMN,
+    "latnet": (
+        "# Input Command Line: -t lattice -c ordinary -s 2^10 -d 4\n# Merit: 3.4e+07\n"
+        "# Parameters for a lattice rule\n4    # 4 dimensions\n"
+        "1024    # modulus = n = 1024 points\n" + COLUMN.strip()
+    ),
+    "latnet machine": (
+        "Ordinary  // Construction method\n1024  // Number of points\n4  // Dimension of points\n"
+        f"0  // Base\n0  // Maximum level\n{COLUMN}-nan  // Merit\n2  // Time\n"
+    ),
+    "latnet summary": (
+        "Ordinary Lattice - Modulus = 1024 - Generating vector = [1, 275, 167, 403]\n"
+        "Merit: 0.5\nELAPSED CPU TIME: 0.01 seconds"
+    ),
+    "comments lost": "4\n1024\n" + COLUMN,
+    "n first": "1024 # points\n4 # dimensions\n" + COLUMN,
+    "through a spreadsheet": '# lattice,\n"# a, b",\n4 # dimensions,\n1024 # n,\n' + COLUMN,
+    "n in a comment": "# n = 2^10\n" + COLUMN,
+    "n in a title": "Found by CBC (2006), N=1024, s=4\n" + COLUMN,
+    "labelled rows": "n;1024;;;\nvector;1;275;167;403\n",
+    "repr": repr(LATTICE),
+    "json": '{\n"n": 1024,\n"vector": [\n1,\n275,\n167,\n403\n]\n}',
+}
+WITHOUT_N = [
+    COLUMN,
+    *(mark.join(COLUMN.split()) for mark in (",", ", ", " ", "\t", ";", "; ", ",\t", ",\n")),
+    "[1 275 167 403]",
+    "(1, 275, 167, 403)",
+    "z = [1; 275; 167; 403];",
+    "z = 1, 275, 167, 403",
+    "my numbers: 1, 275,\n167, 403",
+    "Vector 1\n" + COLUMN,
+    "A vector of January 1, 2026\n" + COLUMN,
+    "array([  1, 275,\n       167, 403], dtype=uint64)",
+    "[np.int64(1), np.int64(275), np.int64(167), np.int64(403)]",
+    "[  1. 275. 167. 403.]",
+    "1, 275,\n167, 403",
+    "1.0\n275.0\n167.0\n403.0",
+    "1.000\n275.000\n167.000\n403.000",
+    "1,0;275,0;167,0;403,0",
+    '"1","275","167","403",""',
+    "".join(f"{g:.18e}\n" for g in LATTICE.vector),
+    "Table 1\n\ncomponent\n" + COLUMN,
+    "4-dimensional vector for n = 2^5 to 2^10\n" + COLUMN,
+    "sep=;\nz1;z2;z3;z4\n1;275;167;403\n;;;\n",
+    ",1,\n,275,\n,167,\n,403,\n",
+    "   1        1\n   2      275\n   3      167\n   4      403\n",
+    "j,z\n1,1\n2,275\n3,167\n4,403\n",
+    ",0\n0,1\n1,275\n2,167\n3,403\n",
+    "0,1,2,3\n1,275,167,403\n",
+]
+SAVINGS = {
+    "utf-8": str.encode,
+    "mark": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "utf-16 unmarked": lambda text: text.encode("utf-16-be"),
+    "utf-32": lambda text: text.encode("utf-32"),
+    "code page": lambda text: text.encode("cp1252"),
+    "old mac": lambda text: text.replace("\n", "\r").encode(),
+    "blank lines": lambda text: ("\n" + text.replace("\n", " \n\n")).encode(),
+}
+
+
+def npy(array, **options):
+    stream = io.BytesIO()
+    np.save(stream, array, **options)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("save", SAVINGS.values(), ids=SAVINGS)
+@pytest.mark.parametrize("text", WITH_N.values(), ids=WITH_N)
+def test_layouts_that_state_n(text, save):
+    assert parse_lattice(save(text)) == parse_lattice(save(text), n=1024) == LATTICE
+    with pytest.raises(ValueError, match=r"Line \d+ says n = 1024, but n = 512 was given"):
+        parse_lattice(save(text), n=512)
+
+
+@pytest.mark.parametrize("text", WITHOUT_N)
+def test_layouts_that_need_n(text):
+    for save in SAVINGS.values():
+        assert parse_lattice(save(text), n=1024) == LATTICE
+    with pytest.raises(ValueError, match="n is stated nowhere"):
+        parse_lattice(text)
+
+
+@pytest.mark.parametrize("text", ["1, 275, 167", "1\n275\n167"])
+def test_three_components_are_not_a_header_and_one_component(text):
+    assert parse_lattice(text, n=1024) == Lattice([1, 275, 167], n=1024)
+
+
+def test_kuo_names_state_n_and_the_dimension(tmp_path):
+    for name in ("lattice-00000-1024.4", "kuo.lattice-00000-32-1024.4.txt"):
+        (tmp_path / name).write_text("1 1\n2 275\n3 167\n4 403\n")
+        assert read_lattice(tmp_path / name) == LATTICE
+    assert parse_lattice("1 1", name="lattice-1-8.1") == Lattice([1], n=8)
+    with pytest.raises(ValueError, match="file name says 5 dimensions, but 4"):
+        parse_lattice(COLUMN, name="lattice-00000-1024.5")
+    with pytest.raises(ValueError, match="file name says n = 1024, but n = 8"):
+        parse_lattice(COLUMN, name="lattice-00000-1024.4", n=8)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("# lattice\n8 # dimensions\n1024\n" + COLUMN, "line 2 says 8 dimensions, but 4"),
+        ("3\n1024\n" + COLUMN, "line 1 says 3 dimensions, but 4"),
+        ("# Parameters for Sobol points\n2 # dimensions\n2 1 0 1", "line 1: .* digital net"),
+        ("# dnet\n2\n2\n1\n1\n1", "line 1: .* digital net"),
+        ("# plattice\n2\n1024\n1\n275", "line 1: .* digital net"),
+        ("d s a m_i\n2 1 0 1\n3 2 1 1 3\n", "line 3: this is a table"),
+        ("1\n3.65E+05\n", r"line 2: '3.65E\+05' .* lost digits"),
+        ("1\n275.5\n", "line 2: '275.5' is not a whole"),
+        ("1\n364.981\n", "line 2: .* thousands"),
+        ("1\n364.000\n", "line 2: .* thousands"),
+        ("1\n364,981\n", "line 2: .* thousands"),
+        ('1,"364,981"', "line 1: .* thousands"),
+        ("1, 364,981, 245,389", "line 1: .* thousands"),
+        ("1 364\u202f981", "line 1: .* thousands"),
+        ("1,364,081", "line 1: .* thousands"),
+        ("1,,167", "line 1: .* empty"),
+        ("1\n#N/A\n167", "line 2: '#N/A'"),
+        ("1\n#####\n167", "line 2: .*#"),
+        ("NaN\n275", "line 1: 'NaN'"),
+        ("1\n27S\n167", "line 2: '27S'"),
+        ("1\n275\nTotal 276", "line 3: 'Total'"),
+        ("1 1\n2 275\n4 403", "line 3: the index is 4, but 3"),
+        ("[1 275 ... 403]", r"line 1: '\.\.\.'"),
+        ("[1, 275, 167", r"line 1: '\[1'"),
+        ("[[1, 275], [1, 167]]", "line 1: .* one generating vector"),
+        ("[1, 275]\n167", "line 2: .* one generating vector"),
+        ("[1, 275], 167", "line 1: .* outside the brackets"),
+        ("0\n" + COLUMN, "line 1: is this 0 a column heading"),
+        ("1024\n" + COLUMN, "line 1: n = 1024 stands among"),
+        ("n = 1,024\n" + COLUMN, "line 1: .* thousands"),
+        ("n = 0\n1", "line 1 says n = 0"),
+        ("hello", "line 1: 'hello' is no generating vector"),
+        ("", "no components"),
+        ("1 " * 20_001, "at most 20,000"),
+        (b"PK\x03\x04", "xlsx"),
+        (pickle.dumps([1, 275]), "binary"),
+        (npy(np.array([1, None]), allow_pickle=True), "pickled"),
+        (npy(np.ones((2, 2), int)), r"shape \(2, 2\)"),
+        (npy([1.0, 2.5]), "component 2 is 2.5"),
+        (npy(np.float32([1, 2**24 + 1])), "component 2 .* float32"),
+        (npy([1, 275])[:-1], "do not match"),
+        (npy([1, 275])[:20], "damaged"),
+    ],
+    ids=lambda value: ascii(value)[:24],
+)
+def test_refusals_give_the_line_and_the_cause(text, message):
+    with pytest.raises(ValueError, match=f"^z.txt[,:] .*{message}"):
+        parse_lattice(text, name="z.txt", n=1024)
+
+
+@pytest.mark.parametrize("dtype", ["uint64", "int16", ">i4", "float64"])
+def test_npy(dtype):
+    assert parse_lattice(npy(np.array(LATTICE.vector, dtype)), n=1024) == LATTICE
+
+
+def test_size_limit(tmp_path):
+    (tmp_path / "large.txt").write_bytes(b"1\n" * (2**20 + 1))
+    with pytest.raises(ValueError, match="limit of 2 MB"):
+        read_lattice(tmp_path / "large.txt", n=8)
+
+
+SAMPLES = [*(text.encode() for text in [*WITH_N.values(), *WITHOUT_N]), npy(LATTICE.vector)]
+PIECES = [*'0129\n\r\t ,;.#%"[]()=-e^\0\xa0', "n", "//", "1024", "# lattice\n", "Ordinary\n", "z"]
+
+
+@st.composite
+def damaged(draw):
+    sample = draw(st.sampled_from(SAMPLES))
+    start = draw(st.integers(0, len(sample)))
+    patch = draw(st.one_of(st.binary(max_size=3), st.sampled_from(PIECES).map(str.encode)))
+    return sample[:start] + patch + sample[start + draw(st.integers(0, 8)) :]
+
+
+@pytest.mark.filterwarnings("ignore:Reading `.npy`")
+@settings(max_examples=2000)
+@given(
+    st.one_of(st.binary(), st.text(), st.lists(st.sampled_from(PIECES)).map("".join), damaged()),
+    st.sampled_from([None, 1024]),
+)
+def test_anything_is_read_or_refused_in_one_line(data, n):
+    try:
+        lattice = parse_lattice(data, n=n)
+    except ValueError as error:
+        assert type(error) is ValueError
+        assert str(error).isprintable() and str(error).endswith((".", "?"))
+    else:
+        assert lattice.n == (n or lattice.n)
+
+
+@settings(max_examples=500)
+@given(
+    st.lists(st.integers(0, 2**20 - 1) | st.integers(0, 5), min_size=0, max_size=6),
+    st.sampled_from(["\n", "\r\n\r\n", ",", ", ", " ", "\t", ";"]),
+    st.sampled_from(["{}", "[{}]", "Vector\n{}", "# made in 2006\n{}\n"]),
+    st.sampled_from(list(SAVINGS.values())),
+)
+def test_any_vector_that_begins_with_one_is_read_back(tail, separator, frame, save):
+    text = frame.format(separator.join(map(str, [1, *tail])))
+    assert parse_lattice(save(text), n=2**20).vector == (1, *tail)

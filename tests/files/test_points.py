@@ -1,0 +1,98 @@
+"""Point sets from CSV."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from qmclib import CustomRule, Lattice, TentRule
+from qmclib.files import parse_points, read_points
+from qmclib.files.writing import points_csv
+
+POINTS = [[0.125, 0.5], [0.75, 0.25], [1.0, 0.0]]
+WEIGHTS = [0.5, 0.75, -0.25]
+ROWS = "0.125,0.5\n0.75,0.25\n1,0\n"
+WEIGHTED_ROWS = "0.125,0.5,0.5\n0.75,0.25,0.75\n1,0,-0.25\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ROWS,
+        "My points, 2024\n\nu,v\n" + ROWS + ",\n",
+        "# equal weights\n" + ROWS.replace(",", "  "),
+        ROWS.replace(",", ";").replace(".", ","),
+        ROWS.replace(",", "\t").replace(".", ","),
+        '"0,125","0,5"\n"0,75","0,25"\n1,0\n',
+        ",0,1\n0,0.125,0.5\n1,0.75,0.25\n2,1.0,0.0\n",
+        '"","V1","V2"\n"1",0.125,0.5\n"2",0.75,0.25\n"3",1,0\n',
+        "x2,x1\n.5,1.25E-01\n.25,.75\n0,1\n",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_equal_weights(text, encoding):
+    assert parse_points(text.replace("\n", "\r\n").encode(encoding)) == CustomRule(POINTS)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x1,x2,weight\n" + WEIGHTED_ROWS,
+        "Title\nx, y, Weights\n-,-,-\n" + WEIGHTED_ROWS,
+        "# x1 x2 weight\n" + WEIGHTED_ROWS.replace(",", " "),
+        "x,y,w\n" + WEIGHTED_ROWS,
+        "index;weight;x1;x2\n1;0,5;0,125;0,5\n2;0,75;0,75;0,25\n3;−0,25;1;0\n",
+    ],
+)
+def test_weight_column(text):
+    assert parse_points(text) == CustomRule(POINTS, WEIGHTS)
+
+
+def test_our_own_csv_comes_back_bit_for_bit(tmp_path):
+    nodes = TentRule(Lattice([1, 5, 3], n=13)).nodes()
+    (tmp_path / "points.csv").write_text("".join(points_csv([nodes], 3)))
+    assert read_points(tmp_path / "points.csv") == CustomRule(*nodes)
+
+
+def test_npy(tmp_path):
+    np.save(tmp_path / "points.npy", np.asfortranarray(POINTS))
+    assert read_points(tmp_path / "points.npy") == CustomRule(POINTS)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x1,x2\n", "no points"),
+        (ROWS + "0.5\n", "Line 4: this row has 1 values, but line 1 has 2"),
+        (ROWS + "0.5,1.5\n", "Line 4: '1.5' in column 2 is outside"),
+        (ROWS + "0.5,nan\n", "Line 4: 'nan'"),
+        ("nan,0.5\n" + ROWS, "Line 1: 'nan'"),
+        (ROWS + "#DIV/0!,0.5\n", "Line 4: '#DIV/0!'"),
+        ("0.5,,0.5\n", "Line 1: an empty cell"),
+        ("0,5\n0,25\n", "Line 1: .* decimal points"),
+        ("x1,x2,weight\n" + ROWS, "Line 1: the header has 3 columns, but the rows have 2"),
+        ("0.1,0.5\n0.9,0.5\n", "coordinate or the weights"),
+        ("x,w\n" + ROWS, "coordinate or the weights"),
+        ("0,1\n0.5,0.25\n", "header or a point"),
+        ("weight\n1\n", "0 coordinates"),
+        ("0\n" * (2**19 + 1), "limit of 524,288 lines"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_refusals(text, message):
+    with pytest.raises(ValueError, match=message):
+        parse_points(text)
+
+
+PIECES = [*'01\n\r\t ,;.#"-e\0', "0.5", "0.25", "x1", "weight", "w", "index", "1e308", "\n0.5,0.5"]
+
+
+@settings(max_examples=1000)
+@given(st.one_of(st.binary(), st.text(), st.lists(st.sampled_from(PIECES)).map("".join)))
+def test_anything_is_read_or_refused_in_one_line(data):
+    try:
+        points, weights = parse_points(data).nodes()
+    except ValueError as error:
+        assert str(error).isprintable() and str(error).endswith((".", "?"))
+    else:
+        assert ((points >= 0) & (points <= 1)).all() and np.isfinite(weights).all()
