@@ -1,0 +1,106 @@
+"""Choosing the next component: on one lattice, or on all levels of an embedded sequence."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qmclib._checks import Floats
+from qmclib.construction.correlation import tiled
+from qmclib.construction.scores import LIMB_COUNTS, Scorer, Scores, limbs_at
+
+# Up to this many rivals, direct sums are cheaper than a more precise correlation.
+_FEW = 6
+_MAX_FINGERPRINT_TERMS = 2**28
+# An embedded search takes geometric means that agree this closely as tied.
+_EMBEDDED_TOLERANCE = 1e-9
+
+
+def greedy_component(scorer: Scorer) -> int:
+    """The smallest of the candidates that truly minimize e²."""
+    layout = scorer.layout
+    for scores in scorer.refinements([layout.n]):
+        excess = scores.levels[0].excess.ravel()
+        rivals = np.unique(layout.candidates[excess <= 2 * scores.doubt]).tolist()
+        if len(rivals) > 1 and len(rivals) * layout.size <= _MAX_FINGERPRINT_TERMS:
+            rivals = _without_ties(scorer, rivals)
+        if len(rivals) <= _FEW:
+            _relax(scorer, scores, excess, scores.doubt, _FEW)
+            return _best_of_few(scorer, rivals, limbs_at(scores.depth, layout.n))
+    return int(rivals[0])
+
+
+def _without_ties(scorer: Scorer, rivals: list[int]) -> list[int]:
+    """The smallest of each tie; or all the rivals, as soon as too many prove to be different."""
+    first: dict[int, int] = {}
+    for rival, fingerprint in zip(rivals, scorer.fingerprints(rivals), strict=True):
+        first.setdefault(fingerprint, rival)
+        if len(first) > _FEW:
+            return rivals
+    return list(first.values())
+
+
+def _best_of_few(scorer: Scorer, rivals: list[int], limbs_so_far: int) -> int:
+    for limbs in LIMB_COUNTS:
+        if len(rivals) > 1 and limbs >= max(limbs_so_far, 2):
+            scores = scorer.rescore(rivals, limbs)
+            ceiling = min(score + Fraction(doubt) for score, doubt in scores)
+            pairs = zip(rivals, scores, strict=True)
+            rivals = [z for z, (score, doubt) in pairs if score - Fraction(doubt) <= ceiling]
+    return rivals[0]
+
+
+def _relax(scorer: Scorer, scores: Scores, values: Floats, doubt: float, rank: int) -> None:
+    """Tell the scorer how far the candidate of this rank was from the best."""
+    if scores.depth:
+        rank = min(rank, len(values) - 1)
+        scorer.relax(float(np.partition(values, rank)[rank] - values.min()), doubt)
+
+
+def embedded_component(scorer: Scorer, levels: Sequence[int], *, distinct: bool) -> int:
+    """The candidate with the least geometric mean, over the levels, of what it adds to e²."""
+    allowed = unused(scorer, levels) if distinct else slice(None)
+    candidates = scorer.layout.candidates[allowed]
+    for scores in scorer.refinements(levels):
+        loss, doubt = _log_losses(scorer, scores, levels)
+        tolerance = _EMBEDDED_TOLERANCE * min(1.0, float(loss.mean()))
+        loss = loss[allowed]
+        rivals = candidates[loss <= loss.min() + tolerance + 2 * doubt]
+        if len(rivals) == 1 or doubt < tolerance / 1000:
+            _relax(scorer, scores, loss, doubt, 2)
+            break
+    return int(rivals.min())
+
+
+def unused(scorer: Scorer, levels: Sequence[int]) -> NDArray[np.bool_]:
+    """The candidates that repeat no earlier component on the lowest level that has room left."""
+    candidates = scorer.layout.candidates
+    for level in levels:
+        used = np.zeros(level, dtype=np.bool_)
+        used[np.array(scorer.vector) % level] = used[-np.array(scorer.vector) % level] = True
+        free = ~used[candidates & (level - 1)]
+        if free.any():
+            return free
+    return np.ones(len(candidates), dtype=np.bool_)
+
+
+def _log_losses(scorer: Scorer, scores: Scores, levels: Sequence[int]) -> tuple[Floats, float]:
+    """Σ log(increase of e² / least increase) over the levels, and a bound on its error."""
+    from scipy.special import zeta
+
+    alpha, combination = scorer.space.alpha, scorer.combination
+    fixed, fixed_doubt = scorer.fixed_sum(scores.depth)
+    total, doubt = np.zeros(1), 0.0
+    for level, sums in zip(levels, scores.levels, strict=True):
+        # The constant part of q meets Σ_k ω(k/level) = 2ζ(2α) level^(1-2α).
+        constant = combination.constant / combination.scale
+        constant *= Fraction(2 * float(zeta(2 * alpha)) * level ** (1 - 2 * alpha))
+        least = float(min(constant + fixed + sums.least, Fraction(2**400)))
+        least = max(least, scores.doubt + fixed_doubt)
+        loss = np.log1p(sums.excess / least)
+        # An error in the least increase moves all candidates alike, but for this share.
+        doubt += (2 * scores.doubt + fixed_doubt * min(1.0, float(loss.max()))) / least
+        tiled(loss, total.shape)[...] += total
+        total = loss
+    return total, doubt

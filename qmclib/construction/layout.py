@@ -1,0 +1,157 @@
+"""The order of the points in which multiplying by a candidate is a cyclic shift.
+
+Every index k is (n/d)·u for one divisor d of n and one unit u modulo d. The units modulo d form a
+product of cyclic groups, so as an array with one axis per generator, multiplication by a unit
+shifts every axis. Since ω is even, one of u and -u is left out wherever the group allows it.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qmclib._compiled.construction import shifted_positions
+from qmclib._integers import divisors, factorize, totient
+
+# A longer axis is split in two if it can be: SciPy vectorizes across rows but not within one.
+_LONG_AXIS = 4096
+# SciPy's FFT is slower on a prime factor above this than on a zero-padded axis.
+_ROUGH_PRIME = 250
+
+
+@dataclass(frozen=True)
+class Block:
+    """The indices k with gcd(k, n) = n / divisor."""
+
+    divisor: int
+    shape: tuple[int, ...]
+    span: slice
+    multiplicity: int  # how many indices each entry stands for
+    parent: int  # a multiple of the divisor, whose block this one tiles
+    padded: tuple[bool, ...]  # the axes to zero-pad before an FFT
+
+
+@dataclass(frozen=True)
+class _Axis:
+    """A cyclic factor of the units modulo n, which acts on one prime power."""
+
+    prime: int
+    generator: int
+    order: int
+
+
+class Layout:
+    """The indices 0, ..., n - 1, up to sign, as one flat array of blocks.
+
+    The first `fixed` entries are the points whose ω is the same for every candidate. `blocks`
+    holds the others by rising divisor, and the last block lists the candidates. Needs φ(n) > 2.
+    """
+
+    def __init__(self, n: int) -> None:
+        self.n = n
+        factors = factorize(n)
+        axes = _axes(n, factors)
+        totients = {d: totient(d) for d in divisors(n)}
+        blocks, indices, start = [], [], 0
+        for divisor in sorted(totients, key=lambda d: (totients[d] > 2, d)):
+            shape = tuple(math.gcd(a.order, _totient_part(divisor, a.prime)) for a in axes)
+            size = math.prod(shape)
+            parent = divisor * min((p for p in factors if n // divisor % p == 0), default=1)
+            padded = tuple(_is_rough(length) for length in shape)
+            span = slice(start, start + size)
+            blocks.append(Block(divisor, shape, span, totients[divisor] // size, parent, padded))
+            indices.append(_units(axes, shape, divisor) * (n // divisor))
+            start += size
+        signed = np.concatenate(indices)
+        self.indices = np.minimum(signed, n - signed)
+        self.size = start
+        self.blocks = [block for block in blocks if totients[block.divisor] > 2]
+        self.fixed = self.blocks[0].span.start
+        self.candidates = self.indices[self.blocks[-1].span]
+        self.multiplicities = np.repeat(
+            [float(block.multiplicity) for block in blocks], [len(k) for k in indices]
+        )
+        self._shapes = np.array([block.shape for block in blocks], dtype=np.int64)
+
+    def positions(self, component: int) -> NDArray[np.int64]:
+        """For each entry k, the position of the entry that holds ±k·component modulo n."""
+        if math.gcd(component, self.n) > 1:
+            products = self.indices * component % self.n
+            return self._position_of[np.minimum(products, self.n - products)]
+        top = self.blocks[-1]
+        place = self._position_of[min(component, self.n - component)] - top.span.start
+        shift = np.array(np.unravel_index(place, top.shape), dtype=np.int64)
+        positions = np.empty(self.size, dtype=np.int64)
+        shifted_positions(self._shapes, shift, positions)
+        return positions
+
+    @cached_property
+    def _position_of(self) -> NDArray[np.int64]:
+        position = np.empty(self.n // 2 + 1, dtype=np.int64)
+        position[self.indices] = np.arange(self.size)
+        return position
+
+
+def _is_rough(length: int) -> bool:
+    """Whether an FFT of this length is slow."""
+    return length > _ROUGH_PRIME and max(factorize(length)) > _ROUGH_PRIME
+
+
+def _primitive_root(power: int) -> int:
+    """The smallest generator of the units modulo a power of an odd prime."""
+    order = totient(power)
+    cofactors = [order // prime for prime in factorize(order)]
+    units = (g for g in range(2, power) if math.gcd(g, power) == 1)
+    return next(g for g in units if all(pow(g, cofactor, power) != 1 for cofactor in cofactors))
+
+
+def _totient_part(divisor: int, prime: int) -> int:
+    """The order of the cyclic group that `prime` gives the units modulo `divisor`."""
+    power = math.gcd(divisor, prime ** divisor.bit_length())
+    return max(1, power // 4 if prime == 2 else power // prime * (prime - 1))
+
+
+def _axes(n: int, factors: dict[int, int]) -> list[_Axis]:
+    """Independent generators of the units modulo n, without the sign where that is possible."""
+    # With 4 | n, the units that are 1 modulo 4 leave out the sign. With one odd prime, -1 is the
+    # middle power of the generator. For other n both signs stay, at twice the cost.
+    halved = n % 4 != 0 and len(factors.keys() - {2}) == 1
+    axes = []
+    for prime, exponent in factors.items():
+        power = prime**exponent
+        order = _totient_part(n, prime) // (2 if halved else 1)
+        if order > 1:
+            root = 5 if prime == 2 else _primitive_root(power)
+            rest = n // power
+            # Chinese remainders: the root modulo this prime power, and 1 modulo the rest.
+            generator = (1 + (root - 1) * rest * pow(rest, -1, power)) % n
+            for part in _coprime_parts(order):
+                axes.append(_Axis(prime, pow(generator, order // part, n), part))
+    return axes
+
+
+def _coprime_parts(order: int) -> list[int]:
+    """One or two coprime factors of `order`: the rough part apart, or else near-equal."""
+    if order <= _LONG_AXIS:
+        return [order]
+    powers = sorted((p**e for p, e in factorize(order).items()), reverse=True)
+    rough = math.prod(power for power in powers if _is_rough(power))
+    parts = [order // rough, rough]
+    if rough == 1:
+        parts = [1, 1]
+        for power in powers:
+            parts[parts.index(min(parts))] *= power
+    return [part for part in parts if part > 1]
+
+
+def _units(axes: list[_Axis], shape: tuple[int, ...], modulus: int) -> NDArray[np.int64]:
+    """The products of powers of the generators, in row-major order."""
+    units = np.ones(1, dtype=np.int64) % modulus
+    for axis, length in zip(axes, shape, strict=True):
+        powers = np.ones(1, dtype=np.int64)
+        while len(powers) < length:
+            powers = np.append(powers, powers * pow(axis.generator, len(powers), modulus) % modulus)
+        units = (units[:, None] * powers[:length] % modulus).ravel()
+    return units

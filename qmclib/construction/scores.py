@@ -1,0 +1,148 @@
+"""The scores of the candidates for the next component, at whatever precision is asked for.
+
+A candidate z raises e² by γ/n · Σ_k q(k) ω(kz/n). Its *score* is that sum in units of the
+recurrence's scale, without the terms that are the same for all candidates.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeVar
+
+import numpy as np
+
+from qmclib._balls import LIMB_BITS, Ball
+from qmclib.construction.arithmetic import BallRows, ResidueRows, exact, largest
+from qmclib.construction.correlation import Correlator, Sums, digit_bits
+from qmclib.construction.layout import Layout
+from qmclib.construction.recurrence import Recurrence
+from qmclib.pod_weights import PODWeights
+from qmclib.spaces import Korobov
+
+# Each limb count is compiled apart, so only a few are used.
+LIMB_COUNTS = (1, 2, 3, 4, 6, 9)
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Scores:
+    """All candidates' scores on each level asked for, every one within `doubt` of the truth."""
+
+    levels: list[Sums]
+    doubt: float
+    depth: int
+
+
+def limbs_at(depth: int, n: int) -> int:
+    """The limbs that a correlation with `depth` exact digits can make use of."""
+    needed = 1 + math.ceil(depth * digit_bits(n) / LIMB_BITS)
+    return next(limbs for limbs in LIMB_COUNTS if limbs >= needed)
+
+
+def max_depth(n: int) -> int:
+    return (LIMB_COUNTS[-1] - 1) * LIMB_BITS // digit_bits(n)
+
+
+def first_depth(alpha: float, n: int) -> int:
+    """The digits that the second component needs: the best scores there are about n^(-2α)."""
+    missing_bits = 2 * alpha * math.log2(n) - 46
+    return min(max(0, math.ceil(missing_bits / digit_bits(n))), max_depth(n))
+
+
+class Scorer:
+    """The state of one search: the components so far, and what scoring the next one needs."""
+
+    def __init__(self, space: Korobov, n: int) -> None:
+        self.space = space
+        self.layout = Layout(n)
+        self.vector: list[int] = []
+        self._floats = BallRows(self.layout, space.alpha, 1)
+        self._recurrence = Recurrence(space.weights, self._floats.largest_omega)
+        self.combination = self._recurrence.combination()
+        self._finer: dict[int, BallRows] = {}
+        self._correlators: dict[int, Correlator] = {}
+        self._residues: ResidueRows | None = None
+        self._depth = first_depth(space.alpha, n)
+
+    def append(self, component: int) -> None:
+        """Take the next component."""
+        magnitudes = [largest(row, self.layout) for row in self._floats.rows]
+        self._recurrence.extend(len(self.vector), component, magnitudes)
+        self._floats.catch_up(self._recurrence.steps)
+        self.combination = self._recurrence.combination()
+        self.vector.append(component)
+
+    def refinements(self, levels: Sequence[int]) -> Iterator[Scores]:
+        """Ever more precise scores, from the precision that the last component needed."""
+        n = self.layout.n
+        if not self._correlators and len(self._recurrence.steps) > 2:
+            self._depth = 0  # after a given start, try float64 first
+        while True:
+            depth = self._depth
+            rows, q = self._q(limbs_at(depth, n))
+            correlator = self._correlator(rows, depth)
+            sums, doubt = correlator.sums(q.planes[:-1], levels)
+            moving = q.planes[:, self.layout.fixed :]
+            doubt += 2 * float(moving[-1].sum()) * rows.largest_omega
+            doubt += 2 * float(np.abs(moving[0]).sum()) * rows.omega_error
+            yield Scores(sums, doubt, depth)
+            if depth == max_depth(n):
+                self._depth = 0
+                return
+            self._depth = min(depth + 1 + depth // 2, max_depth(n))
+
+    def relax(self, gap: float, doubt: float) -> None:
+        """Start the next component with the fewest digits that would have resolved `gap`."""
+        if gap > 4 * doubt > 0:
+            spare_bits = math.log2(gap) - math.log2(4 * doubt)
+            self._depth = max(0, self._depth - int(spare_bits) // digit_bits(self.layout.n))
+
+    def rescore(self, candidates: list[int], limbs: int) -> list[tuple[Fraction, float]]:
+        """The scores of a few candidates by direct sums, each with its doubt."""
+        rows, q = self._q(limbs)
+        counted = q.scaled(self.layout.multiplicities)
+        counted.planes[:, : self.layout.fixed] = 0.0
+        return [exact(counted.dot(rows.omega.take(self.layout.positions(z)))) for z in candidates]
+
+    def fixed_sum(self, depth: int) -> tuple[Fraction, float]:
+        """What the fixed points would add to every score, with its doubt."""
+        rows, q = self._q(limbs_at(depth, self.layout.n))
+        fixed = slice(self.layout.fixed)
+        return exact(q[fixed].scaled(self.layout.multiplicities[fixed]).dot(rows.omega[fixed]))
+
+    def fingerprints(self, candidates: list[int]) -> Iterator[int]:
+        """Numbers that are equal where the scores are exactly equal."""
+        if self._residues is None:
+            self._residues = ResidueRows(self.layout, self.space.alpha)
+        self._residues.catch_up(self._recurrence.steps)
+        q = self._residues.combined(self.combination)
+        return (self._residues.fingerprint(q, candidate) for candidate in candidates)
+
+    def _q(self, limbs: int) -> tuple[BallRows, Ball]:
+        rows = self._floats
+        if limbs > 1:
+            rows = _recent(
+                self._finer, limbs, lambda: BallRows(self.layout, self.space.alpha, limbs)
+            )
+            rows.catch_up(self._recurrence.steps)
+        if isinstance(self.space.weights, PODWeights):
+            return rows, rows.combined(self.combination)
+        return rows, rows.rows[0]
+
+    def _correlator(self, rows: BallRows, depth: int) -> Correlator:
+        # Of the deep ones, which are large, only the latest is kept.
+        for stale in self._correlators.keys() - {0, depth} if depth else ():
+            del self._correlators[stale]
+        if depth not in self._correlators:
+            self._correlators[depth] = Correlator(self.layout, rows.omega.planes[:-1], depth)
+        return self._correlators[depth]
+
+
+def _recent(store: dict[int, Value], key: int, build: Callable[[], Value]) -> Value:
+    """The value for `key`, in a store that keeps the two most recently used."""
+    if key not in store and len(store) == 2:
+        del store[next(iter(store))]
+    store[key] = store.pop(key) if key in store else build()
+    return store[key]

@@ -1,0 +1,74 @@
+"""The searches as they are defined, candidate by candidate in 120-digit arithmetic."""
+
+import math
+from functools import cache
+
+import mpmath
+
+from qmclib import PODWeights
+
+mp = mpmath.mp.clone()
+mp.dps = 120
+TIE = mp.mpf(10) ** -100
+
+
+@cache
+def omega_table(alpha, n):
+    if alpha == int(alpha):
+        factor = (-1) ** int(alpha + 1) * (2 * mp.pi) ** (2 * alpha) / mp.factorial(2 * alpha)
+        return [factor * mp.bernpoly(int(2 * alpha), mp.mpf(k) / n) for k in range(n)]
+    s = 2 * mp.mpf(alpha)
+    aliased = [2 * mp.zeta(s, mp.mpf(m) / n) / mp.mpf(n) ** s for m in range(1, n + 1)]
+    cosines = [mp.cospi(mp.mpf(2 * k) / n) for k in range(n)]
+    return [mp.fdot(aliased, [cosines[m * k % n] for m in range(1, n + 1)]) for k in range(n)]
+
+
+def factors(space, vector, n):
+    """q(k), such that a further component z adds γ/n Σ q(k) ω(kz/n) to e²."""
+    omega, weights = omega_table(space.alpha, n), space.weights
+    if not isinstance(weights, PODWeights):
+        pairs = list(zip(weights, vector, strict=False))
+        return [mp.fprod(1 + w * omega[k * g % n] for w, g in pairs) for k in range(n)]
+    values = []
+    for k in range(n):
+        by_order = [mp.one]
+        for w, g in zip(weights.product, vector, strict=False):
+            term = w * omega[k * g % n]
+            by_order = [a + term * b for a, b in zip([*by_order, 0], [0, *by_order], strict=True)]
+        values.append(mp.fdot(weights.order, by_order))
+    return values
+
+
+def candidates(n):
+    return [z for z in range(1, max(n // 2, 1) + 1) if math.gcd(z, n) == 1]
+
+
+def increases(space, vector, n, first=0):
+    """What each z adds to e², without its weight, from the points k ≥ first."""
+    omega, q = omega_table(space.alpha, n), factors(space, vector, n)
+    return {
+        z: mp.fdot(q[first:], [omega[k * z % n] for k in range(first, n)]) / n
+        for z in candidates(n)
+    }
+
+
+def greedy(space, n, start=(1,)):
+    vector = list(start)
+    for weight in getattr(space.weights, "product", space.weights)[len(vector) :]:
+        added = increases(space, vector, n, first=1)
+        least = min(added.values())
+        tied = [z for z, value in added.items() if value - least <= TIE * abs(least)]
+        vector.append(min(tied) if weight else 1)
+    return tuple(vector)
+
+
+def greedy_embedded(space, levels):
+    vector = [1]
+    while len(vector) < space.dim:
+        added = {n: increases(space, vector, n) for n in levels}
+        products = {
+            z: mp.fprod(added[n][min(z % n, -z % n)] for n in levels) for z in added[levels[-1]]
+        }
+        least = min(products.values())
+        vector.append(min(z for z, value in products.items() if value <= least * (1 + TIE)))
+    return tuple(vector)

@@ -1,0 +1,145 @@
+import math
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import qmclib as q
+from tests.construction.definitions import greedy
+from tests.reference import VALUES
+
+SQUARES = [j**-2 for j in range(1, 7)]
+FACTORIALS = [math.factorial(k) for k in range(1, 7)]
+
+
+@pytest.mark.parametrize("row", VALUES["cbc"], ids=lambda row: f"{row['alpha']}-{row['n']}")
+def test_reference_vectors(row):
+    assert q.cbc(q.Korobov(row["alpha"], row["weights"]), row["n"]).vector == tuple(row["vector"])
+
+
+@pytest.mark.parametrize("n", [*range(1, 41), 49, 50, 54, 63, 64, 81, 105, 120, 125, 168, 210])
+def test_every_kind_of_n(n):
+    space = q.Korobov(2, SQUARES)
+    assert q.cbc(space, n) == q.Lattice(greedy(space, n), n)
+
+
+@pytest.mark.parametrize("n", [61, 64, 60])
+@pytest.mark.parametrize(
+    ("alpha", "weights"),
+    [
+        (0.51, SQUARES),
+        (1.5, SQUARES),
+        (2.7, [1] * 8),
+        (8, SQUARES),
+        (1, [1] * 12),
+        (3, [0.01] * 36),
+        (1, [0, 1, 0, 0.5, 0.25, 0]),
+        (2, [0] * 3),
+        (1, [10.0**-j for j in range(30)]),
+        (2, [0.6**j for j in range(90)]),
+        (1, [1, 1e-40, 1e-80, 1e-80]),
+        (1, [1e-30] * 5),
+        (1, [1e30] * 14),
+        (2, [1e-3, 1e3, 1e-8, 7]),
+        (1, q.PODWeights(SQUARES, FACTORIALS)),
+        (3, q.PODWeights([1] * 6, [1, 0.5, 0.1, 0, 0.01, 0])),
+        (2, q.PODWeights([1] * 36, [1, 1] + [0] * 34)),
+        (1, q.PODWeights([1] * 4, [1, 0, 0, 0])),
+        (1, q.PODWeights([1, 0, 1, 1, 1], [0, 0, 1, 0, 0])),
+        (1.25, q.PODWeights([1e-100] * 5, [10 ** (100 * k) for k in range(1, 6)])),
+    ],
+)
+def test_hard_weights_and_smoothness(alpha, weights, n):
+    space = q.Korobov(alpha, weights)
+    assert q.cbc(space, n).vector == greedy(space, n)
+
+
+@settings(max_examples=60)
+@given(
+    alpha=st.sampled_from([1, 2, 3, 6]),
+    n=st.integers(5, 130),
+    weights=st.lists(st.sampled_from([0, 1e-12, 0.1, 0.5, 1, 3]), min_size=3, max_size=6),
+    start=st.lists(st.integers(0, 200), min_size=1, max_size=2),
+)
+def test_any_start_is_extended_greedily(alpha, n, weights, start):
+    space = q.Korobov(alpha, weights)
+    assert q.cbc(space, n, start=start) == q.Lattice(greedy(space, n, start), n)
+
+
+def test_pod_weights_continue_a_published_tie():
+    # LatNet Builder takes 283, the inverse of 275, and these components after it.
+    space = q.Korobov(1, q.PODWeights([2.0**-j for j in range(1, 7)], FACTORIALS))
+    assert q.cbc(space, 1024).vector[1] == 275
+    assert q.cbc(space, 1024, start=[1, 283]).vector == (1, 283, 379, 223, 429, 367)
+
+
+def test_geometric_order_weights_are_product_weights():
+    pod = q.PODWeights([1] * 40, [0.25**k for k in range(1, 41)])
+    assert q.cbc(q.Korobov(2, pod), 4093) == q.cbc(q.Korobov(2, [0.25] * 40), 4093)
+
+
+def test_products_far_beyond_float64():
+    space = q.Korobov(1, [1] * 700)
+    lattice = q.cbc(space, 31)
+    assert lattice.vector == greedy(space, 31, lattice.vector[:697])
+
+
+@pytest.mark.parametrize("weight", [1e-300, 1e308, 5e-324])
+def test_weights_at_the_ends_of_float64(weight):
+    # The second component does not depend on the weights.
+    assert q.cbc(q.Korobov(1, [weight] * 3), 1021).vector[:2] == (1, 374)
+
+
+def test_a_prefix_resumes_to_the_same_vector():
+    space = q.Korobov(3, SQUARES)
+    whole = q.cbc(space, 2**14)
+    assert q.cbc(space, 2**14, start=q.Lattice(whole.vector[:3], 2**14)) == whole
+    assert q.cbc(space, 2**14, start=whole) == q.cbc(space, 2**14, start=[]) == whole
+
+
+def test_other_spaces_minimize_their_korobov_bound():
+    expected = q.cbc(q.Korobov(1, SQUARES), 509)
+    assert q.cbc(q.Cosine(1, SQUARES), 509) == q.cbc(q.KorobovCosine(1, SQUARES), 509) == expected
+    assert q.cbc(q.Sobolev(1, [w * math.pi**2 for w in SQUARES]), 509) == expected
+
+
+def test_progress_rises_to_one_and_can_cancel():
+    seen = []
+    q.cbc(q.Korobov(1, SQUARES), 128, progress=seen.append)
+    assert seen == sorted(seen) and (seen[0], seen[-1]) == (0, 1) and len(set(seen)) == 6
+
+    def cancel(fraction):
+        if fraction > 0.3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        q.cbc(q.Korobov(1, SQUARES), 128, progress=cancel)
+
+
+def test_searches_on_several_threads_do_not_meet():
+    def search(n):
+        return q.cbc(q.Korobov(3, SQUARES), n)
+
+    sizes = [4096, 4093, 4095] * 2
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(search, sizes)) == list(map(search, sizes))
+
+
+@pytest.mark.parametrize(
+    ("space", "n", "start", "message"),
+    [
+        (q.Korobov(1, [1, 1]), 0, None, "at least 1"),
+        (q.Korobov(1, [1, 1]), 2**24 + 1, None, r"at most 2\^24"),
+        (q.Korobov(1, [1, 1]), 7.5, None, "integer"),
+        ([1, 1], 7, None, "not a function space"),
+        (q.Sobolev(2, [1, 1]), 7, None, "no Korobov bound"),
+        (q.Korobov(1, [1, 1]), 7, [1, 2, 3], "only 2 dimensions"),
+        (q.Korobov(1, [1, 1]), 7, "1, 2", "start is not a generating vector"),
+        (q.Korobov(1, [1, 1]), 7, q.Lattice([1], 8), "lattice of 8 points"),
+        (q.Korobov(1, q.PODWeights([1] * 99, [1] * 99)), 2**24, None, "GB"),
+    ],
+)
+def test_refusals(space, n, start, message):
+    with pytest.raises(ValueError, match=message):
+        q.cbc(space, n, start=start)
