@@ -9,7 +9,6 @@ values, and the whole formula gives coefficients far below the rounding of f, wh
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -17,20 +16,23 @@ from qmclib._checks import Floats
 from qmclib.formulas.tree import Node
 from qmclib.series import sampling, taylor
 from qmclib.series.evidence import (
-    SPLIT_FREQUENCY,
+    PARTS,
     TOP_FREQUENCY,
     Critical,
     Evidence,
+    Lazy,
     Part,
     SplitTerms,
     Terms,
     checked_split,
+    coefficients,
+    frequencies,
     integral,
 )
 from qmclib.series.measured import Measured
 from qmclib.series.panels import EPS, Piecewise
-from qmclib.series.sum_space import matched_orders, power_series
-from qmclib.series.transform import Complexes, wave_integrals
+from qmclib.series.sum_space import matched_orders
+from qmclib.series.transform import wave_integrals
 
 MAX_ORDER = 24
 """The end points are compared up to this derivative."""
@@ -80,7 +82,7 @@ class Derived(Evidence):
         return Critical(math.inf, math.inf, math.inf, "f is smooth on the closed interval")
 
     def terms(self, part: Part) -> Terms:
-        return Terms.of(part, *self._integrals)
+        return self._terms[part]
 
     def energy(self, part: Part, alpha: float) -> Measured:
         from scipy.special import zeta
@@ -96,19 +98,16 @@ class Derived(Evidence):
         total = Measured(head + pieces.sum(), 64 * EPS * (head + np.abs(pieces).sum()))
         return total.moved_by(terms.distance(alpha) + left_out)
 
-    def odd_split(self, alpha: float) -> SplitTerms:
-        terms = self.terms("odd")
+    def odd_split(self, alpha: float, top: int) -> SplitTerms:
+        order, left_out = self._best_order(alpha, top + 1)
         # Oscillation, or a pole nearby, delays the frequency from which the end points rule.
-        for top in (SPLIT_FREQUENCY, 2 * SPLIT_FREQUENCY, 4 * SPLIT_FREQUENCY):
+        while left_out > 1e-12 * self.whole.size and 2 * top < TOP_FREQUENCY:
+            top *= 2
             order, left_out = self._best_order(alpha, top + 1)
-            if left_out <= 1e-9 * self.whole.size:
-                break
-        count, tail = top // 2, self._tail("odd")[1:order:2]
-        split, cost_error, error = checked_split(alpha, terms.values[:count, None], tail)
-        k = terms.frequencies[:count]
-        subtracted = power_series(np.abs(tail[: matched_orders(alpha)]), k)
-        rounding = 4 * EPS * math.hypot(*(k**alpha * subtracted))
-        distance = terms.distance(alpha, count) + left_out + rounding
+        head = self._by_parts("odd", top // 2, without=2 * matched_orders(alpha))
+        tail = self._tail("odd")[1:order:2]
+        split, cost_error, error = checked_split(alpha, head.values[:, None], tail)
+        distance = head.distance(alpha) + left_out
         cost = Measured(float(split.cost[0]), float(cost_error[0])).moved_by(distance)
         return SplitTerms(cost, split.sines[:, 0], split.cosines[:, 0], error[0] + distance)
 
@@ -118,15 +117,11 @@ class Derived(Evidence):
 
     def _tail(self, part: Part) -> Floats:
         """The multiple of k^(-τ-1) in the part's coefficients, for each τ."""
-        series = self._boundary_series(_column(part))
-        return math.sqrt(2) * (series.imag if part == "sine" else series.real)
-
-    def _boundary_series(self, column: int) -> Complexes:
         unit = np.array([-1j, 1, 1j, -1])[_ORDERS % 4]  # (-1)^τ / i^(τ+1)
-        jumps = np.clip(self._ends[:, column], -1e300, 1e300)
-        return np.asarray(unit * jumps / np.pi ** (_ORDERS + 1))
+        jumps = np.clip(self._ends[:, _column(part)], -1e300, 1e300)
+        return coefficients(part, unit * jumps / np.pi ** (_ORDERS + 1))
 
-    @cached_property
+    @Lazy
     def _remainders(self) -> dict[int, Piecewise]:
         """f and some of its derivatives, as far as float64 holds them."""
         found = {0: self.whole}
@@ -137,26 +132,29 @@ class Derived(Evidence):
                 break
         return found
 
-    @cached_property
-    def _integrals(self) -> tuple[Complexes, Floats]:
-        """∫ f exp(iπkx) dx for k ≥ 1, each from the m that gives it the smallest error."""
-        k = np.arange(1, TOP_FREQUENCY + 1)
-        by_parity = np.array([self._boundary_series(2), self._boundary_series(3)])
-        boundary = by_parity[k % 2] * k[:, None] ** (-1.0 - _ORDERS)
+    @Lazy
+    def _terms(self) -> dict[Part, Terms]:
+        return {part: self._by_parts(part) for part in PARTS}
+
+    def _by_parts(self, part: Part, count: int | None = None, without: int = 0) -> Terms:
+        """Coefficients less their first end-point terms, each by the m with the least error."""
+        k = frequencies(part)[:count]
+        boundary = self._tail(part) * k[:, None] ** (-1.0 - _ORDERS)
+        signs = {m: (m > _ORDERS) * 1.0 - (without > _ORDERS) for m in self._remainders}
         errors = np.array(
             [
-                rest.error * (np.pi * k) ** -m + 8 * EPS * np.abs(boundary[:, :m]).sum(axis=1)
+                2 * rest.error * (np.pi * k) ** -m + 8 * EPS * np.abs(boundary) @ np.abs(signs[m])
                 for m, rest in self._remainders.items()
             ]
         )
-        values, best = np.zeros(len(k), dtype=np.complex128), errors.argmin(axis=0)
+        values, best = np.zeros(len(k)), errors.argmin(axis=0)
         for index, (m, rest) in enumerate(self._remainders.items()):
             here = best == index
-            values[here] = boundary[here, :m].sum(axis=1)
+            values[here] = boundary[here] @ signs[m]
             here &= rest.size * (np.pi * k) ** -m > errors[index] / 64  # else it cannot matter
             waves = wave_integrals(rest.panels, rest.series, k[here])[:, 0]
-            values[here] += 1j ** (m % 4) * (np.pi * k[here]) ** -m * waves
-        return values, errors.min(axis=0)
+            values[here] += coefficients(part, 1j ** (m % 4) * waves) * (np.pi * k[here]) ** -m
+        return Terms(k, values, errors.min(axis=0))
 
     def _best_order(self, alpha: float, start: float) -> tuple[int, float]:
         """How many end-point terms best stand for the coefficients from `start` on.

@@ -2,20 +2,23 @@
 
 import math
 from contextlib import suppress
-from functools import cached_property
 
 import numpy as np
 
 from qmclib.series import local, sampling
 from qmclib.series.decay import Decay, fit_decay, low_pass, octave_cuts
 from qmclib.series.evidence import (
+    PARTS,
     TOP_FREQUENCY,
     Critical,
     Evidence,
+    Lazy,
     Part,
     SplitTerms,
     Terms,
     checked_split,
+    coefficients,
+    frequencies,
     integral,
 )
 from qmclib.series.measured import Measured, limit
@@ -23,7 +26,7 @@ from qmclib.series.sum_space import matched_orders, power_series
 from qmclib.series.transform import wave_integrals
 
 _NAMES = {"even": "even cosine", "odd": "odd cosine", "sine": "Fourier sine"}
-_SPLIT_CUTS = 2.0 ** np.arange(4, 11)
+_SPLIT_CUTS = np.exp2(np.arange(4.0, 11.0))
 
 
 class Estimated(Evidence):
@@ -64,7 +67,7 @@ class Estimated(Evidence):
         windows = np.array([low_pass(k, cut) for cut in octave_cuts(k)])
         return limit(windows @ squares, windows @ slack)
 
-    def odd_split(self, alpha: float) -> SplitTerms:
+    def odd_split(self, alpha: float, top: int) -> SplitTerms:
         """The limit over functions that follow f up to a cut, and its end points beyond it."""
         matched, terms, count = matched_orders(alpha), self._terms["odd"], int(_SPLIT_CUTS[-1]) // 2
         ends = [self._tail_term(j) for j in range(matched + 1)]
@@ -78,9 +81,8 @@ class Estimated(Evidence):
             )
         k = terms.frequencies[:count]
         windows = np.column_stack([low_pass(k, cut) for cut in _SPLIT_CUTS])
-        heads = (
-            windows * terms.values[:count, None] + (1 - windows) * power_series(tail, k)[:, None]
-        )
+        near = terms.values[:count] - power_series(tail[:matched], k)
+        heads = windows * near[:, None] + (1 - windows) * power_series(tail, k, matched)[:, None]
         split, cost_errors, errors = checked_split(alpha, heads, tail)
         distances = np.linalg.norm(windows * (k**alpha * terms.errors[:count])[:, None], axis=0)
         distances += _SPLIT_CUTS ** (alpha + 0.5) * power_series(tail_errors, _SPLIT_CUTS)
@@ -110,25 +112,28 @@ class Estimated(Evidence):
         left, right = local.end_derivatives(sampling.on_line(self.function), 2 * j + 1)
         return (-1) ** (j + 1) * math.sqrt(2) / math.pi ** (2 * j + 2) * (left + right)
 
-    @cached_property
+    @Lazy
     def _terms(self) -> dict[Part, Terms]:
-        k = np.arange(1, TOP_FREQUENCY + 1)
-        integrals = wave_integrals(self.whole.panels, self.whole.series, k)[:, 0]
-        errors = np.full(len(k), self.whole.error)
-        return {part: Terms.of(part, integrals, errors) for part in ("even", "odd", "sine")}
+        whole, k = self.whole, np.arange(TOP_FREQUENCY + 1)
+        integrals = wave_integrals(whole.panels, whole.series, k)[:, 0]
+        errors = np.full(TOP_FREQUENCY // 2, math.sqrt(2) * whole.error)
+        return {
+            part: Terms(k, coefficients(part, integrals[k.astype(int)]), errors)
+            for part, k in zip(PARTS, map(frequencies, PARTS), strict=True)
+        }
 
-    @cached_property
+    @Lazy
     def _decays(self) -> dict[Part, Decay]:
         return {
             part: fit_decay(terms.frequencies, np.abs(terms.values), float(terms.errors[0]))
             for part, terms in self._terms.items()
         }
 
-    @cached_property
+    @Lazy
     def _smoothness(self) -> Critical:
         order = local.sobolev_order(sampling.on_line(self.function))
         # Whatever is in the cosine or the Korobov space is at least as smooth.
-        even, odd, sine = (self.critical(part).low for part in ("even", "odd", "sine"))
+        even, odd, sine = (self.critical(part).low for part in PARTS)
         known = min(even, max(odd, sine))
         if order is None:
             reason = "the error of local polynomials follows no clear power of their width"

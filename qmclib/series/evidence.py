@@ -7,8 +7,9 @@ The Korobov space weighs even and sine, the cosine space even and odd.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 import numpy as np
 
@@ -20,17 +21,18 @@ from qmclib.series.panels import Piecewise, resolve
 from qmclib.series.sum_space import OddSplit, split_odd_part
 from qmclib.series.transform import Complexes
 
+T = TypeVar("T")
 Part = Literal["even", "odd", "sine"]
 Basis = Literal["derived", "estimated"]
 
+PARTS: tuple[Part, ...] = ("even", "odd", "sine")
+
 TOP_FREQUENCY = 4096
-SPLIT_FREQUENCY = 512
-"""Coefficients are kept up to the first; a best split is reported up to the second."""
 
 
 @dataclass(frozen=True)
 class Critical:
-    """The α at which one condition starts to fail lies in [low, high]; `value` is the best guess."""
+    """One condition starts to fail at an α in [low, high], most likely at `value`."""
 
     low: float
     value: float | None
@@ -46,19 +48,9 @@ class Terms:
     values: Floats
     errors: Floats
 
-    @classmethod
-    def of(cls, part: Part, integrals: Complexes, errors: Floats) -> "Terms":
-        """From ∫ f exp(iπkx) dx at k = 1, 2, …"""
-        chosen = slice(0 if part == "odd" else 1, None, 2)
-        values = integrals.imag if part == "sine" else integrals.real
-        frequencies = np.arange(1.0, len(integrals) + 1)
-        return cls(
-            frequencies[chosen], math.sqrt(2) * values[chosen], math.sqrt(2) * errors[chosen]
-        )
-
-    def distance(self, alpha: float, count: int | None = None) -> float:
-        """The most that the errors of the first `count` terms move the root of Σ k^2α c²."""
-        return math.hypot(*(self.frequencies**alpha * self.errors)[:count])
+    def distance(self, alpha: float) -> float:
+        """The most that the errors move the root of Σ k^2α c²."""
+        return math.hypot(*(self.frequencies**alpha * self.errors))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +61,16 @@ class SplitTerms:
     sines: Floats
     cosines: Floats
     error: float
+
+
+class Lazy(Generic[T]):
+    """`cached_property` without its lock, which on Python 3.11 makes all instances queue."""
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self.compute = compute
+
+    def __get__(self, instance: Any, owner: type) -> T:
+        return instance.__dict__.setdefault(self.compute.__name__, self.compute(instance))
 
 
 class Evidence(ABC):
@@ -99,8 +101,8 @@ class Evidence(ABC):
         """Σ k^2α c² over the whole part, for an α below the critical one."""
 
     @abstractmethod
-    def odd_split(self, alpha: float) -> SplitTerms:
-        """The best split of the part that is odd about x = 1/2."""
+    def odd_split(self, alpha: float, top: int) -> SplitTerms:
+        """The best split of the part that is odd about x = 1/2, at least up to frequency `top`."""
 
     @abstractmethod
     def derivative_energy(self, alpha: int) -> Measured:
@@ -113,6 +115,15 @@ class Evidence(ABC):
         sample = sampling.on_line(lambda x: taylor.derivative(node, order, x[:, 0]) ** power)
         panels = self.whole.panels
         return resolve(sample, panels, len(panels) + 384)
+
+
+def frequencies(part: Part) -> Floats:
+    return np.arange(1.0 if part == "odd" else 2.0, TOP_FREQUENCY + 1, 2)
+
+
+def coefficients(part: Part, integrals: Complexes) -> Floats:
+    """The part's coefficients, from ∫ f exp(iπkx) dx."""
+    return math.sqrt(2) * (integrals.imag if part == "sine" else integrals.real)
 
 
 def integral(whole: Piecewise) -> Measured:

@@ -52,13 +52,13 @@ def _slope(heights: Floats) -> Measured:
 def derivative_energy(sample: Sampler, alpha: int) -> Measured:
     """Σ (∫ f^(τ))² over 0 < τ < α, plus ∫ (f^(α))², from the derivatives of the polynomials."""
     values, noises = [], []
-    for count in 2 ** np.arange(13):
+    for count in (2**level for level in range(13)):
         series, noise = _above_noise(sample, Panels.uniform(count))
         total = Measured(0, 0)
         for order in range(1, alpha + 1):
             matrix = _differentiation(order, 1 / count)
             derivative = series @ matrix.T
-            slack = _slack(series, noise) @ np.abs(matrix.T)
+            slack = _slack(series, noise, order) @ np.abs(matrix.T)
             if order < alpha:
                 total += Measured(derivative[:, 0].mean(), slack[:, 0].mean()).squared()
             else:
@@ -71,13 +71,15 @@ def derivative_energy(sample: Sampler, alpha: int) -> Measured:
 
 def end_derivatives(sample: Sampler, order: int) -> tuple[Measured, Measured]:
     """f^(order) at 0 and at 1."""
-    width = 2.0 ** -np.arange(24)
+    width = np.exp2(-np.arange(24.0))
     found = []
     for left, side in ((0 * width, -1.0), (1 - width, 1.0)):
         series, noise = _above_noise(sample, Panels(left, width))
         row = side ** np.arange(ORDER) @ _differentiation(order, 1)
         scale = width**-order
-        found.append(limit(series @ row * scale, _slack(series, noise) @ np.abs(row) * scale))
+        found.append(
+            limit(series @ row * scale, _slack(series, noise, order) @ np.abs(row) * scale)
+        )
     return found[0], found[1]
 
 
@@ -92,9 +94,9 @@ def _above_noise(sample: Sampler, panels: Panels) -> tuple[Floats, Floats]:
     return np.where(kept, series, 0), noise
 
 
-def _slack(series: Floats, noise: Floats) -> Floats:
-    """The error of each coefficient: the noise, up to the first degree that was cut off."""
-    lengths = (series != 0).sum(axis=1)
+def _slack(series: Floats, noise: Floats, order: int) -> Floats:
+    """The error of each coefficient: noise, up to the first two that the derivative misses."""
+    lengths = np.maximum((series != 0).sum(axis=1), order) + 1
     return np.asarray(noise[:, None] * (np.arange(ORDER) <= lengths[:, None]))
 
 

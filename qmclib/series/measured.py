@@ -16,6 +16,11 @@ class Measured:
     value: float
     error: float
 
+    def __post_init__(self) -> None:
+        # Plain floats overflow to infinity without NumPy's warnings.
+        object.__setattr__(self, "value", float(self.value))
+        object.__setattr__(self, "error", float(self.error))
+
     def __add__(self, other: "Measured") -> "Measured":
         return Measured(self.value + other.value, self.error + other.error)
 

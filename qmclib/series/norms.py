@@ -8,17 +8,19 @@ import numpy as np
 
 from qmclib._checks import Floats
 from qmclib.series.coefficients import CosineSeries, FourierSeries, both_signs
-from qmclib.series.evidence import SPLIT_FREQUENCY, Evidence, Part, SplitTerms
+from qmclib.series.evidence import PARTS, Evidence, Part, SplitTerms
 from qmclib.series.factors import examine
 from qmclib.series.measured import Measured
 from qmclib.series.sampling import Function
 from qmclib.series.verdicts import Membership, judge
 from qmclib.spaces import Cosine, Korobov, KorobovCosine, Sobolev, Space
 
+SPLIT_FREQUENCY = 512
+
 
 @dataclass(frozen=True)
 class Norm:
-    """`value` ± `uncertainty`. It is infinite outside the space, and None if `membership` is open."""
+    """`value` ± `uncertainty`. It is infinite outside the space, and None if that is in doubt."""
 
     value: float | None
     uncertainty: float
@@ -63,7 +65,7 @@ def best_split(function: Function, space: KorobovCosine) -> Split:
             f"At alpha = {alpha:g} the function is not known to be in the Korobov + cosine space. "
             f"{verdict.reason} Use a smaller alpha."
         )
-    odd, count = evidence.odd_split(alpha), SPLIT_FREQUENCY // 2
+    odd, count = evidence.odd_split(alpha, SPLIT_FREQUENCY), SPLIT_FREQUENCY // 2
     # cos(2πhx) is 4^α times dearer in the cosine space, which takes its share accordingly.
     even, share = _leading(evidence, "even"), 1 / (1 + 4**alpha)
     fourier = ((1 - share) * even - 1j * odd.sines[:count]) / math.sqrt(2)
@@ -89,7 +91,7 @@ def partial_norms(function: Function, space: Space) -> tuple[Floats, Floats]:
         )
     [(evidence, weight)], alpha = examine(function, space), space.alpha
     k = np.arange(2.0, SPLIT_FREQUENCY + 1, 2)
-    even, odd, sine = (_leading(evidence, part) for part in ("even", "odd", "sine"))
+    even, odd, sine = (_leading(evidence, part) for part in PARTS)
     used: tuple[Part, ...] = ("even", "odd")
     if isinstance(space, Korobov):
         terms, used = (k / 2) ** (2 * alpha) * (even**2 + sine**2), ("even", "sine")
@@ -98,7 +100,7 @@ def partial_norms(function: Function, space: Space) -> tuple[Floats, Floats]:
     else:
         sine = np.zeros(len(k))
         if alpha < evidence.smoothness().low:
-            split = evidence.odd_split(alpha)
+            split = evidence.odd_split(alpha, SPLIT_FREQUENCY)
             sine, odd = split.sines[: len(k)], split.cosines[: len(k)]
         terms = 2 * ((k**alpha * even) ** 2 / (1 + 4**alpha) + ((k / 2) ** alpha * sine) ** 2)
         terms += 2 * ((k - 1) ** alpha * odd) ** 2
@@ -119,7 +121,7 @@ def _variation(evidence: Evidence, space: Space) -> Measured:
     if isinstance(space, Cosine):
         return evidence.energy("even", alpha) + evidence.energy("odd", alpha)
     if isinstance(space, KorobovCosine):
-        return _sum_space_variation(evidence, alpha, evidence.odd_split(alpha))
+        return _sum_space_variation(evidence, alpha, evidence.odd_split(alpha, 32))
     return evidence.derivative_energy(int(alpha))
 
 
@@ -137,4 +139,4 @@ def _reported(found: Measured, space: Space, verdict: Membership) -> Norm:
             f"The norm at alpha = {space.alpha:g} is finite but overflows float64. "
             "Use larger weights or a smaller function."
         )
-    return Norm(float(found.value), float(found.error), verdict)
+    return Norm(found.value, found.error, verdict)

@@ -40,7 +40,7 @@ def _range(node: Node, x: Range) -> Range:
     operands = [_range(operand, x) for operand in tree.children(node)]
     match node:
         case tree.Variable():
-            return x
+            return _hull(*x)
         case tree.Negation():
             return -operands[0][1], -operands[0][0]
         case tree.Sum():

@@ -48,6 +48,7 @@ def power_series(tail: Floats, frequencies: Floats, first: int = 0) -> Floats:
 def split_odd_part(alpha: float, head: Floats, tail: Floats, *, fine: bool = True) -> OddSplit:
     """Split the functions with coefficients head[i, :] at k = 2i + 1, then `power_series(tail)`.
 
+    The caller has subtracted the first `matched_orders(alpha)` terms of that series from `head`.
     The run with `fine=False` shares no discretization with the other, so the two give an error.
     """
     scale, reach = (12, 26) if fine else (9, 22)
@@ -60,10 +61,12 @@ def split_odd_part(alpha: float, head: Floats, tail: Floats, *, fine: bool = Tru
     m, m_weights = _stretched(np.arange(2, 2 * sizes[-1] + 1, 2), 2 * count, scale)
 
     left_over = np.tile(power_series(tail, k, matched)[:, None], head.shape[1])
-    left_over[:count] = head - power_series(tail[:matched], k[:count])[:, None]
+    left_over[:count] = head
     # One more problem shows how the cut-off acts, even if the functions do not feel it.
     target = np.column_stack([(k_weights * k**alpha)[:, None] * left_over, k == k[0]])
-    moments = np.column_stack([-np.pi / 4 * tail[:matched]] * head.shape[1] + [np.arange(matched)])
+    moments = np.column_stack(
+        [-np.pi / 4 * tail[:matched]] * head.shape[1] + [np.arange(matched, dtype=float)]
+    )
     constraints = m_weights * m ** (2 * np.arange(matched)[:, None] + 1 - alpha)
     column = k[:, None]
     change = 4 / np.pi * m * (column / m) ** (alpha - 2 * matched) / ((m - column) * (m + column))
@@ -82,7 +85,7 @@ def split_odd_part(alpha: float, head: Floats, tail: Floats, *, fine: bool = Tru
 
 
 def _stretched(n: np.ndarray, fixed: int, scale: int) -> tuple[Floats, Floats]:
-    """Frequencies that equal n up to `fixed` and then grow geometrically; roots of their weights."""
+    """Frequencies that equal n up to `fixed` and then grow geometrically; root weights."""
     growth = np.exp((n - fixed) / scale - _ONSET)
     return n + scale * growth, np.sqrt(1 + growth)
 

@@ -18,12 +18,12 @@ _POWERS_OF_I = np.array([1, 1j, -1, -1j])[np.arange(ORDER) % 4]
 _PANELS_AT_ONCE = 64
 
 
-def wave_integrals(panels: Panels, series: Floats, frequencies: Integers) -> Complexes:
+def wave_integrals(panels: Panels, series: Floats, frequencies: Integers | Floats) -> Complexes:
     """∫ f(x) exp(iπkx) dx for each k ≥ 0 and each function of `series`, as (k, r)."""
     total = np.zeros((len(frequencies), series.shape[2]), dtype=np.complex128)
     for chosen, phases, moments in _factors(panels, frequencies):
         sums = phases @ series[chosen].reshape(len(chosen), -1)
-        total += np.einsum("kn,knr->kr", moments, sums.reshape(len(frequencies), ORDER, -1))
+        total += np.einsum("kn,knr->kr", moments, sums.reshape(-1, *series.shape[1:]))
     return total
 
 
@@ -36,7 +36,7 @@ def wave_matrix(panels: Panels, frequencies: Integers) -> Complexes:
 
 
 def _factors(
-    panels: Panels, frequencies: Integers
+    panels: Panels, frequencies: Integers | Floats
 ) -> Iterator[tuple[Integers, Complexes, Complexes]]:
     """For groups of equally wide panels: their indices, phases (k, panel), moments (k, degree)."""
     for width in np.unique(panels.width):

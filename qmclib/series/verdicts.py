@@ -4,12 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from qmclib.series.evidence import Critical, Evidence, Part
+from qmclib.series.evidence import PARTS, Critical, Evidence
 from qmclib.series.factors import examine
 from qmclib.series.sampling import Function
 from qmclib.spaces import Cosine, Korobov, KorobovCosine, Space
-
-_PARTS: tuple[Part, ...] = ("even", "odd", "sine")
 
 
 @dataclass(frozen=True)
@@ -82,6 +80,6 @@ def _conditions(evidence: Evidence, weight: float, space: Space) -> list[Critica
 def _is_constant(evidence: Evidence) -> bool:
     return all(
         evidence.critical(part).low == math.inf and (abs(terms.values) <= terms.errors).all()
-        for part in _PARTS
+        for part in PARTS
         for terms in [evidence.terms(part)]
     )

@@ -1,0 +1,80 @@
+import math
+
+import numpy as np
+import pytest
+
+from qmclib import Cosine, Korobov, KorobovCosine, Sobolev
+from qmclib.series import membership
+from tests.series.common import G_FACTOR, plain, typed
+
+SPACES, NONE = (Korobov, Cosine, KorobovCosine, Sobolev), math.inf
+SMOOTH = {
+    "x": (0.5, 1.5, NONE, NONE),
+    "x^2": (0.5, 1.5, 1.5, NONE),
+    "cos(pi x)": (0.5, NONE, NONE, NONE),
+    "sin(2 pi x)": (NONE, 1.5, NONE, NONE),
+    "x (1 - x)": (1.5, 1.5, 1.5, NONE),
+    "x^2 (1 - x)^2": (3.5, 3.5, 3.5, NONE),
+    G_FACTOR: (0.5, 5.5, 5.5, NONE),
+    "exp(sin(2 pi x))": (NONE, 1.5, NONE, NONE),
+}
+ROUGH = {
+    "abs(x - 1/3)": (0.5, 1.5, 1.5, 1.5),
+    "sqrt(x)": (0.5, 1, 1, 1),
+    "abs(sin(pi (x - 0.37)))": (1.5, 1.5, 1.5, 1.5),
+    "x^2.5 + (1 - x)^2.5": (1.5, 1.5, 1.5, 3),
+    "x^2.5 - (1 - x)^2.5": (0.5, 1.5, 3, 3),
+    "sign(x - 0.3)": (0.5, 0.5, 0.5, 0.5),
+}
+
+
+@pytest.mark.parametrize("text", SMOOTH)
+def test_the_end_point_rule_gives_the_critical_alpha(text):
+    for space, critical in zip(SPACES, SMOOTH[text], strict=True):
+        verdict = membership(typed(text), space(2, [1]))
+        assert (verdict.critical_alpha, verdict.uncertainty) == (critical, 0)
+        assert (verdict.inside, verdict.basis) == (critical > 2, "derived")
+
+
+@pytest.mark.parametrize("text", SMOOTH | ROUGH)
+def test_decay_gives_the_same_as_an_estimate(text):
+    function = typed(text) if text in ROUGH else plain(text)
+    for space, critical in zip(SPACES, (SMOOTH | ROUGH)[text], strict=True):
+        verdict = membership(function, space(2, [1]))
+        assert verdict.critical_alpha == pytest.approx(critical, abs=verdict.uncertainty)
+        assert verdict.uncertainty < 0.2
+        assert (verdict.inside, verdict.basis) == (critical > 2, "estimated")
+
+
+def test_the_border_is_outside_when_derived_and_open_when_estimated():
+    assert membership(typed("x"), Cosine(1.4999, [1])).inside is True
+    verdict = membership(typed("x"), Cosine(1.5, [1]))
+    assert verdict.inside is False
+    assert verdict.reason == "f′(0) = 1 and f′(1) = 1 are not both 0."
+    verdict = membership(typed("abs(x - 1/3)"), Cosine(1.5, [1]))
+    assert (verdict.inside, verdict.basis) == (None, "cannot tell")
+
+
+def test_no_power_law_is_no_verdict():
+    verdict = membership(plain("sin(3001 pi x)"), Korobov(1, [1]))
+    assert (verdict.inside, verdict.critical_alpha, verdict.basis) == (None, None, "cannot tell")
+
+
+def test_end_points_are_compared_beyond_float64():
+    assert not membership(typed("sin(2 pi x) + 10^-40 x"), Korobov(1, [1])).inside
+    assert membership(typed("sin(2 pi x) + (0.1 + 0.2 - 0.3) x"), Korobov(8, [1])).inside
+
+
+def test_a_zero_weight_admits_only_constants():
+    assert membership(typed("sin(x)^2 + cos(x)^2"), Cosine(2, [0])).inside
+    assert membership(lambda x: np.ones(len(x)), Sobolev(2, [0])).inside
+    assert membership(typed("cos(pi x)"), Cosine(2, [0])).inside is False
+
+
+def test_the_worst_factor_of_a_product_decides():
+    verdict = membership(typed("cos(pi x1) x2^2", 2), Cosine(2, [1, 1]))
+    assert (verdict.inside, verdict.critical_alpha) == (False, 1.5)
+    assert verdict.reason.startswith("In x2")
+    assert membership(typed("0 x1 x2", 2), Korobov(2, [1, 1])).inside
+    with pytest.raises(ValueError, match="product"):
+        membership(typed("exp(x1 x2)", 2), Cosine(2, [1, 1]))
