@@ -101,3 +101,8 @@ def array_fits(rows: int, dim: int, way_out: str) -> None:
             f"{shown(rows)} points in {dim} dimensions pass the limit of "
             f"{shown(MAX_ARRAY_NUMBERS)} numbers (8 GB) in one array: {way_out}."
         )
+
+
+def generator(seed: Any) -> np.random.Generator:
+    """A generator of our own, so that NumPy's global state is untouched."""
+    return np.random.default_rng(integer("seed", seed, 0))

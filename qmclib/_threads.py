@@ -66,8 +66,13 @@ def index_ranges(start: int, stop: int, length: int) -> Iterator[tuple[int, int]
     return ((first, min(first + length, stop)) for first in range(start, stop, length))
 
 
-def part_of(progress: Progress | None, index: int, count: int) -> Progress | None:
-    """The progress callback for step `index` of `count` equal steps."""
+def between(progress: Progress | None, start: float, stop: float) -> Progress | None:
+    """The progress callback for the stretch of the work from `start` to `stop`."""
     if progress is None:
         return None
-    return lambda fraction: progress((index + fraction) / count)
+    return lambda fraction: progress(start + fraction * (stop - start))
+
+
+def part_of(progress: Progress | None, index: int, count: int) -> Progress | None:
+    """The progress callback for step `index` of `count` equal steps."""
+    return between(progress, index / count, (index + 1) / count)

@@ -1,7 +1,7 @@
 """Applying a rule to a function, in blocks."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from fractions import Fraction
@@ -20,6 +20,9 @@ from qmclib.rules import Rule, checked_rule
 MAX_EVALUATIONS = 2**40
 _FUSED_NUMBERS_PER_TASK = 2**20
 _NUMBERS_PER_TASK = 2**18
+_OVERFLOW = "The weighted sum overflows: scale the integrand or the weights down."
+
+_Task = tuple[int, NodeSource, tuple[int, int]]
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,16 @@ class Sum:
             self.evaluations + other.evaluations,
         )
 
+    def mean(self, denominator: int) -> float:
+        try:
+            return float(self.total / denominator)
+        except OverflowError:
+            raise ValueError(_OVERFLOW) from None
+
+    def rounding_floor(self, denominator: int, dim: int) -> float:
+        """An estimate of the rounding in the mean: the sum is exact, the values of f are not."""
+        return max(4.0, math.sqrt(dim)) * float(self.magnitude / (denominator << 52))
+
 
 def integrate(
     f: Function, rule: Rule, *, executor: Executor | None = None, progress: Progress | None = None
@@ -57,34 +70,40 @@ def integrate(
     Integral(value=0.5, evaluations=3)
     """
     source = checked_rule(rule)._source
-    result = sum_over(f, source, executor, progress)
-    return Integral(float(result.total / source.denominator), result.evaluations)
+    (result,) = sums_over(f, [source], executor, progress)
+    return Integral(result.mean(source.denominator), result.evaluations)
 
 
-def sum_over(
+def sums_over(
     f: Function,
-    source: NodeSource,
+    sources: Sequence[NodeSource],
     executor: Executor | None = None,
     progress: Progress | None = None,
-) -> Sum:
-    _check(f, source, executor)
-    length = _task_length(f, source)
-    ranges = index_ranges(0, source.span, length)
-    parts: Iterator[Sum]
-    if executor is not None and isinstance(source, StoredNodes):
-        # These points exist only here, so each task carries its own share of them.
-        shares = (StoredNodes(*source.block(*part), source.denominator) for part in ranges)
-        parts = ordered_map(partial(_sum_share, f), shares, executor)
-    elif executor is not None or isinstance(f, Integrand):
-        parts = ordered_map(partial(_sum_range, f, source), ranges, executor)
-    else:
-        parts = map(partial(_sum_range, f, source), ranges)
-    result = Sum()
-    for done, part in enumerate(parts, 1):
-        result += part
+    *,
+    spread: bool = True,
+) -> list[Sum]:
+    """The sum over each source. Their tasks form one stream, so no worker idles between them.
+
+    `spread` cuts even a small source into tasks, for the sake of an executor with many workers.
+    """
+    for source in sources:
+        _check(f, source, executor)
+    tasks = (
+        _task(number, source, indices)
+        for number, source in enumerate(sources)
+        for indices in index_ranges(0, source.span, _task_length(f, source, spread))
+    )
+    run = partial(_run_task, f)
+    on_threads = executor is not None or isinstance(f, Integrand)
+    results, done, span = [Sum()] * len(sources), 0, sum(source.span for source in sources)
+    for number, length, part in (
+        ordered_map(run, tasks, executor) if on_threads else map(run, tasks)
+    ):
+        results[number] += part
+        done += length
         if progress:
-            progress(min(done * length / source.span, 1.0))
-    return result
+            progress(done / span)
+    return results
 
 
 def _check(f: Function, source: NodeSource, executor: Executor | None) -> None:
@@ -107,16 +126,26 @@ def _check(f: Function, source: NodeSource, executor: Executor | None) -> None:
         )
 
 
-def _task_length(f: Function, source: NodeSource) -> int:
+def _task_length(f: Function, source: NodeSource, spread: bool) -> int:
     """Indices in one task. It ignores the threads and the executor, so the result does too."""
     if isinstance(f, PolynomialProduct):
         return max(_FUSED_NUMBERS_PER_TASK // max(source.dim, 4), 1024)
-    # Small rules are cut too, so that a costly integrand is spread over the workers.
-    return min(max(source.span // 32, 128), max(_NUMBERS_PER_TASK // source.dim, 16))
+    longest = max(_NUMBERS_PER_TASK // source.dim, 16)
+    is_cheap = isinstance(f, Integrand) or not spread
+    return longest if is_cheap else min(max(source.span // 32, 128), longest)
 
 
-def _sum_share(f: Function, share: StoredNodes) -> Sum:
-    return _sum_range(f, share, (0, share.span))
+def _task(number: int, source: NodeSource, indices: tuple[int, int]) -> _Task:
+    if isinstance(source, StoredNodes):
+        # These points exist only here, so each task carries its own share of them.
+        share = StoredNodes(*source.block(*indices), source.denominator)
+        return number, share, (0, share.span)
+    return number, source, indices
+
+
+def _run_task(f: Function, task: _Task) -> tuple[int, int, Sum]:
+    number, source, (start, stop) = task
+    return number, stop - start, _sum_range(f, source, (start, stop))
 
 
 def _sum_range(f: Function, source: NodeSource, indices: tuple[int, int]) -> Sum:
@@ -133,7 +162,7 @@ def _sum_range(f: Function, source: NodeSource, indices: tuple[int, int]) -> Sum
         count = len(weights)
         if count == 0:
             return Sum()
-        values = _evaluate(f, points)
+        values = checked_values(f, points)
         total, correction, magnitude = weighted_sum(values, weights, scale)
         if not math.isfinite(magnitude):
             # Made again, because the integrand may have written into its argument.
@@ -142,7 +171,7 @@ def _sum_range(f: Function, source: NodeSource, indices: tuple[int, int]) -> Sum
     return Sum(exact * 2**doublings, Fraction(magnitude) * 2**doublings, count)
 
 
-def _evaluate(f: Function, points: Floats) -> Floats:
+def checked_values(f: Function, points: Floats) -> Floats:
     count = len(points)
     with np.errstate(all="ignore"):  # A value that is not finite gets its own message.
         values = np.asarray(f(points))
@@ -162,7 +191,7 @@ def _evaluate(f: Function, points: Floats) -> Floats:
 def _blame(points: Floats, values: Floats) -> str:
     bad = np.flatnonzero(~np.isfinite(values))
     if len(bad) == 0:
-        return "The weighted sum overflows: scale the integrand or the weights down."
+        return _OVERFLOW
     node = points[bad[0]]
     place = ", ".join(map(repr, node[:12].tolist())) + ", ..." * (len(node) > 12)
     message = f"The integrand is {values[bad[0]]} at the node ({place})."

@@ -146,3 +146,10 @@ def without_repeats(lattice: Lattice) -> Lattice:
 def projected(lattice: Lattice, coordinates: Iterable[int]) -> Lattice:
     """The lattice of the given coordinates, counted from zero."""
     return Lattice([lattice.vector[j] for j in coordinates], lattice.n, origin=lattice.origin)
+
+
+def levels(lattice: Lattice) -> list[Lattice]:
+    """The lattices with n, n/2, n/4, ... points, smallest first. Each holds those before it."""
+    halvings = (lattice.n & -lattice.n).bit_length() - 1
+    sizes = [lattice.n >> m for m in range(halvings, -1, -1)]
+    return [Lattice(lattice.vector, n, origin=lattice.origin) for n in sizes]

@@ -55,6 +55,10 @@ class LatticeRule(Rule):
     def size(self) -> int:
         return self._source.count()
 
+    def _on(self, lattice: Lattice) -> "LatticeRule":
+        """The same rule and shift on another lattice."""
+        return type(self)(lattice) if self.shift is None else type(self)(lattice, self.shift)
+
 
 class PlainRule(LatticeRule):
     """Equal weights on the lattice points, each moved by `shift` modulo 1."""

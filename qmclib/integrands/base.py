@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +22,6 @@ class Integrand(ABC):
 
     name: str
     dim: int
-    w: float
     exact: float
 
     def __call__(self, x: ArrayLike) -> Floats:
@@ -31,7 +31,7 @@ class Integrand(ABC):
     def _evaluate(self, x: Floats) -> Floats: ...
 
     def __repr__(self) -> str:
-        return f"{self.name}(dim={self.dim}, w={self.w})"
+        return self.name
 
 
 def checked_dim(dim: int) -> int:
@@ -45,3 +45,12 @@ def coordinate_weights(dim: int, w: float) -> Floats:
     if not np.isfinite(weights[-1]):
         raise ValueError(f"w^dim = {w}^{dim} overflows: use a smaller w or fewer dimensions.")
     return weights
+
+
+def precise_context() -> Any:
+    """An mpmath context of our own, since the global one is shared between threads."""
+    from mpmath import MPContext
+
+    context = MPContext()
+    context.dps = 30
+    return context

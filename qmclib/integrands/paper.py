@@ -17,6 +17,7 @@ from qmclib.integrands.base import Integrand, checked_dim, coordinate_weights
 class PolynomialProduct(Integrand):
     """Π (1 + w^j p(x_j − 1/2)), which `integrate` runs in one fused loop."""
 
+    w: float
     polynomial: tuple[float, ...]
 
     def _evaluate(self, x: Floats) -> Floats:
@@ -39,7 +40,7 @@ def h(dim: int = 10, w: float = 0.9) -> Integrand:
 def _product(name: str, dim: int, w: float, polynomial: tuple[float, ...]) -> Integrand:
     dim, w = checked_dim(dim), _checks.real("w", w)
     coordinate_weights(dim, w)  # Refuses an overflow now, not at the first call.
-    return PolynomialProduct(name, dim, w, 1.0, polynomial)
+    return PolynomialProduct(f"{name}(dim={dim}, w={w})", dim, 1.0, w, polynomial)
 
 
 @cache

@@ -1,0 +1,33 @@
+import streamlit as st
+
+from qmclib.explorer import page
+from qmclib.explorer.views import overview
+
+page.start(
+    "Lattice rules for nonperiodic integrands",
+    "A lattice rule averages a function over evenly spread points, and is superb if the function "
+    "is periodic. Most are not. **Fold the points, or mirror them,** and the fast convergence "
+    "comes back.",
+)
+overview.show()
+
+WAYS_IN = {
+    "lessons": "New here? The whole story in eight short steps.",
+    "point_sets": "Fold, mirror and turn a lattice, and see its dual.",
+    "convergence": "Race the rules on the paper's integrands, or on yours.",
+    "kernels": "Four function spaces, and what α and γ mean.",
+    "coefficients": "Cosine against Fourier series, for any function you type.",
+    "embeddings": "Which space holds which, and which holds your function.",
+    "worst_case": "The exact error on the hardest function, to the last digit.",
+    "weights": "Choose weights and smoothness, and see what they cost.",
+    "construct": "Build a generating vector, and take it with you.",
+}
+with st.container(key="panels-3-ways-in"):
+    for name, sentence in WAYS_IN.items():
+        with st.container(border=True, gap=None, height="stretch"):
+            page.link(name, f"**{page.TITLES[name]}**")
+            st.markdown(sentence)
+st.caption(
+    "After J. Dick, D. Nuyens and F. Pillichshammer, *Lattice rules for nonperiodic smooth "
+    "integrands*, arXiv:1211.3799."
+)

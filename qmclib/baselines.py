@@ -1,0 +1,148 @@
+"""What lattice rules are compared with: other point sequences, and periodizing transforms."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qmclib import _checks
+from qmclib._checks import Floats, shown
+from qmclib._enumeration import StoredNodes
+from qmclib._integers import is_power_of_two
+from qmclib._threads import Progress, index_ranges
+from qmclib.integrands.base import Function
+from qmclib.integration import Sum, checked_values, sums_over
+from qmclib.rules import CustomRule, Rule, checked_rule
+from qmclib.study import Level, known_value, timed_levels
+
+__all__ = ["convergence", "periodized", "periodized_rule", "points"]
+
+SEQUENCES = ("monte-carlo", "sobol", "halton", "net2", "net3")
+TRANSFORMS = ("polynomial", "sine")
+MAX_N = 2**30
+MAX_DIM = 7000  # An order-3 net takes three of SciPy's 21,201 Sobol' coordinates for each.
+_TABLE_BITS = 13
+
+
+def points(name: str, *, dim: int, n: int, seed: int = 0) -> Floats:
+    """The first n points of a sequence.
+
+    "monte-carlo" and "sobol" (scrambled) depend on the seed. "halton", "net2" and "net3" do not;
+    the last two interlace the digits of two and three Sobol' coordinates.
+    """
+    n = _checks.integer("n", n, 1, MAX_N)
+    draw = _sequence(name, dim, seed)
+    _checks.array_fits(n, dim, "use fewer")
+    # SciPy warns about a first draw that is not a power of two.
+    return np.vstack([draw(1), draw(n - 1)]) if n > 1 else draw(1)
+
+
+def convergence(
+    f: Function,
+    name: str,
+    *,
+    dim: int,
+    n: int,
+    seed: int = 0,
+    exact: float | None = None,
+    progress: Progress | None = None,
+) -> Iterator[Level]:
+    """Like `qmclib.convergence`, on the first 1, 2, 4, ..., n points of a sequence."""
+    n = _checks.integer("n", n, 1, MAX_N)
+    if not is_power_of_two(n):
+        raise ValueError(f"n = {shown(n)} is not a level: use a power of two.")
+    draw = _sequence(name, dim, seed)
+
+    def steps() -> Iterator[tuple[int, Sum, int]]:
+        total = Sum()
+        for size in (2**m for m in range(n.bit_length())):
+            for start, stop in index_ranges(size // 2, size, max(2**19 // dim, 1)):
+                nodes = StoredNodes(draw(stop - start), np.ones(stop - start), n)
+                total += sums_over(f, [nodes], spread=False)[0]
+                if progress:
+                    progress(stop / n)
+            yield size, total, size
+
+    return timed_levels(steps(), dim, known_value(f, exact))
+
+
+def _sequence(name: str, dim: int, seed: int) -> Callable[[int], Floats]:
+    """A function that gives the next m points."""
+    _checks.choice("name", name, SEQUENCES)
+    dim, rng = _checks.integer("dim", dim, 1, MAX_DIM), _checks.generator(seed)
+    if name == "monte-carlo":
+        return lambda m: rng.random((m, dim))
+    from scipy.stats import qmc
+
+    if name == "sobol":
+        # With the default 30 bits, truncation would bias every mean by 2^−31.
+        return qmc.Sobol(dim, bits=53, rng=rng).random
+    if name == "halton":
+        return qmc.Halton(dim, scramble=False).random
+    order = int(name[-1])
+    sobol = qmc.Sobol(order * dim, scramble=False)
+    return lambda m: _interlaced(sobol.random(m), order)
+
+
+@cache
+def _spread_bits(order: int) -> NDArray[np.uint64]:
+    """For each short word, the word with its bits moved `order` places apart."""
+    words = np.arange(2**_TABLE_BITS, dtype=np.uint64)
+    return np.bitwise_or.reduce([(words >> b & 1) << (order * b) for b in range(_TABLE_BITS)])
+
+
+def _interlaced(x: Floats, order: int) -> Floats:
+    """Merge each `order` coordinates into one, taking a binary digit from each in turn."""
+    digits, table = 64 // order, _spread_bits(order)
+    words = (x * 2.0**digits).astype(np.int64)
+    spread = np.zeros(x.shape, dtype=np.uint64)
+    for low in range(0, digits, _TABLE_BITS):
+        spread |= table[words >> low & (len(table) - 1)] << (order * low)
+    merged = spread[:, order - 1 :: order]
+    for place in range(1, order):
+        merged |= spread[:, order - 1 - place :: order] << place
+    return (merged >> (order * digits - 53)).astype(np.int64) * 2.0**-53
+
+
+def periodized(f: Function, transform: str) -> Function:
+    """A periodic function with the integral of f: f(ψ(x)) Π ψ′(x_j).
+
+    ψ′ is 30x²(1 − x)² for "polynomial" and 2 sin²(πx) for "sine". The product's variance grows
+    like 1.43^dim and 1.5^dim, which ruins both in high dimension.
+    """
+    transform = _checks.choice("transform", transform, TRANSFORMS)
+    return _Periodized(f, transform, getattr(f, "dim", None), getattr(f, "exact", None))
+
+
+@dataclass(frozen=True)
+class _Periodized:
+    f: Function
+    transform: str
+    dim: int | None
+    exact: float | None
+
+    def __call__(self, x: Floats) -> Floats:
+        moved, density = _substitute(x, self.transform)
+        inside = density > 0  # On the boundary the value is zero, whatever f does there.
+        values = np.zeros(len(x))
+        if inside.any():
+            values[inside] = density[inside] * checked_values(self.f, moved[inside])
+        return values
+
+
+def periodized_rule(rule: Rule, transform: str) -> CustomRule:
+    """The rule that applies to f what `rule` applies to `periodized(f, transform)`."""
+    nodes, weights = checked_rule(rule).nodes()
+    moved, density = _substitute(nodes, _checks.choice("transform", transform, TRANSFORMS))
+    return CustomRule(moved, weights * density)
+
+
+def _substitute(x: Floats, transform: str) -> tuple[Floats, Floats]:
+    if transform == "polynomial":
+        moved, slopes = x * x * x * (10 + x * (6 * x - 15)), 30 * (x * (1 - x)) ** 2
+    else:
+        moved, slopes = x - np.sin(2 * np.pi * x) / (2 * np.pi), 2 * np.sin(np.pi * x) ** 2
+    # Rounding must not push an inner node onto the boundary, where f may be infinite.
+    return np.clip(moved, 2.0**-80, 1 - 2.0**-53), np.prod(slopes, axis=1)

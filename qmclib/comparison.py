@@ -1,0 +1,179 @@
+"""Rules and baselines on one integrand, under one budget of evaluations."""
+
+import heapq
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from qmclib import _checks, baselines
+from qmclib._checks import shown
+from qmclib._threads import Progress, part_of
+from qmclib.catalog import published
+from qmclib.estimation import Estimate, estimate
+from qmclib.integrands import g, h
+from qmclib.integrands.base import Function, Integrand
+from qmclib.integrands.paper import PolynomialProduct
+from qmclib.lattice import Lattice, levels
+from qmclib.rules import LATTICE_RULES, LatticeRule, PlainRule, SymmetrizedRule, TentRule
+from qmclib.study import Level, convergence
+
+BASELINES = (*baselines.SEQUENCES, "shifted-tent", *baselines.TRANSFORMS)
+# The panels of the paper's Figure 1, as (integrand, dim, w).
+FIGURE_1 = [(g, 8, w) for w in (0.1, 0.9, 2)] + [(h, 10, w) for w in (0.1, 0.9, 1)]
+
+_REFERENCE_SHIFTS = 16
+_PERIODIZED_DIMS = 6
+# Measured nanoseconds for one coordinate of one node, rounded up.
+_NANOSECONDS = {"monte-carlo": 8, "sobol": 10, "halton": 40, "net2": 40, "net3": 50}
+_NANOSECONDS |= {"polynomial": 20, "sine": 50}
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The convergence study of one method, up to n points of `lattice` or of its own sequence."""
+
+    method: str
+    f: Function
+    lattice: Lattice
+    n: int
+    seed: int
+    exact: float
+
+    @property
+    def rule(self) -> LatticeRule:
+        lattice = Lattice(self.lattice.vector, self.n)
+        if self.method == "shifted-tent":
+            return TentRule(lattice, _checks.generator(self.seed).random(lattice.dim))
+        return LATTICE_RULES.get(self.method, PlainRule)(lattice)
+
+    def levels(self, progress: Progress | None = None) -> Iterator[Level]:
+        f, method = self.f, self.method
+        if method in baselines.SEQUENCES:
+            dim, seed = self.lattice.dim, self.seed
+            return baselines.convergence(
+                f, method, dim=dim, n=self.n, seed=seed, exact=self.exact, progress=progress
+            )
+        if method in baselines.TRANSFORMS:
+            f = baselines.periodized(f, method)
+        return convergence(f, self.rule, exact=self.exact, progress=progress)
+
+    def seconds(self) -> float:
+        size = self.n if self.method in baselines.SEQUENCES else self.rule.size
+        return evaluation_seconds(self.f, self.lattice.dim, size, self.method)
+
+
+def evaluation_seconds(f: Function, dim: int, evaluations: int, method: str = "tent") -> float:
+    """An estimate of the time for a built-in integrand or a formula."""
+    if isinstance(f, PolynomialProduct):
+        each = dim * 1.0
+    else:
+        each = (
+            30 + dim * 15.0
+            if isinstance(f, Integrand)
+            else 4.0 * dim + 5 * getattr(f, "operations", dim)
+        )
+    return 1e-9 * evaluations * (each + dim * _NANOSECONDS.get(method, 0))
+
+
+def largest_n(method: str, lattice: Lattice, budget: int) -> int:
+    """The last level of a method that stays within about `budget` evaluations."""
+    if method in baselines.SEQUENCES:
+        return budget
+    each = 2 ** (lattice.dim - 1) if method == "symmetrized" else 1
+    fitting = [level.n for level in levels(lattice) if each * level.n <= budget]
+    if fitting and (fitting[-1] > 1 or each == 1):
+        return fitting[-1]
+    if each > 1:
+        smallest = max(levels(lattice)[0].n, 2)
+        raise ValueError(
+            f"The symmetrized rule is left out. Each of its {lattice.dim} dimensions doubles the "
+            f"nodes, so even n = {smallest} takes {shown(each * smallest)} evaluations, and the "
+            f"budget is {shown(budget)}. Lower the dimension; the tent rule pays no such price."
+        )
+    raise ValueError(
+        f"This lattice has no level with at most {shown(budget)} points: raise the budget of "
+        "evaluations, or choose a lattice whose n is a power of two."
+    )
+
+
+def interleaved(studies: Mapping[str, Iterator[Level]]) -> Iterator[tuple[str, Level | ValueError]]:
+    """Advance whichever study has used the fewest evaluations. One that fails yields its error."""
+    queue = [(0, order, name) for order, name in enumerate(studies)]
+    while queue:
+        _, order, name = heapq.heappop(queue)
+        try:
+            level = next(studies[name], None)
+        except ValueError as error:
+            yield name, error
+            continue
+        if level is not None:
+            heapq.heappush(queue, (level.evaluations, order, name))
+            yield name, level
+
+
+def figure_1_study(f: Integrand, method: str) -> list[Level]:
+    """A curve of Figure 1. The paper counts n evaluations for the tent rule, folded or not."""
+    lattice = published("hkkn", dim=f.dim)
+    curve = Curve(method, f, lattice, largest_n(method, lattice, 2**20), 0, f.exact)
+    study = list(curve.levels())
+    if isinstance(curve.rule, SymmetrizedRule):
+        return study[1:]  # Its count, 2^(s−1) n + 1, starts at n = 2.
+    return [replace(level, evaluations=level.n) for level in study]
+
+
+def fibonacci_studies(indices: range) -> dict[str, list[Level]]:
+    """The three rules on Fibonacci lattices, for g in two dimensions."""
+    lattices = [Lattice.fibonacci(index) for index in indices]
+    return {
+        name: [list(convergence(g(2, 1), rule(lattice)))[-1] for lattice in lattices]
+        for name, rule in LATTICE_RULES.items()
+    }
+
+
+def _reference_n(budget: int) -> int:
+    return min(max(budget // 4, 2**12), 2**18)
+
+
+def reference_seconds(f: Function, dim: int, budget: int) -> float:
+    evaluations = _REFERENCE_SHIFTS * _reference_n(budget)
+    periodized = evaluation_seconds(f, dim, evaluations // 4, "polynomial")
+    return evaluation_seconds(f, dim, evaluations) + periodized * (dim <= _PERIODIZED_DIMS)
+
+
+def reference_value(
+    f: Function, dim: int, budget: int, progress: Progress | None = None
+) -> tuple[float, float]:
+    """An integral that is not known, and its uncertainty: twice the reach of a 95% interval."""
+    n = _reference_n(budget)
+    attempts: list[tuple[Function, type[LatticeRule], int]] = [(f, TentRule, n)]
+    if dim <= _PERIODIZED_DIMS:  # There, periodizing a smooth function gains many digits.
+        attempts.append((baselines.periodized(f, "polynomial"), PlainRule, n // 4))
+    results = [
+        estimate(
+            function,
+            published("hkkn" if dim <= 10 else "cbc-a2", dim=dim, n=size),
+            rule,
+            shifts=_REFERENCE_SHIFTS,
+            seed=2**31,  # No curve has this seed, so none shares a shift with its reference.
+            progress=part_of(progress, index, len(attempts)),
+        )
+        for index, (function, rule, size) in enumerate(attempts)
+    ]
+    best = min(results, key=lambda result: result.standard_error)
+    return best.value, best.interval[1] - best.interval[0]
+
+
+def repeated_estimates(
+    f: Function,
+    lattice: Lattice,
+    method: str,
+    shifts: int,
+    seeds: range,
+    progress: Progress | None = None,
+) -> list[Estimate]:
+    rule = LATTICE_RULES[method]
+    return [
+        estimate(
+            f, lattice, rule, shifts=shifts, seed=seed, progress=part_of(progress, i, len(seeds))
+        )
+        for i, seed in enumerate(seeds)
+    ]

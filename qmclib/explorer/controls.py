@@ -1,0 +1,233 @@
+"""Widgets whose values live in the URL, under `name`, with the same limits there."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from qmclib.digits import raised
+from qmclib.explorer import state
+
+Value = TypeVar("Value")
+Presets = Mapping[str, Mapping[str, str]]
+
+
+def bound(name: str, value: Any, to_text: Callable[[Any], str] = str) -> dict[str, Any]:
+    """Keyword arguments that make a widget show `value`, and write its changes to the state."""
+    key = f"control-{name}"
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+
+    def changed() -> None:
+        state.update({name: to_text(st.session_state[key])})
+
+    return {"key": key, "on_change": changed}
+
+
+def _number(text: str, low: float, high: float, *, whole: bool) -> float:
+    try:
+        value = int(text) if whole else float(text)
+    except ValueError:
+        value = math.nan
+    if not low <= value <= high:
+        kind = "whole number" if whole else "number"
+        raise ValueError(f"Use a {kind} from {low:.12g} to {high:.12g}.")
+    return value
+
+
+def _decimal(value: float) -> str:
+    return f"{value:.12g}"
+
+
+def read_integer(name: str, low: int, high: int, default: int) -> int:
+    """An integer parameter without a widget. The default is moved into the limits."""
+    default = min(max(default, low), high)
+    return int(state.read(name, lambda text: _number(text, low, high, whole=True), str(default)))
+
+
+def integer(
+    name: str, label: str, low: int, high: int, default: int, *, help: str | None = None
+) -> int:
+    """A slider over whole numbers; nothing is shown if there is only one."""
+    value = read_integer(name, low, high, default)
+    if low < high:
+        st.slider(label, low, high, help=help, **bound(name, value))
+    return value
+
+
+def typed_integer(
+    name: str, label: str, low: int, high: int, default: int, *, help: str | None = None
+) -> int:
+    value = read_integer(name, low, high, default)
+    limits = f"{help or ''} From {low:,} to {high:,}."
+    st.number_input(label, low, high, step=1, help=limits, **bound(name, value))
+    return value
+
+
+def power_of_two(
+    name: str, label: str, low: int, high: int, default: int, *, help: str | None = None
+) -> int:
+    """A slider over 2^low, ..., 2^high. The URL holds the exponent; the result is the power."""
+    labels = {exponent: _power(exponent) for exponent in range(low, high + 1)}
+    return int(2 ** stops(name, label, labels, default, help=help))
+
+
+def stops(
+    name: str, label: str, labels: Mapping[int, str], default: int, *, help: str | None = None
+) -> int:
+    """A slider over consecutive whole numbers, each shown as its label."""
+    value = read_integer(name, min(labels), max(labels), default)
+    if len(labels) > 1:
+        binding = bound(name, value)
+        st.select_slider(label, list(labels), format_func=labels.__getitem__, help=help, **binding)
+    return value
+
+
+def _power(exponent: int) -> str:
+    return str(2**exponent) if exponent <= 10 else f"2{raised(exponent)}"
+
+
+def real(
+    name: str,
+    label: str,
+    low: float,
+    high: float,
+    default: float,
+    step: float,
+    *,
+    help: str | None = None,
+) -> float:
+    value = state.read(name, lambda text: _number(text, low, high, whole=False), _decimal(default))
+    limits = float(low), float(high)
+    binding = bound(name, value, _decimal)
+    st.slider(label, *limits, step=float(step), format="%g", help=help, **binding)
+    return value
+
+
+def _option(name: str, options: Mapping[str, str], default: str | None) -> str:
+    def parse(text: str) -> str:
+        if text not in options:
+            raise ValueError(f"Use one of: {', '.join(options)}.")
+        return text
+
+    return state.read(name, parse, default or next(iter(options)))
+
+
+def select(
+    name: str,
+    label: str,
+    options: Mapping[str, str],
+    default: str | None = None,
+    *,
+    help: str | None = None,
+) -> str:
+    """A menu. `options` maps the lasting names in URLs to labels, which may change."""
+    value = _option(name, options, default)
+    st.selectbox(
+        label, list(options), format_func=options.__getitem__, help=help, **bound(name, value)
+    )
+    return value
+
+
+def switch(
+    name: str,
+    label: str,
+    options: Mapping[str, str],
+    default: str | None = None,
+    *,
+    help: str | None = None,
+    show_label: bool = True,
+) -> str:
+    """Like `select`, as a row of buttons."""
+    value = _option(name, options, default)
+    st.segmented_control(
+        label,
+        list(options),
+        required=True,
+        format_func=options.__getitem__,
+        help=help,
+        label_visibility="visible" if show_label else "collapsed",
+        wrap=True,
+        **bound(name, value),
+    )
+    return value
+
+
+def view(options: Mapping[str, str]) -> str:
+    """The tabs of a page. Only the chosen view is computed."""
+    return switch("view", "View", options, show_label=False)
+
+
+def run_view(views: Mapping[str, tuple[str, Callable[[], None]]]) -> None:
+    """Show the tabs, each a label and a function, and run the chosen one."""
+    views[view({name: label for name, (label, _) in views.items()})][1]()
+
+
+def several(
+    name: str,
+    label: str,
+    options: Mapping[str, str],
+    default: Sequence[str],
+    *,
+    help: str | None = None,
+) -> list[str]:
+    """Any of the options, in their order; perhaps none."""
+
+    def parse(text: str) -> list[str]:
+        names = [] if text in ("", "none") else text.split(",")
+        if not set(names) <= set(options):
+            raise ValueError(f"Use any of these, with commas: {', '.join(options)}.")
+        return [option for option in options if option in names]
+
+    def to_text(names: Sequence[str]) -> str:
+        return ",".join(names) or "none"
+
+    value = state.read(name, parse, to_text(default))
+    st.pills(
+        label,
+        list(options),
+        selection_mode="multi",
+        format_func=options.__getitem__,
+        help=help,
+        wrap=True,
+        **bound(name, value, to_text),
+    )
+    return list(value)
+
+
+def toggle(name: str, label: str, default: bool = False, *, help: str | None = None) -> bool:
+    value = _option(name, {"0": "off", "1": "on"}, str(int(default))) == "1"
+    st.toggle(label, help=help, **bound(name, value, lambda on: str(int(on))))
+    return value
+
+
+def text(name: str, label: str, default: str, *, help: str | None = None) -> str:
+    """Typed text. It is kept even when wrong, so parse it inside `messages.in_place`."""
+    value = state.read(name, str, default)
+    st.text_input(label, max_chars=state.MAX_VALUE_LENGTH, help=help, **bound(name, value))
+    return value
+
+
+def seed() -> int:
+    return typed_integer("seed", "Seed", 0, 2**31 - 1, 0, help="Fixes every random choice.")
+
+
+def presets(states: Presets) -> None:
+    """Named states. One resets the page, but of the shared values only those that it names."""
+    key = "presets"
+    matching = [
+        title
+        for title, values in states.items()
+        if values and all(state.chosen(name) == text for name, text in values.items())
+    ]
+    current = max(matching, key=lambda title: len(states[title]), default=None)
+    if key not in st.session_state or st.session_state[key] != current:
+        st.session_state[key] = current
+
+    def changed() -> None:
+        title = st.session_state[key] or current
+        if title in states:
+            state.update(states[title], reset=True)
+
+    st.pills("Try", list(states), key=key, on_change=changed, wrap=True)

@@ -1,0 +1,211 @@
+"""The lattice that follows the visitor: a published sequence, or their own vector.
+
+In a URL it is a sequence's name, or `n:g1,g2,...`. A vector too long for that stays in the
+visitor's session, and the URL holds only its fingerprint.
+"""
+
+import hashlib
+import re
+import shlex
+from dataclasses import dataclass
+
+import streamlit as st
+
+from qmclib._integers import is_power_of_two
+from qmclib.catalog import DESCRIPTIONS, published
+from qmclib.explorer import controls, messages, state
+from qmclib.files import format_lattice, parse_lattice
+from qmclib.lattice import MAX_N, Lattice
+
+_OWN = "own"
+_FIRST_OWN = Lattice([1, 275, 167, 403, 317, 181, 103, 297, 49, 193], 1024)
+_MAX_TEXT = 300_000
+_MAX_KEPT = 4
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A lattice at its largest n and dimension; `name` is empty for the visitor's own."""
+
+    full: Lattice
+    name: str = ""
+
+    def at(self, dim: int, n: int | None = None) -> Lattice:
+        """The first `dim` components, modulo an n that divides the full one."""
+        return Lattice(self.full.vector[:dim], n or self.full.n, origin=self.full.origin)
+
+    def code(self, dim: int, n: int | str | None = None) -> str:
+        """Python for `at(dim, n)`; `n` may be a variable's name."""
+        if self.name:
+            return f'q.published("{self.name}", dim={dim}, n={n or self.full.n})'
+        return f"q.Lattice({list(self.full.vector[:dim])}, n={n or self.full.n})"
+
+    def flags(self, dim: int, n: int | None = None) -> str:
+        """Command-line flags for `at(dim, n)`."""
+        if self.name:
+            return f"--lattice {shlex.quote(self.name)} --dim {dim} --n {n or self.full.n}"
+        return f"--vector {','.join(map(str, self.full.vector[:dim]))} --n {n or self.full.n}"
+
+
+def to_text(lattice: Lattice) -> str:
+    """The value of the `lattice` parameter, for presets and links."""
+    text = f"{lattice.n}:{','.join(map(str, lattice.vector))}"
+    if len(text) > state.MAX_VALUE_LENGTH:
+        text = f"file-{hashlib.sha256(text.encode()).hexdigest()[:12]}"
+    kept = st.session_state.setdefault("lattices", {})
+    kept[text] = kept.pop(text, lattice)
+    for old in [key for key in kept if key != state.chosen("lattice")][:-_MAX_KEPT]:
+        del kept[old]
+    return text
+
+
+def adopt(lattice: Lattice) -> None:
+    """Make this the lattice of every page; for a button's `on_click`."""
+    st.session_state["own lattice"] = lattice
+    state.update({"lattice": to_text(lattice)})
+
+
+def _parse(text: str) -> Choice:
+    if text in DESCRIPTIONS:
+        return Choice(published(text), text)
+    if text in st.session_state.get("lattices", {}):
+        return Choice(st.session_state["lattices"][text])
+    if text.startswith("file-"):
+        raise ValueError(
+            "Its vector was too long for a link. Ask the sender for the file, then choose "
+            "“Your own vector” and upload it."
+        )
+    if not re.fullmatch(r"[0-9]+:[0-9]+(,[0-9]+)*", text):
+        raise ValueError(f"Use one of {', '.join(DESCRIPTIONS)}, or n:vector as in 55:1,34.")
+    n, vector = text.split(":")
+    return Choice(Lattice(map(int, vector.split(",")), int(n)))
+
+
+def current(default: str = "cbc-a2") -> Choice:
+    """The visitor's lattice, without a control."""
+    return state.read("lattice", _parse, default)
+
+
+def choose(dim: int = 1, default: str = "cbc-a2") -> Choice:
+    """The control. A lattice of fewer than `dim` dimensions gives way, and a note says so."""
+    choice = current(default)
+    if not choice.name:
+        st.session_state["own lattice"] = choice.full
+    if st.session_state.get("lattice-source") != (choice.name or _OWN):
+        st.session_state["lattice-source"] = choice.name or _OWN
+    st.selectbox(
+        "Lattice",
+        [*DESCRIPTIONS, _OWN],
+        format_func=lambda name: "Your own vector" if name == _OWN else f"Sequence {name}",
+        help="  \n".join(f"**{name}**: {text}" for name, text in DESCRIPTIONS.items()),
+        key="lattice-source",
+        on_change=_source_changed,
+    )
+    if not choice.name:
+        _editor(choice.full)
+    return with_dimensions(choice, dim)
+
+
+def level(choice: Choice, default: int, high: int = 32) -> int:
+    """The n to use: a slider up to 2^high for a sequence, or the n of the visitor's own vector."""
+    n = choice.full.n
+    if not is_power_of_two(n) or (not choice.name and n <= 2**high):
+        return n
+    return controls.power_of_two("m", "Points n", 1, min(n.bit_length() - 1, high), default)
+
+
+def with_dimensions(choice: Choice, dim: int) -> Choice:
+    """`choice`, or a published sequence in its place if it has fewer than `dim` dimensions."""
+    if choice.full.dim >= dim:
+        return choice
+    name = "cbc-a3" if choice.name == "hkkn" else "cbc-a2"
+    messages.note(
+        f"This figure needs {dim} dimensions and {choice.name or 'your vector'} has "
+        f"{choice.full.dim}, so {name} stands in."
+    )
+    return Choice(published(name), name)
+
+
+def _source_changed() -> None:
+    source = st.session_state["lattice-source"]
+    if source == _OWN:
+        adopt(st.session_state.get("own lattice", _FIRST_OWN))
+    else:
+        state.update({"lattice": source})
+
+
+def _editor(lattice: Lattice) -> None:
+    session = st.session_state
+    # What the visitor typed stays as typed, until the lattice changes some other way.
+    if "lattice-text" not in session or session.get("lattice shown") != lattice:
+        session["lattice-text"] = ", ".join(map(str, lattice.vector))
+        session["lattice-n"], session["lattice shown"] = lattice.n, lattice
+        session["lattice problem"] = session["lattice file"] = None
+    st.text_area(
+        "Generating vector g",
+        height=68,
+        max_chars=_MAX_TEXT,
+        help="Integers, such as `1, 275, 167`, or the pasted text of a vector file.",
+        key="lattice-text",
+        on_change=_text_changed,
+    )
+    st.number_input(
+        "Points n", 1, MAX_N, None, 1, help="From 1 to 2³².", key="lattice-n", on_change=_n_changed
+    )
+    if session["lattice problem"]:
+        messages.problem(f"The figure keeps the last good vector. {session['lattice problem']}")
+    too_long = (state.chosen("lattice") or "").startswith("file-")
+    if too_long:
+        messages.note("This vector is too long for a link. To share the figure, send its file too.")
+    with st.container(horizontal=True, gap="small"):
+        with st.popover("Upload", icon=":material/upload:", type="tertiary"):
+            st.file_uploader("Vector file", key="lattice-upload", on_change=_uploaded)
+        download(lattice, "Save", type="secondary" if too_long else "tertiary")
+
+
+def download(lattice: Lattice, label: str, **style: str) -> None:
+    st.download_button(
+        label,
+        lambda: format_lattice(lattice),
+        f"lattice-{lattice.n}-{lattice.dim}d.txt",
+        "text/plain",
+        icon=":material/download:",
+        on_click="ignore",
+        **style,  # type: ignore[arg-type]
+    )
+
+
+def _load(data: bytes | str, name: str, n: int | None) -> Lattice | None:
+    try:
+        lattice = parse_lattice(data, name=name, n=n)
+    except ValueError as error:
+        st.session_state["lattice problem"] = str(error)
+        state.update({})
+        return None
+    st.session_state["lattice problem"] = st.session_state["lattice file"] = None
+    st.session_state["lattice-n"] = lattice.n
+    if isinstance(data, str):
+        st.session_state["lattice shown"] = lattice
+    adopt(lattice)
+    return lattice
+
+
+def _text_changed() -> None:
+    # A pasted file may state its own n, which then replaces the one in the box.
+    text = st.session_state["lattice-text"]
+    st.session_state["lattice file"] = None
+    if _load(text, "", None) is None:
+        _load(text, "", st.session_state["lattice-n"])
+
+
+def _n_changed() -> None:
+    waiting = st.session_state["lattice file"] or (st.session_state["lattice-text"], "")
+    _load(*waiting, n=st.session_state["lattice-n"])  # type: ignore[misc]
+
+
+def _uploaded() -> None:
+    upload = st.session_state["lattice-upload"]
+    if upload is not None and _load(upload.getvalue(), upload.name, None) is None:
+        # The box holds another vector's n; the file waits for its own.
+        st.session_state["lattice file"] = (upload.getvalue(), upload.name)
+        st.session_state["lattice-n"] = None

@@ -1,0 +1,84 @@
+"""The frame of every page: navigation, title, columns and links."""
+
+import runpy
+from collections.abc import Mapping, Sequence
+from contextvars import ContextVar
+from pathlib import Path
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from qmclib.explorer import compiling, messages, state
+from qmclib.explorer.launcher import app_folder
+
+TITLES = {
+    "overview": "Overview",
+    "lessons": "Lessons",
+    "point_sets": "Point sets",
+    "convergence": "Convergence",
+    "kernels": "Kernels",
+    "coefficients": "Coefficients",
+    "embeddings": "Embeddings",
+    "worst_case": "Worst-case error",
+    "weights": "Weights",
+    "construct": "Construct a vector",
+}
+_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
+_inside_app = ContextVar("inside_app", default=False)
+
+
+def run_app(groups: Mapping[str, Sequence[str]]) -> None:
+    """Show the navigation, and run the page that the URL names."""
+    st.set_page_config(layout="wide", page_icon=":material/grain:")
+    st.html(_STYLE)
+    pages = {
+        group: [
+            st.Page(_script(name), title=TITLES[name], url_path=name, default=name == "overview")
+            for name in names
+            if (app_folder() / _script(name)).exists()
+        ]
+        for group, names in groups.items()
+    }
+    current = st.navigation(pages, position="top")
+    st.set_page_config(page_title=f"{current.title} · qmclib")
+    state.begin(current.url_path or "overview")
+    notices = st.container(key="notices")
+    token = _inside_app.set(True)
+    try:
+        with compiling.announced(notices.empty()), messages.in_place():
+            current.run()
+    finally:
+        _inside_app.reset(token)
+    state.publish()
+    with notices:
+        for text in state.ignored():
+            messages.problem(text)
+
+
+def start(title: str, sentence: str) -> None:
+    """The first call of every page."""
+    if not _inside_app.get():
+        # A deep link to a cold server runs the page without app.py, which then runs it again.
+        runpy.run_path(str(app_folder() / "app.py"))
+        st.stop()
+    st.title(title, anchor=False)
+    st.markdown(sentence)
+
+
+def columns() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """Room for a figure, and for its controls beside it. On a phone the figure comes first."""
+    main, side = st.columns([3, 1], gap="medium")
+    return main, side
+
+
+def link(name: str, label: str, values: Mapping[str, str] | None = None) -> None:
+    """A link to a page, in the state that `values` give."""
+    if not (app_folder() / _script(name)).exists():
+        return
+    st.page_link(
+        _script(name), label=label, icon=":material/arrow_forward:", query_params=dict(values or {})
+    )
+
+
+def _script(name: str) -> str:
+    return f"pages/{name}.py"

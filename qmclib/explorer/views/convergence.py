@@ -1,0 +1,228 @@
+"""Convergence curves that grow as their levels finish."""
+
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from qmclib import comparison, digits
+from qmclib._threads import Progress
+from qmclib.comparison import Curve
+from qmclib.explorer import controls, figures, integrands, lattices, messages, page
+from qmclib.explorer.cache import STORE, key_of
+from qmclib.explorer.work import Job, compute
+from qmclib.formulas import sequence
+from qmclib.integrands.base import Function
+from qmclib.lattice import levels
+from qmclib.plots import theme
+from qmclib.plots.convergence import convergence_figure
+from qmclib.rules import LATTICE_RULES
+from qmclib.study import Level, fit_rate
+
+PRESETS = {
+    "Tent wins": {"integrand": "g", "dim": "8", "w": "0.1", "lattice": "hkkn"},
+    "Symmetrized wins": {"integrand": "g", "dim": "8", "w": "2", "lattice": "hkkn"},
+    "Higher-order nets": {
+        "integrand": "oscillatory",
+        "dim": "2",
+        "m": "16",
+        "baselines": "sobol,net2,net3",
+    },
+    "Periodizing fails": {"integrand": "g", "dim": "40", "w": "0.5", "m": "16", "lattice": "cbc-a2"}
+    | {"rules": "plain,tent", "baselines": "monte-carlo,polynomial,sine"},
+}
+_FIRST_DRAW_SECONDS, _REDRAW_SECONDS = 0.05, 0.4
+
+Studies = dict[str, list[Level]]
+
+
+@dataclass(frozen=True)
+class _Settings:
+    integrand: integrands.Choice
+    against: str
+    methods: list[str]
+    budget: int
+    lattice: lattices.Choice
+    seed: int
+    exact_text: str
+
+    def job(self, label: str, seconds: float) -> Job:
+        n = min(self.lattice.full.n, self.budget)
+        flags = f"{self.integrand.flags()} {self.lattice.flags(self.integrand.dim, n)}"
+        reduce = "the evaluations, the dimension or the number of curves"
+        return Job(label, seconds, reduce, f"qmclib integrate {flags} --rule tent")
+
+
+def _read_controls() -> _Settings:
+    integrand = integrands.choose(integrands.Choice("g", 8))
+    axes = {"evaluations": "Evaluations", "n": "n", "seconds": "Time"}
+    against = controls.switch("against", "Error against", axes)
+    controls.presets(PRESETS)
+    with st.expander("Curves, budget and lattice"):
+        rules = {name: theme.RULES[name].label for name in LATTICE_RULES}
+        others = {name: theme.BASELINES[name].label for name in comparison.BASELINES}
+        methods = controls.several("rules", "Rules", rules, list(rules))
+        methods += controls.several("baselines", "Baselines", others, ["monte-carlo", "sobol"])
+        usual = 20 if integrand.name in ("g", "h") and integrand.dim <= 10 else 18
+        budget = controls.power_of_two("m", "Evaluations, at most", 6, 26, usual)
+        lattice = lattices.choose(integrand.dim, "hkkn" if integrand.dim <= 10 else "cbc-a2")
+        seed, exact_text = controls.seed(), ""
+        if integrand.name == "formula":
+            exact_text = controls.text("exact", "Exact integral, if known", "", help="As `e - 1`.")
+    return _Settings(integrand, against, methods, budget, lattice, seed, exact_text)
+
+
+def _true_value(f: Function, settings: _Settings) -> tuple[float, float]:
+    """The integral and its uncertainty."""
+    if hasattr(f, "exact"):
+        return f.exact, 0.0
+    if settings.exact_text.strip():
+        return float(sequence(settings.exact_text, 1)[0]), 0.0
+    size = settings.integrand.dim, settings.budget
+    job = settings.job("Computing a reference value", comparison.reference_seconds(f, *size))
+    return compute(comparison.reference_value, f, *size, job=job)
+
+
+def _curves(f: Function, exact: float, settings: _Settings, notes: list[str]) -> list[Curve]:
+    lattice, curves = settings.lattice.at(settings.integrand.dim), []
+    for method in settings.methods:
+        try:
+            n = comparison.largest_n(method, lattice, settings.budget)
+            curves.append(Curve(method, f, lattice, n, settings.seed, exact))
+        except ValueError as error:
+            notes.append(str(error))
+    if len(levels(lattice)) < 4:
+        notes.append(
+            f"A curve halves n for as long as it can, and your lattice has n = {lattice.n:,}. "
+            "For whole curves, choose a sequence under “Curves, budget and lattice”."
+        )
+    return curves
+
+
+def _grow(curves: list[Curve], progress: Progress, notes: list[str]) -> Iterator[Studies]:
+    """Yield the studies after each new level. Finished ones are cached; failed ones are dropped."""
+    studies: Studies = {curve.method: [] for curve in curves}
+    running, failures, fraction = {}, {}, 0.0
+    for curve in curves:
+        with suppress(KeyError):
+            studies[curve.method] = STORE[key_of(Curve.levels, curve)]
+        if not studies[curve.method]:
+            running[curve.method] = curve
+    generators = {
+        name: curve.levels(lambda _: progress(fraction)) for name, curve in running.items()
+    }
+    for name, level in comparison.interleaved(generators):
+        if isinstance(level, ValueError):
+            failures[name] = str(level)
+            del studies[name]
+            continue
+        studies[name].append(level)
+        if level.n == running[name].n:
+            STORE[key_of(Curve.levels, running[name])] = studies[name]
+        done = [
+            study[-1].n / running[m].n for m, study in studies.items() if study and m in running
+        ]
+        fraction = sum(done) / len(running)
+        yield studies
+    if failures:
+        names = ", ".join((theme.RULES | theme.BASELINES)[name].label for name in failures)
+        notes.append(
+            f"Left out: {names}. {next(iter(failures.values()))} Here, the baseline “Shifted tent” "
+            "and the view “Error bars” use shifts."
+        )
+    yield studies
+
+
+def _figure(studies: Studies, against: str, uncertainty: float, up_to: int = 0) -> go.Figure:
+    return convergence_figure(
+        studies, against=against, uncertainty=uncertainty, up_to=up_to * (against != "seconds")
+    )
+
+
+def columns(studies: Mapping[str, list[Level]]) -> dict[str, list[object]]:
+    rows = [(name, level) for name, study in studies.items() for level in study]
+    fields = ("n", "evaluations", "value", "error", "floor", "seconds")
+    return {"method": [name for name, _ in rows]} | {
+        field: [getattr(level, field) for _, level in rows] for field in fields
+    }
+
+
+def _code(f: Function, curves: list[Curve], settings: _Settings) -> str:
+    dim, seed = settings.integrand.dim, settings.seed
+    lines = []
+    for curve in curves:
+        method, lattice = curve.method, settings.lattice.code(dim, curve.n)
+        if method in LATTICE_RULES:
+            call = f"q.convergence(f, q.{LATTICE_RULES[method].__name__}({lattice})"
+        elif method == "shifted-tent":
+            call = f"q.convergence(f, q.TentRule({lattice}, default_rng({seed}).random({dim}))"
+        elif method in comparison.baselines.TRANSFORMS:
+            call = f'q.convergence(q.baselines.periodized(f, "{method}"), q.PlainRule({lattice})'
+        else:
+            call = f'q.baselines.convergence(f, "{method}", dim={dim}, n={curve.n}, seed={seed}'
+        lines.append(f"    {call}{'' if hasattr(f, 'exact') else ', exact=exact'}),")
+    head = ["from numpy.random import default_rng"] * any("default_rng" in line for line in lines)
+    head += ["import qmclib as q", "", f"f = {settings.integrand.code(f)}"]
+    head += [f"exact = {curves[0].exact!r}"] * (not hasattr(f, "exact"))
+    tail = "error = [level.error for study in studies for level in study]"
+    return "\n".join([*head, "studies = [", *lines, "]", tail])
+
+
+def _caption(studies: Studies, exact: float, uncertainty: float) -> str:
+    rates = {name: fit_rate(study, uncertainty=uncertainty) for name, study in studies.items()}
+    gains = [
+        f"**{2**rate:.1f}** for the {name} rule"
+        for name, rate in rates.items()
+        if name in LATTICE_RULES and rate is not None
+    ]
+    doubling = f"Here each doubling divides the error by about {', '.join(gains)}. " * bool(gains)
+    value = digits.pretty(exact, uncertainty, 12).removesuffix(".00000000000")
+    source = "a reference computed from random shifts, " if uncertainty else "the exact integral, "
+    return (
+        f"Errors are against {source}{value}. A slope of $-p$ means that the error falls like "
+        f"$n^{{-p}}$; it is fitted to the last ten levels above the floor. {doubling}The plain "
+        "rule is held near slope $-1$ unless $f$ is periodic; Monte Carlo has $-1/2$. Raise the "
+        "dimension $s$ and the symmetrized curve starts ever later, since each lattice point costs "
+        "$2^{s-1}$ evaluations. A hollow marker on the floor is an error too small to measure."
+    )
+
+
+def show() -> None:
+    main, side = page.columns()
+    with side:
+        settings = _read_controls()
+    with main, messages.in_place():
+        f = settings.integrand.build()
+        exact, uncertainty = _true_value(f, settings)
+        notes: list[str] = []
+        curves = _curves(f, exact, settings, notes)
+        chart, studies = st.empty(), {}
+        job = settings.job("Integrating", sum(curve.seconds() for curve in curves))
+        with job.running() as progress:
+            due, up_to = (
+                time.monotonic() + _FIRST_DRAW_SECONDS,
+                max((c.n for c in curves), default=0),
+            )
+            for step, studies in enumerate(_grow(curves, progress, notes)):
+                if time.monotonic() > due and any(studies.values()):
+                    with chart:
+                        figures.draw(
+                            _figure(studies, settings.against, uncertainty, up_to), f"live-{step}"
+                        )
+                    due = time.monotonic() + _REDRAW_SECONDS
+        if not studies:
+            chart.empty()
+            raise ValueError(
+                " ".join(dict.fromkeys(notes)) or "Choose a rule or a baseline to draw."
+            )
+        with chart:
+            figures.draw(compute(_figure, studies, settings.against, uncertainty), "convergence")
+        for note in dict.fromkeys(notes):
+            messages.note(note)
+        st.latex(settings.integrand.latex(f))
+        st.markdown(_caption(studies, exact, uncertainty))
+        drawn = [curve for curve in curves if curve.method in studies]
+        figures.offer("convergence", columns(studies), _code(f, drawn, settings))

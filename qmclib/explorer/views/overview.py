@@ -1,0 +1,67 @@
+"""The idea in one picture: three point sets, and their errors."""
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from qmclib import comparison, digits
+from qmclib.explorer import controls, figures
+from qmclib.explorer.views.point_sets import rule_panels
+from qmclib.explorer.work import compute
+from qmclib.lattice import Lattice
+from qmclib.plots import theme
+from qmclib.plots.convergence import convergence_figure
+
+_INDICES = range(6, 17)
+_HEIGHT = 340
+
+
+def _panels(index: int) -> list[go.Figure]:
+    lattice, studies = Lattice.fibonacci(index), compute(comparison.fibonacci_studies, _INDICES)
+    errors = convergence_figure(
+        studies, against="n", title="Their errors", height=_HEIGHT, legend=False
+    )
+    errors.add_shape(
+        type="line",
+        x0=lattice.n,
+        x1=lattice.n,
+        yref="paper",
+        y0=0,
+        y1=1,
+        line={"color": theme.MUTED, "dash": "dot"},
+    )
+    return [*rule_panels(lattice, (1, 2), _HEIGHT), errors]
+
+
+def show() -> None:
+    picture = st.container()
+    main, side = st.columns([3, 1], gap="medium")
+    with side:
+        sizes = {index: str(Lattice.fibonacci(index).n) for index in _INDICES}
+        index = controls.stops("fibonacci", "Lattice points n", sizes, 10)
+    with picture:
+        figures.draw(compute(_panels, index), "overview")
+    studies = compute(comparison.fibonacci_studies, _INDICES)
+    now = [study[_INDICES.index(index)] for study in studies.values()]
+    plain, tent, symmetrized = (digits.pretty(level.error or 0, level.floor, 2) for level in now)
+    with main:
+        st.markdown(
+            f"All three rules come from one lattice of {sizes[index]} points, and integrate the "
+            f"same smooth polynomial. The plain rule is off by {plain}. Folded by the tent map, "
+            f"with half the nodes, it is off by **{tent}**; mirrored, by **{symmetrized}**. Move "
+            "the slider: the gap widens with every step."
+        )
+        figures.offer(
+            "overview",
+            {"n": list(map(int, sizes.values()))}
+            | {name: [level.error for level in study] for name, study in studies.items()},
+            f"""
+            import qmclib as q
+
+            f = q.integrands.g(dim=2, w=1)
+            lattices = [q.Lattice.fibonacci(index) for index in {_INDICES}]
+            plain, tent, symmetrized = (
+                [abs(q.integrate(f, rule(lattice)).value - f.exact) for lattice in lattices]
+                for rule in (q.PlainRule, q.TentRule, q.SymmetrizedRule)
+            )
+            """,
+        )

@@ -1,0 +1,98 @@
+"""Running computations for a visitor: cached, budgeted, queued and abandoned in time."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from qmclib._threads import THREADS, Progress
+from qmclib.explorer import state
+from qmclib.explorer.cache import STORE, key_of
+from qmclib.explorer.messages import DeadEnd
+
+Result = TypeVar("Result")
+
+BUDGET_SECONDS = 20
+_HEAVY_SECONDS = 1.0
+_REDRAW_SECONDS = 0.3
+# Heavy jobs take turns, which bounds their memory; light ones never wait for them.
+_heavy_slots = threading.BoundedSemaphore(min(max(THREADS, 2), 4))
+
+
+@dataclass(frozen=True)
+class Job:
+    """Work that may take long: its estimated seconds, and the ways out if that is too many."""
+
+    label: str
+    seconds: float
+    reduce: str
+    command: str = ""
+
+    def check_budget(self) -> None:
+        if self.seconds > BUDGET_SECONDS:
+            outside = ", or run this on your own machine:" if self.command else "."
+            raise DeadEnd(
+                f"This would take {_duration(self.seconds)}, and a page may use "
+                f"{BUDGET_SECONDS} seconds. Reduce {self.reduce}{outside}",
+                self.command,
+            )
+
+    @contextmanager
+    def running(self) -> Iterator[Progress]:
+        """Give the progress callback, which also ends the work once the visitor has moved on."""
+        self.check_budget()
+        bar, heavy = st.empty(), self.seconds > _HEAVY_SECONDS
+        drawn = time.monotonic()
+
+        def progress(fraction: float) -> None:
+            nonlocal drawn
+            if time.monotonic() - drawn > _REDRAW_SECONDS:
+                drawn = time.monotonic()
+                # Streamlit raises from any drawing call in a run that has been replaced.
+                bar.progress(min(max(fraction, 0.0), 1.0), self.label)
+
+        if heavy:
+            state.publish()
+            bar.progress(0.0, self.label)
+            while not _heavy_slots.acquire(timeout=_REDRAW_SECONDS):
+                bar.progress(0.0, "Waiting for other visitors' long jobs to finish")
+        try:
+            yield progress
+        finally:
+            if heavy:
+                _heavy_slots.release()
+            bar.empty()
+
+
+def compute(
+    function: Callable[..., Result], *arguments: Any, job: Job | None = None, **options: Any
+) -> Result:
+    """`function(*arguments, **options)`, cached. With a job, it also gets `progress=`.
+
+    The function must depend on its arguments alone; they and its result must pickle.
+    """
+    if job is not None:
+        job.check_budget()  # Even if cached: a link must not work only on a warm server.
+    key = key_of(function, arguments, options)
+    with suppress(KeyError):
+        return STORE[key]
+    if job is None:
+        result = function(*arguments, **options)
+    else:
+        with job.running() as progress:
+            result = function(*arguments, **options, progress=progress)
+    STORE[key] = result
+    return result
+
+
+def _duration(seconds: float) -> str:
+    if seconds > 3e9:
+        return "more than a century"
+    for unit, length in (("years", 3.16e7), ("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * length:
+            return f"about {seconds / length:.0f} {unit}"
+    return f"about {seconds:.0f} seconds"

@@ -1,0 +1,155 @@
+"""Figures of convergence studies and of confidence intervals."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from qmclib import _checks, digits
+from qmclib.estimation import Estimate
+from qmclib.plots import theme
+from qmclib.study import Level, fit_rate
+
+AXES = {"evaluations": "function evaluations", "n": "lattice points n", "seconds": "seconds"}
+_FLOOR_SHOWN_WITHIN = 1e3
+
+
+def convergence_figure(
+    studies: Mapping[str, Sequence[Level]],
+    *,
+    against: str = "evaluations",
+    uncertainty: float = 0.0,
+    up_to: float = 0,
+    title: str = "",
+    height: int = 520,
+    legend: bool = True,
+) -> go.Figure:
+    """Error against "evaluations", "n" or "seconds", with fitted slopes and the floor.
+
+    `uncertainty` is that of the value that the errors were taken against. `up_to` holds the
+    horizontal axis open for levels to come. Rules and baselines keep their colours by name.
+    """
+    _checks.choice("against", against, AXES)
+    studies = {name: study for name, study in studies.items() if study}
+    levels = [level for study in studies.values() for level in study]
+    if not levels or any(level.error is None for level in levels):
+        raise ValueError("There are no errors to draw: give the study an exact value.")
+    traces = [
+        _curve(name, index, study, against, uncertainty)
+        for index, (name, study) in enumerate(studies.items())
+    ]
+    xs, ys = ([value for trace in traces for value in trace[side]] for side in "xy")
+    left, right = min(xs), max(*xs, up_to, 2 * min(xs))
+    floor = _floor(uncertainty, max(study[-1].floor for study in studies.values()))
+    floor_in_view = min(ys) < _FLOOR_SHOWN_WITHIN * floor
+    low, high = (
+        min(*ys, floor) / 8 if floor_in_view else min(ys) / 8,
+        min(max(*ys, floor) * 4, 1e308),
+    )
+    name = "uncertainty of the reference" if uncertainty > floor / 2 else "rounding floor"
+    note = f"{name}: {digits.pretty(floor, most=1)}" + " ↓" * (not floor_in_view)
+    annotations = [_label(note, x=0.01, xref="paper", y=0, yref="paper", yanchor="bottom")]
+    shapes = []
+    if floor_in_view:
+        band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": low, "y1": floor}
+        shapes.append(band | {"fillcolor": theme.FAINT, "line": {"width": 0}, "layer": "below"})
+    if against == "seconds":
+        x_axis = theme.log_axis(AXES[against], left / 1.5, right * 1.5)
+    else:
+        x_axis = theme.power_of_two_axis(AXES[against], left, right)
+        if legend and right > 64 * left:
+            lines, labels = _reference_slopes(left, right, max(low, floor), high)
+            shapes, annotations = shapes + lines, annotations + labels
+    return theme.figure(
+        traces,
+        title=title,
+        height=height,
+        showlegend=legend,
+        xaxis=x_axis,
+        yaxis=theme.log_axis("absolute error", low, high),
+        shapes=shapes,
+        annotations=annotations,
+    )
+
+
+def _floor(uncertainty: float, rounding: float) -> float:
+    return max(uncertainty + rounding, 1e-300)  # The zero function has no rounding to draw.
+
+
+def _curve(
+    name: str, index: int, study: Sequence[Level], against: str, uncertainty: float
+) -> dict[str, Any]:
+    other = theme.Style(name, theme.SERIES[index % len(theme.SERIES)])
+    style = theme.RULES.get(name) or theme.BASELINES.get(name, other)
+    pairs = [(level.error or 0.0, _floor(uncertainty, level.floor)) for level in study]
+    rate, muted = fit_rate(study, uncertainty=uncertainty), name in theme.BASELINES
+    slope = "" if rate is None else f" · slope {-rate:.1f}".replace("-", "−")
+    # An error under the floor is not known, so its hollow marker sits on the floor.
+    hollow = style.symbol.removesuffix("-open") + "-open"
+    symbols = [style.symbol if error > floor else hollow for error, floor in pairs]
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": style.label + slope,
+        "x": [max(getattr(level, against), 1e-6) for level in study],
+        "y": [max(pair) for pair in pairs],
+        "text": [
+            f"n = {level.n:,}; {level.evaluations:,} evaluations<br>error {digits.pretty(*pair, 2)}"
+            for level, pair in zip(study, pairs, strict=True)
+        ],
+        "hovertemplate": f"<b>{style.label}</b><br>%{{text}}<extra></extra>",
+        "line": style.line(1.3 if muted else 2.5),
+        "marker": style.marker(5 if muted else 8) | {"symbol": symbols},
+    }
+
+
+def _label(text: str, **place: Any) -> dict[str, Any]:
+    font = {"size": 13, "color": theme.MUTED}
+    return {"text": text, "showarrow": False, "xanchor": "left", "font": font, **place}
+
+
+def _reference_slopes(
+    left: float, right: float, low: float, high: float
+) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """A fan of the slopes −1, −2 and −3 in the lower left corner, which falling curves avoid."""
+    width, height = math.log10(right / left), math.log10(high) - math.log10(low)
+    run = min(width / 5, height / 10)
+    x, y = math.log10(left) + width / 40, math.log10(low) + height / 12 + 3 * run
+    lines, labels = [], []
+    for order in (1, 2, 3):
+        ends = {"x0": 10**x, "x1": 10 ** (x + run), "y0": 10**y, "y1": 10 ** (y - order * run)}
+        lines.append({"type": "line", "line": {"color": theme.MUTED, "width": 1}} | ends)
+        labels.append(_label(f"n<sup>−{order}</sup>", x=x + run, y=y - order * run))
+    return lines, labels
+
+
+def intervals_figure(
+    estimates: Sequence[Estimate], exact: float, *, height: int = 460
+) -> go.Figure:
+    """Repeated estimates with their 95% intervals, and which of those miss the true value."""
+    traces = []
+    for covers, color, symbol in ((True, theme.ACCENT, "circle"), (False, theme.HIGHLIGHT, "x")):
+        runs = [(i, run) for i, run in enumerate(estimates) if run.covers(exact) == covers]
+        reaches = [run.interval[1] - run.value for _, run in runs]
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "name": f"{len(runs)} {'cover' if covers else 'miss'} the true value",
+                "x": [i + 1 for i, _ in runs],
+                "y": [run.value - exact for _, run in runs],
+                "error_y": {"array": reaches, "color": color, "width": 0, "thickness": 2},
+                "marker": {"color": color, "symbol": symbol, "size": 7 if covers else 10},
+                "hovertemplate": "run %{x}<extra></extra>",
+            }
+        )
+    truth = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 0, "y1": 0}
+    return theme.figure(
+        traces,
+        height=height,
+        showlegend=True,
+        xaxis=theme.axis("independent run", showgrid=False),
+        yaxis=theme.axis("estimate − true value", exponentformat="power"),
+        shapes=[truth | {"line": {"color": theme.MUTED, "width": 1.5}}],
+    )

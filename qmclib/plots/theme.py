@@ -1,0 +1,135 @@
+"""One colour and one marker for each rule and space, legible on light and dark backgrounds.
+
+The hues are Okabe and Ito's colour-blind safe set. Text takes its colour from the page.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import plotly.graph_objects as go
+
+MUTED = "#8A8F98"  # Baselines, theory and frames.
+FAINT = "rgba(138, 143, 152, 0.18)"
+ACCENT = "#2478C8"
+HIGHLIGHT = "#D55E00"
+# For series that are neither rules nor spaces.
+SERIES = ("#2478C8", "#D55E00", "#009E73", "#CC79A7", "#D99400", "#7A66DD")
+SEQUENTIAL = "Viridis"
+DIVERGING = [[0, "#1B5FA8"], [0.25, "#7FB2DF"], [0.5, "#F2F0EC"], [0.75, "#F0A868"], [1, "#B34700"]]
+
+
+@dataclass(frozen=True)
+class Style:
+    label: str
+    color: str
+    symbol: str = "circle"
+    dash: str = "solid"
+
+    def marker(self, size: Any = 7, **more: Any) -> dict[str, Any]:
+        return {"color": self.color, "symbol": self.symbol, "size": size, **more}
+
+    def line(self, width: float = 2, **more: Any) -> dict[str, Any]:
+        return {"color": self.color, "dash": self.dash, "width": width, **more}
+
+
+# By the names that links and the command line use.
+RULES = {
+    "plain": Style("Plain", "#D55E00", "circle"),
+    "tent": Style("Tent", "#2478C8", "triangle-up"),
+    "symmetrized": Style("Symmetrized", "#009E73", "diamond"),
+    "custom": Style("Your points", "#B5489A", "star"),
+}
+SPACES = {
+    "korobov": Style("Korobov", "#D99400", "square"),
+    "cosine": Style("Cosine", "#3FA7DE", "triangle-down"),
+    "korobov-cosine": Style("Korobov + cosine", "#CC79A7", "hexagon"),
+    "sobolev": Style("Sobolev", "#7A66DD", "cross"),
+}
+BASELINES = {
+    "monte-carlo": Style("Monte Carlo", MUTED, "x-thin-open", "dot"),
+    "sobol": Style("Scrambled Sobol'", MUTED, "square-open", "dash"),
+    "halton": Style("Halton", "#A39478", "circle-open", "dot"),
+    "net2": Style("Order-2 net", "#9A8BB5", "bowtie-open", "dash"),
+    "net3": Style("Order-3 net", "#9A8BB5", "hexagram-open", "dashdot"),
+    "shifted-tent": Style("Shifted tent", "#7C9DBD", "triangle-up-open", "dash"),
+    "polynomial": Style("Polynomial periodizing", "#B58B8B", "pentagon-open", "dash"),
+    "sine": Style("Sine periodizing", "#B58B8B", "star-open", "dashdot"),
+}
+
+
+def translucent(color: str, opacity: float) -> str:
+    red, green, blue = (int(color[i : i + 2], 16) for i in (1, 3, 5))
+    return f"rgba({red}, {green}, {blue}, {opacity})"
+
+
+def figure(traces: Any = (), *, title: str = "", height: int = 440, **layout: Any) -> go.Figure:
+    """A figure with the shared margins, and its legend above the plot."""
+    defaults: dict[str, Any] = {
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 36 if title else 12, "b": 10},
+        "font": {"size": 14},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.01,
+            "yanchor": "bottom",
+            "font": {"size": 14},
+        },
+        "hovermode": "closest",
+    }
+    if title:
+        defaults["title"] = {"text": title, "x": 0.5, "xanchor": "center", "font": {"size": 15}}
+        # Below the plot, the legend cannot run into the title when it wraps.
+        defaults["legend"] |= {"y": 0, "yref": "container"}
+    return go.Figure(list(traces), defaults | layout)
+
+
+def axis(title: str = "", **more: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "font": {"size": 14}, "standoff": 8},
+        "tickfont": {"size": 13},
+        "automargin": True,
+        "zeroline": False,
+        **more,
+    }
+
+
+def log_axis(title: str, low: float | None = None, high: float | None = None) -> dict[str, Any]:
+    """A logarithmic axis marked in powers of ten; with limits, it holds still."""
+    settings = axis(title, type="log", exponentformat="power", minorloglabels="none")
+    if low is not None and high is not None:
+        settings["range"] = [math.log10(low), math.log10(high)]
+    return settings
+
+
+def power_of_two_axis(title: str, low: float, high: float) -> dict[str, Any]:
+    """A logarithmic axis from `low` to `high`, marked in powers of two."""
+    first, last = math.floor(math.log2(low)), math.ceil(math.log2(high))
+    stride = max(1, math.ceil((last - first) / 8))
+    powers = [m for m in range(first, last + 1) if m % stride == 0]
+    return log_axis(title, low / 1.3, high * 1.3) | {
+        "tickvals": [2.0**m for m in powers],
+        "ticktext": [f"2<sup>{m}</sup>" for m in powers],
+        "tickangle": 0,
+    }
+
+
+def unit_square(x_title: str = "x₁", y_title: str = "x₂") -> dict[str, Any]:
+    """Layout for a plot of [0, 1]² that stays square."""
+    side = {
+        "range": [-0.05, 1.05],
+        "tickvals": [0, 0.5, 1],
+        "showgrid": False,
+        "constrain": "domain",
+    }
+    frame = {"type": "rect", "x0": 0, "y0": 0, "x1": 1, "y1": 1, "layer": "below"}
+    return {
+        "xaxis": axis(x_title, **side),
+        "yaxis": axis(y_title, scaleanchor="x", **side),
+        "shapes": [frame | {"line": {"color": MUTED, "width": 1}}],
+    }
+
+
+def subscript(number: int) -> str:
+    return str(number).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))
