@@ -80,18 +80,22 @@ class Ball:
 
     @property
     def radius(self) -> Floats:
-        return self.planes[-1]
+        return self.planes[-1, ...]
+
+    def finite(self) -> Ball:
+        """The ball itself, unless it has overflowed."""
+        if not np.isfinite(self.planes).all():
+            raise OverflowError("a limb overflowed")
+        return self
 
     def floats(self) -> tuple[Floats, Floats]:
         """The values in float64, and bounds on their distance from the truth."""
-        columns = self.storage[:-1, :-LANES].T
-        if not np.isfinite(self.storage[:, :-LANES]).all():
-            raise OverflowError("a limb overflowed")
+        columns = self.finite().storage[:-1, :-LANES].T
         values = np.array([math.fsum(limbs) for limbs in columns.tolist()]).reshape(self.shape)
         return values, (self.radius + np.abs(values) * 2.0**-53) * (1 + 2.0**-50)
 
     def reshape(self, *shape: int) -> Ball:
-        return Ball(self.storage, shape)
+        return Ball(self.storage, self.radius.reshape(shape).shape)
 
     def __getitem__(self, index: Any) -> Ball:
         return Ball.from_planes(self.planes[(slice(None), *np.index_exp[index])])

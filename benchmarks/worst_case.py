@@ -1,0 +1,86 @@
+"""Worst-case errors: against the plain NumPy formula, and how time and memory grow."""
+
+import math
+import tracemalloc
+from collections.abc import Callable
+
+import numpy as np
+
+import qmclib as q
+from benchmarks.harness import best_seconds, report_ratio
+from qmclib.rules import Rule
+from qmclib.spaces import Space
+
+
+def numpy_squared_error(lattice: q.Lattice, weights: tuple[float, ...]) -> float:
+    """The float64 formula for α = 3, with ω tabulated once, which is NumPy's fastest way."""
+    k = np.arange(lattice.n)
+    omega = np.polyval([1, -3, 5 / 2, 0, -1 / 2, 0, 1 / 42], k / lattice.n)
+    omega *= (2 * math.pi) ** 6 / 720
+    product = np.ones(lattice.n)
+    for g, weight in zip(lattice.vector, weights, strict=True):
+        product *= 1 + weight * omega[k * g % lattice.n]
+    return float(product.mean() - 1)
+
+
+def decaying(dim: int) -> tuple[float, ...]:
+    return tuple(j**-2.0 for j in range(1, dim + 1))
+
+
+def against_numpy() -> None:
+    lattice, weights = q.published("hkkn", dim=10, n=2**20), decaying(10)
+    space, rule = q.Korobov(3, weights), q.PlainRule(lattice)
+    report_ratio(
+        "Korobov error, n = 2^20, s = 10, α = 3, against NumPy",
+        best_seconds(lambda: q.worst_case_error(space, rule), 15),
+        best_seconds(lambda: numpy_squared_error(lattice, weights)),
+        target=5,
+    )
+    error = q.worst_case_error(space, rule)
+    print(f"  e² = {error.squared:.15e} ± {error.uncertainty:.0e}")
+    print(f"       {numpy_squared_error(lattice, weights):.15e} in NumPy")
+
+
+def cost(space: Space, rule: Rule) -> tuple[float, float]:
+    """Seconds, and the peak of the megabytes allocated."""
+    seconds = best_seconds(lambda: q.worst_case_error(space, rule), 2)
+    tracemalloc.start()
+    q.worst_case_error(space, rule)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return seconds, peak / 1e6
+
+
+def growth(
+    title: str,
+    space: Callable[[float, tuple[float, ...]], Space],
+    rule: Callable[[q.Lattice], Rule],
+    *sizes: tuple[int, int, float],
+) -> None:
+    """Each size is n, s, and the factor in time that the method predicts against the first."""
+    print(title)
+    first = None
+    for n, dim, predicted in sizes:
+        lattice = q.Lattice.korobov(round(0.382 * n) | 1, dim=dim, n=n)
+        seconds, megabytes = cost(space(1, decaying(dim)), rule(lattice))
+        first = first or seconds
+        print(
+            f"  n = {n:>10,}, s = {dim:>3}: {seconds * 1e3:7.1f} ms, {seconds / first:5.1f} times "
+            f"(predicted {predicted:g}), {megabytes:.1f} MB"
+        )
+
+
+def main() -> None:
+    against_numpy()
+    n = 2**20
+    sizes = [(n, 10, 1), (10 * n, 10, 10), (n, 100, 10), (10 * n, 100, 100)]
+    growth("Single sum, O(s n)", q.Korobov, q.PlainRule, *sizes)
+    n = 2**16
+    sizes = [(n, 10, 1), (10 * n, 10, 10), (n, 13, 8)]
+    growth("Sum over subsets, O(2^s n)", q.Cosine, q.TentRule, *sizes)
+    sizes = [(1000, 4, 1), (10_000, 4, 100), (1000, 40, 10)]
+    growth("Double sum, O(s N²)", q.Cosine, q.PlainRule, *sizes)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,110 @@
+"""The weights that make the worst-case error of given nodes least: the solution of K w = 1.
+
+K has a condition number near N^(2α), so the elimination runs in several limbs, and is repeated in
+more of them until two solutions agree.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+
+from qmclib._balls import Ball
+from qmclib._checks import Floats, shown
+from qmclib._threads import Progress, ordered_map, part_of
+from qmclib.rules import CustomRule, Rule, checked_rule
+from qmclib.spaces import Space
+from qmclib.worst_case._double_sum import pair_seconds
+from qmclib.worst_case._error import overflow_explained
+from qmclib.worst_case._factors import FreeFactors
+from qmclib.worst_case._nodes import exact_nodes
+from qmclib.worst_case._precision import LIMB_COUNTS, MAX_SECONDS, operation_seconds, refuse_past
+from qmclib.worst_case._problem import Problem, problem_of
+from qmclib.worst_case._products import Products
+
+MAX_NODES = 1024
+
+_AGREEMENT = 1e-9  # the finer of the two solutions is then far better still
+_TRUSTED_BITS_PER_LIMB = 44
+_STRIP = 32
+
+
+def optimal_weights(
+    space: Space, rule: Rule, *, progress: Progress | None = None, max_seconds: float = MAX_SECONDS
+) -> CustomRule:
+    """The nodes of `rule`, with the weights that are best for `space`. They need not sum to 1.
+
+    Of nodes that the space cannot tell apart, such as 0 and 1 in `Korobov`, the first gets the
+    weight.
+    """
+    if checked_rule(rule).size > MAX_NODES:
+        raise ValueError(
+            f"Optimal weights cost O(N³), and {shown(rule.size)} nodes pass the limit of "
+            f"{MAX_NODES}: use fewer points."
+        )
+    points = rule.nodes()[0]
+    problem = problem_of(space, CustomRule(points))
+    points = problem.rule.nodes()[0]
+    work = f"Optimal weights for {len(points)} nodes"
+    way_out = "Use fewer points or a smaller alpha, or raise max_seconds."
+    previous, spent = None, 0.0
+    refuse_past(
+        max_seconds, sum(_seconds(problem, limbs) for limbs in LIMB_COUNTS[:2]), work, way_out
+    )
+    for step, limbs in enumerate(LIMB_COUNTS):
+        spent += _seconds(problem, limbs)
+        refuse_past(max_seconds, spent, work, way_out)
+        with overflow_explained(problem):
+            weights = _solve(_system(problem, limbs), part_of(progress, step, len(LIMB_COUNTS)))
+        if (
+            previous is not None
+            and abs(weights - previous).max() <= _AGREEMENT * abs(weights).max()
+        ):
+            if progress:
+                progress(1.0)
+            return CustomRule(points, weights)
+        previous = weights
+    raise ValueError(
+        f"{work} cannot be resolved, because the kernel matrix is too close to singular: use "
+        "fewer points, larger weights or a smaller alpha."
+    )
+
+
+def _seconds(problem: Problem, limbs: int) -> float:
+    size = problem.rule.size
+    elimination = 2 * size**3 * operation_seconds(limbs) + 2e-4 * size
+    return size**2 * pair_seconds(problem, limbs, on_grid=False) + elimination
+
+
+def _system(problem: Problem, limbs: int) -> Ball:
+    """K, with a column of ones beside it."""
+    size = problem.rule.size
+    system = Ball.of(np.ones((size, size + 1)), limbs)
+    if problem.dim:
+        nodes = exact_nodes(problem, limbs)[0]
+        factors, products = FreeFactors(problem, nodes, nodes, limbs), Products(problem, limbs)
+        strips = [slice(start, start + _STRIP) for start in range(0, size, _STRIP)]
+        blocks = ordered_map(lambda rows: products.excess(factors(rows, slice(None))) + 1.0, strips)
+        for rows, block in zip(strips, blocks, strict=True):
+            system.planes[:, rows, :-1] = block.finite().planes
+    return system
+
+
+def _solve(system: Ball, progress: Progress | None) -> Floats:
+    """Gaussian elimination, which needs no pivoting as K is positive semi-definite."""
+    size, limbs = system.shape[0], system.limbs
+    noise = np.diagonal(system.planes[0]) * 2.0 ** (-_TRUSTED_BITS_PER_LIMB * limbs)
+    reduced = []  # the rows of the triangular system, divided by their pivots
+    for i in range(size):
+        system.radius[...] = 0.0  # radii would only grow without meaning here
+        pivot = sum(map(Fraction, system.planes[:, 0, 0].tolist()), Fraction(0))
+        inverse = 1 / pivot if pivot > noise[i] else 0  # a node that adds nothing gets no weight
+        reduced.append(system[0, 1:] * Ball.rounded([inverse], limbs))
+        if i < size - 1:
+            system = system[1:, :1].scaled(-1.0).multiply_add(reduced[-1], system[1:, 1:])
+        if progress:
+            progress(1 - (1 - (i + 1) / size) ** 3)
+    solution = Ball.of([-1.0], limbs)  # the last entry brings in the right-hand side
+    for row in reversed(reduced):
+        solution = Ball.join([row.dot(solution).scaled(-1.0), solution])
+        solution.radius[...] = 0.0
+    return solution.floats()[0][:-1] + 0.0
