@@ -1,0 +1,38 @@
+"""`qmclib construct`: build a generating vector."""
+
+from argparse import Namespace
+
+from qmclib.cli import inputs
+from qmclib.cli.options import DEFAULT_N_MIN, UsageError
+from qmclib.cli.terminal import progress_bar, report
+from qmclib.construction import cbc, embedded_cbc
+from qmclib.files import format_lattice, write_lattice
+
+
+def run(options: Namespace) -> None:
+    start = None if options.extend is None else inputs.named_lattice(options.extend, options.n)
+    n = options.n if start is None else start.n
+    dim = inputs.listed_dimension(options) if options.dim is None else options.dim
+    if n is None or dim is None:
+        missing = "--n, the number of points" if n is None else "--dim, the dimension"
+        raise UsageError(f"Give {missing}. See qmclib construct --help.")
+    if start is not None and start.dim > dim:
+        raise ValueError(f"--dim is {dim}, but --extend already has {start.dim}. Raise --dim.")
+    space = inputs.space_from(options, dim)
+    inputs.check_output(options.output)
+    with progress_bar("Searching") as progress:
+        if options.embedded is None:
+            lattice = cbc(space, n, start=start, progress=progress)
+        else:
+            n_min = min(DEFAULT_N_MIN, n) if options.embedded is True else options.embedded
+            lattice = embedded_cbc(space, n, n_min=n_min, start=start, progress=progress)
+    comment = f"Made by: {options.command_line}"
+    if options.output is not None:
+        write_lattice(lattice, options.output, comment=comment)
+    elif not options.json:
+        print(format_lattice(lattice, comment), end="")
+        return
+    data = {"n": n, "dim": dim, "vector": lattice.vector, "origin": lattice.origin}
+    vector = ", ".join(map(str, lattice.vector[:10])) + ", ..." * (dim > 10)
+    rows = {"vector": vector, "n": n, "dimension": dim, "written to": options.output}
+    report(options.json, data | {"output": options.output}, rows)

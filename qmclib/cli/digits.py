@@ -1,0 +1,41 @@
+"""Numbers printed to the digits that are known, and no further."""
+
+from decimal import ROUND_CEILING, Context, Decimal
+
+_EXACT = Context(prec=800)  # holds any float
+
+
+def certain(value: float, radius: float, most: int) -> str | None:
+    """The most digits to which all numbers within `radius` of `value` round alike, if any."""
+    low = _EXACT.subtract(Decimal(value), Decimal(radius))
+    high = _EXACT.add(Decimal(value), Decimal(radius))
+    for count in range(most, 0, -1):
+        rounding = Context(prec=count)
+        if rounding.plus(low) == rounding.plus(high):
+            return _written(rounding.plus(high), count)
+    return None
+
+
+def rounded_up(bound: float | Decimal, count: int = 2) -> str:
+    """An upper bound that is still one after rounding."""
+    return _written(Context(prec=count, rounding=ROUND_CEILING).plus(Decimal(bound)), count)
+
+
+def with_error_bar(value: float, reach: float) -> str:
+    """`value` ± `reach`, ending at the second digit of the bar and holding the whole interval."""
+    if reach == 0:
+        return f"{value!r} ± 0"
+    unit = Decimal(1).scaleb(Decimal(reach).adjusted() - 1)
+    centre = Decimal(value).quantize(unit, context=_EXACT)
+    widened = _EXACT.add(Decimal(reach), _EXACT.subtract(centre, Decimal(value)).copy_abs())
+    shown = _written(centre, centre.adjusted() - unit.adjusted() + 1) if centre else "0"
+    return f"{shown} ± {rounded_up(widened)}"
+
+
+def _written(number: Decimal, count: int) -> str:
+    """Exactly `count` digits, since a trailing zero is a claim too."""
+    if not number:
+        return "0"
+    if -4 <= number.adjusted() < count:
+        return f"{number:.{count - 1 - number.adjusted()}f}"
+    return f"{number:.{count - 1}e}"

@@ -1,0 +1,127 @@
+"""From options to the library's lattices, rules and spaces."""
+
+import os
+import re
+from argparse import Namespace
+from pathlib import Path
+
+from qmclib import spaces
+from qmclib._integers import is_power_of_two
+from qmclib.catalog import DESCRIPTIONS, published
+from qmclib.cli.options import DEFAULT_LATTICE, SPACES, UsageError
+from qmclib.files import parse_lattice, read_lattice, read_points
+from qmclib.files.text import checked_path, naming, printable
+from qmclib.lattice import Lattice, projected
+from qmclib.rules import LATTICE_RULES, LatticeRule, Rule
+from qmclib.weight_families import listed_length, parse_pod_weights, parse_weights
+
+_SAYS_EMBEDDED = re.compile(r"embedded|extensible|sequence|up to 2\^", re.IGNORECASE)
+
+
+def named_lattice(source: str, n: int | None, dim: int | None = None) -> Lattice:
+    """A published sequence or a file, at n points and in its first `dim` dimensions."""
+    if source in DESCRIPTIONS:
+        return published(source, dim=dim, n=n)
+    if not checked_path(source).exists():
+        raise ValueError(f"{source!r} is neither a file nor one of {', '.join(DESCRIPTIONS)}.")
+    return _first(_lower_level(source, n) or read_lattice(source, n), dim)
+
+
+def _lower_level(path: str, n: int | None) -> Lattice | None:
+    """A smaller power of two does not contradict a file that says it holds a sequence."""
+    if n is None or not is_power_of_two(n) or not checked_path(path).is_file():
+        return None
+    try:
+        full = read_lattice(path)
+    except ValueError:
+        return None
+    if full.n % n or not _SAYS_EMBEDDED.search(full.origin):
+        return None
+    return Lattice(full.vector, n, origin=full.origin)
+
+
+def _first(lattice: Lattice, dim: int | None) -> Lattice:
+    if dim is not None and not 1 <= dim <= lattice.dim:
+        raise ValueError(
+            f"--dim is {dim}, but the vector has {lattice.dim}: use 1 to {lattice.dim}."
+        )
+    return projected(lattice, range(dim or lattice.dim))
+
+
+def rule_from(options: Namespace, default_dim: int | None = None) -> Rule:
+    if options.points is None:
+        return lattice_rule_from(options, default_dim)
+    if options.n is not None or options.rule is not None:
+        raise UsageError("--points is a whole rule. Leave out --n and --rule.")
+    rule = read_points(options.points)
+    if options.dim not in (None, rule.dim):
+        raise ValueError(f"--dim is {options.dim}, but the points have {rule.dim}. Leave it out.")
+    return rule
+
+
+def lattice_rule_from(options: Namespace, default_dim: int | None = None) -> LatticeRule:
+    """The rule on a lattice; `default_dim` serves if neither --dim nor a lattice is given."""
+    if options.vector is not None:
+        with naming("--vector"):
+            lattice = _first(parse_lattice(options.vector, n=options.n), options.dim)
+    elif options.lattice is not None:
+        lattice = named_lattice(options.lattice, options.n, options.dim)
+    elif options.dim is None and default_dim is None:
+        raise UsageError(
+            f"Give --lattice or --vector, or --dim for the sequence {DEFAULT_LATTICE}."
+        )
+    else:
+        dim = default_dim if options.dim is None else options.dim
+        lattice = named_lattice(DEFAULT_LATTICE, options.n, dim)
+    return LATTICE_RULES[options.rule or options.default_rule](lattice)
+
+
+def rule_summary(options: Namespace, rule: Rule, n: int = 0) -> tuple[dict[str, object], str]:
+    """The rule that was used, or its level of n points, as JSON fields and in words."""
+    if not isinstance(rule, LatticeRule):
+        words = f"{rule.size} given nodes in dimension {rule.dim}"
+        return {"rule": "custom", "dim": rule.dim, "nodes": rule.size}, words
+    name, n = options.rule or options.default_rule, n or rule.lattice.n
+    return {"rule": name, "dim": rule.dim, "n": n}, f"{name}, n = {n}, dimension {rule.dim}"
+
+
+def listed_dimension(options: Namespace) -> int | None:
+    with naming("--weights"):
+        return listed_length(options.weights)
+
+
+def space_from(options: Namespace, dim: int) -> spaces.Space:
+    with naming("--weights"):
+        weights: tuple[float, ...] | spaces.PODWeights = parse_weights(options.weights, dim)
+    if options.order_weights is not None:
+        if options.space != "korobov":
+            raise UsageError("--order-weights needs --space korobov.")
+        with naming("--order-weights"):
+            weights = parse_pod_weights(options.weights, options.order_weights, dim)
+    space_type: type[spaces.Space] = getattr(spaces, SPACES[options.space])
+    return space_type(options.alpha, weights)
+
+
+def space_summary(options: Namespace) -> str:
+    words = f"{options.space}, alpha = {options.alpha:.15g}, weights {_brief(options.weights)}"
+    if options.order_weights is not None:
+        words += f", order weights {_brief(options.order_weights)}"
+    return words
+
+
+def _brief(text: str) -> str:
+    return printable(text[:60]) + "..." * (len(text) > 60)
+
+
+def check_output(path: str | None) -> None:
+    """Fail now, rather than after a long search."""
+    if path is None:
+        return
+    target = checked_path(path)
+    if target.is_dir():
+        raise ValueError(f"--output {path!r} is a folder. Name a file.")
+    needed: list[Path] = [target] if target.exists() else []
+    if target.is_file() or not needed:
+        needed.append(target.resolve().parent)
+    if not all(os.access(place, os.W_OK) for place in needed):
+        raise ValueError(f"--output {path!r} cannot be written. Check its folder and permissions.")

@@ -1,0 +1,108 @@
+"""`qmclib integrate`: one rule's value, or an estimate with an interval."""
+
+import math
+import warnings
+from argparse import Namespace
+
+from qmclib import integrands
+from qmclib.cli import digits, inputs
+from qmclib.cli.options import DEFAULT_SHIFTS, UsageError
+from qmclib.cli.terminal import progress_bar, report
+from qmclib.estimation import estimate
+from qmclib.files.text import naming
+from qmclib.formulas import formula
+from qmclib.integrands.base import Function
+from qmclib.integration import sums_over
+from qmclib.rules import PlainRule, Rule, TentRule
+
+_MOST_DIGITS = 13
+_FLOOR_MARGIN = 4  # The rounding floor is an estimate, not a bound.
+
+Report = tuple[dict[str, object], dict[str, object]]
+
+
+def run(options: Namespace) -> None:
+    rule = inputs.rule_from(options)
+    f = _integrand(options, rule.dim)
+    is_shifted = (options.shifts, options.seed, options.tolerance) != (None, None, None)
+    data, rows = _shifted(options, f, rule) if is_shifted else _unshifted(options, f, rule)
+    report(options.json, data, rows)
+    if data.get("converged") is False:
+        raise ValueError(
+            f"The tolerance {options.tolerance:g} was not met with all {data['n']} points. "
+            "Use a larger lattice or more --shifts."
+        )
+
+
+def _integrand(options: Namespace, dim: int) -> Function:
+    takes_w = options.formula is None and options.integrand not in integrands.UNBOUNDED
+    if options.w is not None and not takes_w:
+        raise UsageError(f"{options.integrand or 'A formula'} takes no --w. Leave it out.")
+    if options.formula is not None:
+        with naming("--formula"):
+            return formula(options.formula, dim)
+    return integrands.named(
+        options.integrand, dim, **({} if options.w is None else {"w": options.w})
+    )
+
+
+def _unshifted(options: Namespace, f: Function, rule: Rule) -> Report:
+    source = rule._source
+    with progress_bar("Integrating") as progress:
+        (total,) = sums_over(f, [source], progress=progress)
+    value = total.mean(source.denominator)
+    rounding = _FLOOR_MARGIN * total.rounding_floor(source.denominator, rule.dim)
+    data, words = inputs.rule_summary(options, rule)
+    data |= {"value": value, "rounding": rounding, "evaluations": total.evaluations}
+    rows: dict[str, object] = {"rule": words, "evaluations": total.evaluations}
+    rows["rule's value"] = _known(value, rounding, _MOST_DIGITS)
+    if isinstance(f, integrands.Integrand):
+        error = value - f.exact
+        data |= {"exact": f.exact, "error": error}
+        rows |= {"exact": _exact(f), "error": _known(error, rounding + math.ulp(f.exact), 3)}
+    else:
+        can_shift = isinstance(rule, PlainRule | TentRule)
+        rows["error"] = "unknown" + "; add --shifts 16 for an interval" * can_shift
+    return data, rows
+
+
+def _shifted(options: Namespace, f: Function, rule: Rule) -> Report:
+    if not isinstance(rule, PlainRule | TentRule):
+        raise UsageError(
+            "--shifts, --seed and --tolerance need a lattice and --rule plain or tent."
+        )
+    shifts = DEFAULT_SHIFTS if options.shifts is None else options.shifts
+    seed = options.seed or 0
+    with progress_bar("Integrating") as progress, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The tolerance")  # `run` says it in one line.
+        result = estimate(
+            f,
+            rule.lattice,
+            type(rule),
+            shifts=shifts,
+            seed=seed,
+            tolerance=options.tolerance,
+            progress=progress,
+        )
+    data, words = inputs.rule_summary(options, rule, n=result.n)
+    data |= {"shifts": shifts, "seed": seed, **vars(result)}
+    reach = max(result.interval[1] - result.value, result.value - result.interval[0])
+    rows: dict[str, object] = {
+        "rule": f"{words}, {shifts} shifts, seed {seed}",
+        "evaluations": result.evaluations,
+        "integral": f"{digits.with_error_bar(result.value, reach)} (95% interval)",
+    }
+    if result.converged is not None:
+        rows["tolerance"] = f"{options.tolerance:g}, {'met' if result.converged else 'not met'}"
+    if isinstance(f, integrands.Integrand):
+        data["exact"], rows["exact"] = f.exact, _exact(f)
+    return data, rows
+
+
+def _exact(f: integrands.Integrand) -> str:
+    return _known(f.exact, _FLOOR_MARGIN * math.ulp(f.exact), _MOST_DIGITS)
+
+
+def _known(value: float, rounding: float, most: int) -> str:
+    known = digits.certain(value, rounding, most)
+    return known or f"lost in rounding: at most {digits.rounded_up(abs(value) + rounding)} in size"

@@ -1,0 +1,194 @@
+"""The commands give the reference values, and refuse bad input in one line."""
+
+import math
+import re
+import sys
+import types
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import qmclib as q
+from qmclib.catalog import DESCRIPTIONS
+from qmclib.cli import error as error_command
+from qmclib.cli.options import SPACES
+from qmclib.files import parse_lattice, parse_points
+from qmclib.worst_case import WorstCaseError
+from tests.reference import VALUES
+
+SPACE_NAMES = {name: option for option, name in SPACES.items()}
+
+
+def listed(values):
+    return "'[" + ", ".join(map(str, values)) + "]'"
+
+
+def rows(out):
+    return dict(re.split(r"  +", line, maxsplit=1) for line in out.splitlines())
+
+
+def example_lines(text):
+    return re.findall(r"^  qmclib (.*)", text, re.MULTILINE)
+
+
+@pytest.mark.parametrize("command", ["construct", "error", "points", "integrate"])
+def test_the_examples_in_help_run(qmclib, command):
+    examples = example_lines(qmclib(f"{command} --help"))
+    assert len(examples) >= 3
+    assert all(qmclib(example) for example in examples)
+
+
+def test_the_manual_shows_what_the_commands_print(qmclib):
+    manual = (Path(__file__).parents[2] / "docs/command-line.md").read_text("utf-8")
+    sessions = re.findall(r"^\$ qmclib (.*)\n((?:[^$`].*\n)*)", manual, re.MULTILINE)
+    assert len(sessions) >= 4
+    for line, printed in sessions:
+        assert qmclib(line) == printed
+
+
+def test_help_names_every_sequence(qmclib):
+    text = "".join(qmclib("error --help").split())
+    assert all(name in text for name in DESCRIPTIONS)
+
+
+def test_without_a_command_the_explorer_opens(qmclib, monkeypatch):
+    calls = []
+    launcher = types.SimpleNamespace(launch=lambda **options: calls.append(options) or 0)
+    monkeypatch.setitem(sys.modules, "qmclib.explorer.launcher", launcher)
+    qmclib("")
+    qmclib("--host localhost --port 8600 --no-browser")
+    assert calls == [
+        {"host": "127.0.0.1", "port": None, "open_browser": True},
+        {"host": "localhost", "port": 8600, "open_browser": False},
+    ]
+
+
+@pytest.mark.parametrize("row", [row for row in VALUES["cbc"] if row["n"] <= 1024][:4])
+def test_construct_gives_the_reference_vector(qmclib, row):
+    line = f"construct --n {row['n']} --alpha {row['alpha']} --weights {listed(row['weights'])}"
+    assert qmclib(f"{line} --json")["vector"] == row["vector"]
+    assert parse_lattice(qmclib(line)) == q.Lattice(row["vector"], row["n"])
+
+
+def test_extending_a_file_continues_its_search(qmclib):
+    qmclib("construct --n 251 --dim 3 --output z.txt")
+    qmclib("construct --extend z.txt --dim 6 --output z.txt")
+    assert q.read_lattice("z.txt") == parse_lattice(qmclib("construct --n 251 --dim 6"))
+    assert "qmclib construct --extend z.txt --dim 6" in q.read_lattice("z.txt").origin
+
+
+def test_only_a_sequence_can_be_used_at_a_smaller_n(qmclib):
+    vector = qmclib("construct --n 256 --dim 3 --embedded 16 --output z.txt --json")["vector"]
+    points = qmclib("points --lattice z.txt --n 64 --dim 2 --json")["points"]
+    assert points == [[k * g % 64 / 64 for g in vector[:2]] for k in range(64)]
+    qmclib("construct --n 256 --dim 3 --output z.txt")
+    assert "says n = 256, but n = 64 was given" in qmclib("points --lattice z.txt --n 64", 1)
+
+
+@pytest.mark.parametrize("row", [row for row in VALUES["worst_case"] if row["n"] <= 64][::9])
+def test_error_prints_the_digits_of_the_reference(qmclib, row):
+    line = (
+        f"error --vector {listed(row['vector'])} --n {row['n']} --alpha {row['alpha']} "
+        f"--weights {listed(row['weights'])} --space {SPACE_NAMES[row['space']]} "
+        f"--rule {row['rule'].removesuffix('Rule').lower()}"
+    )
+    squared, printed = float(row["squared"]), rows(qmclib(line))
+    assert qmclib(f"{line} --json")["squared"] == pytest.approx(squared, rel=1e-9)
+    assert float(printed["e^2"]) == float(f"{squared:.6e}")
+    assert float(printed["e"]) == float(f"{math.sqrt(squared):.6e}")
+
+
+def test_an_unresolved_error_has_no_value(qmclib, monkeypatch):
+    unresolved = WorstCaseError(1.01e-300, 1.01e-300, False, "single sum")
+    monkeypatch.setattr(error_command, "worst_case_error", lambda *_, **__: unresolved)
+    assert rows(qmclib("error --vector 1 --n 2"))["e^2"] == "below resolution: at most 1.1e-300"
+    assert qmclib("error --vector 1 --n 2 --json")["value"] is None
+
+
+def test_the_bound_is_called_one(qmclib):
+    line = "error --vector 1,5 --n 13 --rule tent --space cosine"
+    exact, bound = rows(qmclib(line))["e"], rows(qmclib(f"{line} --bound"))["e"]
+    assert bound.startswith("at most") and float(bound.split()[-1]) > float(exact)
+
+
+@pytest.mark.parametrize("rule", [q.PlainRule, q.TentRule, q.SymmetrizedRule])
+def test_points_are_the_nodes_in_every_form(qmclib, rule):
+    points, weights = rule(q.Lattice([1, 6, 1433], 3 * 2**12)).nodes()
+    line = f"points --vector 1,6,1433 --n 12288 --rule {rule.__name__[:-4].lower()}"
+    assert parse_points(qmclib(line)) == q.CustomRule(points, weights)
+    assert qmclib(f"{line} --output p.csv --json")["nodes"] == len(points)
+    assert Path("p.csv").read_text() == qmclib(line)
+    data = qmclib(f"{line} --json")
+    assert np.array_equal(data["points"], points) and np.array_equal(data["weights"], weights)
+
+
+def test_points_in_radical_inverse_order(qmclib):
+    points = qmclib("points --vector 1,3 --n 4 --order radical-inverse --json")["points"]
+    assert points == [[0, 0], [0.5, 0.5], [0.25, 0.75], [0.75, 0.25]]
+
+
+def test_written_points_score_and_integrate_like_their_rule(qmclib):
+    rule = "--vector 1,19 --n 64 --rule tent"
+    qmclib(f"points {rule} --output p.csv")
+    for command in ("error --space cosine", "integrate --formula -x1^2"):
+        expected = qmclib(f"{command} {rule} --json")["value"]
+        assert qmclib(f"{command} --points p.csv --json")["value"] == pytest.approx(expected, 1e-12)
+
+
+def test_the_trapezoidal_rule_and_its_rounding(qmclib):
+    line = "integrate --vector 1 --n 2^3 --formula"
+    assert rows(qmclib(f"{line} x^2"))["rule's value"] == "0.3437500000000"
+    assert rows(qmclib(f"{line} 'cos(pi x)'"))["rule's value"].startswith("lost in rounding")
+
+
+def test_shifts_give_an_interval_that_depends_on_the_seed(qmclib):
+    line = "integrate --formula 'exp(x1 + x2)' --lattice hkkn --dim 2 --json"
+    result = qmclib(f"{line} --tolerance 1e-7")
+    low, high = result["interval"]
+    assert low < (math.e - 1) ** 2 < high <= low + 2e-7
+    assert result["converged"] and result["n"] < 2**20
+    assert qmclib(f"{line} --tolerance 1e-7 --seed 0") == result
+    assert qmclib(f"{line} --tolerance 1e-7 --seed 1")["value"] != result["value"]
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "words"),
+    [
+        ("plot", 2, "invalid choice"),
+        ("construct --dim 3", 2, "Give --n"),
+        ("construct --n 1e3 --dim 3", 2, "such as 1024 or 2^10"),
+        ("construct --n 9^99 --dim 3", 1, "too large"),
+        ("construct --n 1000 --dim 3 --embedded", 1, "leave out --embedded"),
+        ("construct --n 64 --dim 3 --output missing/z.txt", 1, "cannot be written"),
+        ("construct --n 64 --dim 3 --output .", 1, "is a folder"),
+        ("construct --n 64 --dim 3 --extend hkkn", 1, "already has 10"),
+        ("error", 2, "Give --lattice or --vector"),
+        ("error --vector 1,5", 1, "Give --n"),
+        ("error --vector 1,5 --lattice hkkn", 2, "not allowed"),
+        ("error --vector 1,5 --n 13 --dim 3", 1, "the vector has 2"),
+        ("error --vector 1,5 --n 13 --alpha 0.5", 1, "alpha"),
+        ("error --vector 1,5 --n 13 --weights 1/2j", 1, "1>>>/2j<<<"),
+        ("error --vector 1,5 --n 13 --order-weights k! --space cosine", 2, "--space korobov"),
+        ("error --vector 1,5 --n 13 --space cosine --bound", 1, "leave out --bound"),
+        ("error --lattice hkkn --rule tent --space cosine --max-seconds 0", 1, "add --bound"),
+        ("error --lattice hkkn --space cosine", 1, "raise --max-seconds"),
+        ("error --lattice hkn", 1, "neither a file nor one of hkkn"),
+        ("error --lattice hkkn --n 1000", 1, "qmclib construct"),
+        ("error --points missing.csv", 1, "'missing.csv': No such file"),
+        ("error --points p.csv --rule tent", 2, "whole rule"),
+        ("points --vector 1,5 --n 13 --order gray", 1, "leave out --order"),
+        (f"points --vector {listed([1] * 50)} --n 13 --rule symmetrized", 1, "--rule tent"),
+        ("integrate --lattice hkkn", 2, "--formula --integrand"),
+        ("integrate --lattice hkkn --integrand nope", 1, "'g', 'h'"),
+        ("integrate --lattice hkkn --formula 0,5*x1", 1, "Write 0.5. Here: 0>>>,<<<5*x1"),
+        ("integrate --vector 1 --n 8 --formula x --w 1", 2, "no --w"),
+        ("integrate --vector 1 --n 8 --formula ln(x)", 1, "add --shifts 16"),
+        ("integrate --vector 1 --n 8 --formula x --shifts 1", 1, "leave out --shifts"),
+        ("integrate --vector 1 --n 8 --formula x --shifts 4 --rule symmetrized", 2, "plain or"),
+        ("integrate --vector 1 --n 8 --formula x^2 --tolerance 1e-9", 1, "was not met"),
+    ],
+    ids=lambda value: str(value)[:40],
+)
+def test_refusals(qmclib, line, status, words):
+    assert words in qmclib(line, status)
