@@ -1,5 +1,6 @@
 """From options to the library's lattices, rules and spaces."""
 
+import math
 import os
 import re
 from argparse import Namespace
@@ -80,6 +81,9 @@ def rule_summary(options: Namespace, rule: Rule, n: int = 0) -> tuple[dict[str, 
     """The rule that was used, or its level of n points, as JSON fields and in words."""
     if not isinstance(rule, LatticeRule):
         words = f"{rule.size} given nodes in dimension {rule.dim}"
+        total = math.fsum(rule.nodes()[1])
+        if abs(total - 1) > 1e-9:  # Legal, but more often a sign that rows were lost.
+            words += f", whose weights sum to {total:.10g}"
         return {"rule": "custom", "dim": rule.dim, "nodes": rule.size}, words
     name, n = options.rule or options.default_rule, n or rule.lattice.n
     return {"rule": name, "dim": rule.dim, "n": n}, f"{name}, n = {n}, dimension {rule.dim}"

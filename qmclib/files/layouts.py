@@ -6,6 +6,7 @@ from itertools import takewhile
 
 from qmclib._checks import shown
 from qmclib.files.components import in_sequence, in_table, whole_number
+from qmclib.files.headings import VECTOR_WORDS, under_heading
 from qmclib.files.text import Line
 
 _OTHER_POINT_SETS = re.compile(
@@ -18,14 +19,14 @@ _N_WORDS = r"modulus|(?:number of )?points|n"
 _DIM_WORDS = r"dimensions?|dim|s|d"
 _VALUE = r"\d+ ?(?:\^|\*\*) ?\d+|\d(?:[\w.+]|[,' \xa0](?=\d{3}\b))*(?<!\.)"
 _NAME = rf"(?<![\w.])(?:(?P<n>{_N_WORDS})|{_DIM_WORDS})"
-_ASSIGNMENT = re.compile(rf"{_NAME}\"? ?[=:] ?(?P<value>{_VALUE})", re.IGNORECASE)
+_ASSIGNMENT = re.compile(rf"{_NAME}\"? ?[=:] ?\"?(?P<value>{_VALUE})", re.IGNORECASE)
 _WHOLE_LINE = (
     re.compile(rf"\"?{_NAME}\"? ?[=:,; ] ?\"?(?P<value>{_VALUE})\"?", re.IGNORECASE),
     re.compile(r"(?P<value>\d+) (?:(?P<n>points)|dimensions?)", re.IGNORECASE),
 )
 _RANGE = re.compile(r" ?(?:to\b|\.\.|…|[-–*/^] ?\d|, ?\.\.)")  # n = 2^10 to 2^20 states no n
 _VECTOR_LABEL = re.compile(
-    r"\"?(?:(?:generating[ _]|gen_)?vec(?:tor)?|components?|[zga])\"? ?[=:,;\t]\s*+(?=\"?\d)"
+    rf"\"?(?:{VECTOR_WORDS}|a)\"? ?[=:,;\t]\s*+(?=\"?\d)"
     # Under any other name, a list that begins with 1 is still not a title.
     r"|[^\W\d][^\d]*[=:,;\s](?=1(?:[,;\s]++\d++){2,}+$)|[^\W\d][^\d]*[=:] ?(?=1[,;\s]++\d++$)",
     re.IGNORECASE,
@@ -68,13 +69,20 @@ def read_layout(lines: list[Line], reading: Reading) -> None:
     if listed is not None:
         reading.vector = listed
         return
-    rows = _without_titles(rows, reading)
+    titles, rows = rows, _without_titles(rows, reading)
+    heading = titles[-len(rows) - 1] if len(titles) > len(rows) else None
+    if heading and (table := under_heading(heading, rows)):
+        reading.vector, values = table
+        reading.n += [Claim(n, f"the column n under line {heading.number}") for n in sorted(values)]
+        return
     is_marked = any(_LDDATA_MARK.match(line.comment) for line in lines if not line.content)
     rows = _without_header(rows, reading, is_marked)
     reading.vector = in_table(rows, is_indexed=any(claim.value == 1 for claim in reading.dim))
     if not reading.dim:
         _refuse_stray_header(rows, reading)
         _refuse_hidden_cells(rows, lines)
+        if reading.vector[:1] != [1] and rows:
+            _refuse_lost_first_component(heading, rows[0])
 
 
 def _refuse_other_point_sets(lines: list[Line]) -> None:
@@ -224,3 +232,14 @@ def _refuse_hidden_cells(rows: list[Line], lines: list[Line]) -> None:
         is_hashes = not line.content and set(line.comment) == {"#"} and len(line.comment) < 12
         if is_hashes and rows and line.number > rows[0].number:
             raise line.error("##### stands for a number. Widen the column and copy it again.")
+
+
+def _refuse_lost_first_component(heading: Line | None, first: Line) -> None:
+    """A vector that does not begin with 1 is legal, but not where a 1 seems to have been."""
+    if heading and re.search(r"(?<![\w.])1$", heading.content):
+        raise heading.error(
+            f"is {shown(heading.content)} a title or the first component? "
+            "Leave only the number, or begin the line with #."
+        )
+    if first.is_indented and len(first.cells) > 1 and not heading:
+        raise first.error("the first cell is empty. Fill it or remove it.")

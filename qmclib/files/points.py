@@ -16,6 +16,8 @@ MAX_POINTS_BYTES = 32 * text.MEGABYTE
 MAX_NUMBERS = 2**21
 _MAX_LINES = 2**19
 _WEIGHT = re.compile(r"(?:\w+[ _])?(?:weights?|wt|wgt)(?:[ _(].*)?|w_?[ik]", re.IGNORECASE)
+_ENDS_AS_COORDINATE = re.compile(r"(?:[^\d=]*[^\w=])?[01][.,]\d+|[01]")
+_WORDS = re.compile(r"\D+")
 _INDEX = re.compile(r"|[#ikn]|id|idx|index|row|no\.?|point|node|unnamed: 0", re.IGNORECASE)
 
 
@@ -36,10 +38,13 @@ def parse_points(data: bytes | str, *, name: str = "") -> CustomRule:
         if array is not None:
             return CustomRule(array[:, None] if array.ndim == 1 else array)
         titles, rows = _split(text.lines(text.decoded(data), _MAX_LINES))
-        table = _table(rows)
+        notes = _note_columns(rows) if titles else set()
+        table = _table(rows, notes)
         names = _names(titles, table)
         weight = _weight_column(names, table, rows[0])
-        columns = _coordinate_columns(names, table, weight)
+        others = notes | {weight}
+        columns = [column for column in range(table.shape[1]) if column not in others]
+        columns = _coordinate_columns(names, table, columns) if names else columns
         if not 1 <= len(columns) <= MAX_DIM:
             raise rows[0].error(f"there are {len(columns)} coordinates. Give 1 to {MAX_DIM:,}.")
         _check_in_cube(table, columns, rows)
@@ -53,6 +58,9 @@ def _split(lines: list[Line]) -> tuple[list[Line], list[Line]]:
         raise ValueError("there are no points. Give one row of numbers for each, such as 0.5,0.25.")
     rows = [line for line in lines[start:] if line.content]
     first = rows[0].cells
+    above = lines[start - 1].cells if start else []
+    if len(above) == len(first) and all(map(_ENDS_AS_COORDINATE.fullmatch, above)):
+        return lines[: start - 1], [lines[start - 1], *rows]  # a damaged point, to be refused
     # pandas heads columns with 0, 1, ..., and writes every float with a point.
     is_count = first == [str(k) for k in range(len(first))]
     if is_count and len(rows) > 1 and not any(line.content for line in lines[:start]):
@@ -63,7 +71,19 @@ def _split(lines: list[Line]) -> tuple[list[Line], list[Line]]:
     return lines[:start], rows
 
 
-def _table(rows: list[Line]) -> Floats:
+def _note_columns(rows: list[Line]) -> set[int]:
+    """The columns that hold words in every row."""
+
+    def is_note(row: Line, column: int) -> bool:
+        cell = "".join(row.cells[column : column + 1])
+        return bool(_WORDS.fullmatch(cell)) and Line(0, cell, "").is_words
+
+    candidates = [column for column, cell in enumerate(rows[0].cells) if _WORDS.fullmatch(cell)]
+    return {column for column in candidates[:5] if all(is_note(row, column) for row in rows)}
+
+
+def _table(rows: list[Line], notes: set[int]) -> Floats:
+    """The numbers, with zeros for notes."""
     width = len(rows[0].cells)
     if width * len(rows) > MAX_NUMBERS:
         raise ValueError(
@@ -72,7 +92,7 @@ def _table(rows: list[Line]) -> Floats:
     table = np.empty((len(rows), width))
     for place, row in enumerate(rows):
         cells = row.cells
-        values = [_real(cell, row) for cell in cells[: width + 1]]
+        values = [0.0 if k in notes else _real(c, row) for k, c in enumerate(cells[: width + 1])]
         if len(cells) != width:
             raise row.error(
                 f"this row has {len(cells)} values, but line {rows[0].number} has {width}. "
@@ -145,15 +165,22 @@ def _weight_column(names: list[str] | None, table: Floats, first: Line) -> int |
     return columns[0] if columns else None
 
 
-def _coordinate_columns(names: list[str] | None, table: Floats, weight: int | None) -> list[int]:
-    columns = [column for column in range(table.shape[1]) if column != weight]
-    if names is None:
-        return columns
-    if len(columns) > 1 and _INDEX.fullmatch(names[0]) and _is_running_index(table[:, 0]):
-        columns = columns[1:]
+def _coordinate_columns(names: list[str], table: Floats, columns: list[int]) -> list[int]:
+    """The columns without an index, and in the order of their names if these are x1, x2, ..."""
+    indices = [k for k in columns if _INDEX.fullmatch(names[k]) and _is_running_index(table[:, k])]
+    if indices and len(columns) > 1:
+        columns = [column for column in columns if column != indices[0]]
     by_name = {names[column].lower(): column for column in columns}
     standard = [f"x{j}" for j in range(1, len(columns) + 1)]
-    return [by_name[name] for name in standard] if set(by_name) == set(standard) else columns
+    if set(by_name) == set(standard):
+        return [by_name[name] for name in standard]
+    stray = next((name for name in by_name if not re.fullmatch(r"[a-z]\d+", name)), None)
+    if "x1" in by_name and stray is not None:
+        raise ValueError(
+            f"column {shown(stray)} is neither a coordinate, like x1, nor headed weight. "
+            "Rename it or remove it."
+        )
+    return columns
 
 
 def _check_in_cube(table: Floats, columns: list[int], rows: list[Line]) -> None:

@@ -30,7 +30,14 @@ _OTHER_FORMATS = {
     b"MATLAB 5.0 MAT": "a MATLAB file",
     b"<!DOCTYPE": "a web page",
 }
-_LOOKALIKES = {"−": "-", "“": '"', "”": '"'} | dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", "")
+_LOOKALIKES = str.maketrans("−“”", '-""', "\ufeff\u200b\u200e\u200f") | {
+    code + 0xFEE0: code
+    for code in range(ord("!"), ord("~") + 1)  # full-width forms
+}
+# A terminal's colours, the end mark of DOS, and the fences and rules of Markdown.
+_DECORATION = re.compile(
+    r"\x1b\[[\d;]{0,20}[mK]|\x1a|^(?:```\w*+ *+|(?=.?.?[-=]{3})[-=|: ]++)$", re.MULTILINE
+)
 # What a spreadsheet leaves in a broken cell must not pass for a comment or a title.
 _BROKEN_CELL = re.compile(r"#(?:N/A|[A-Z/0]+[!?])|(?i:[-+]?(?:nan|inf)|n/?a|null|none)$")
 _COMMENT = re.compile(r'^"?(?:#|%|//)|#|//')
@@ -46,6 +53,7 @@ class Line(NamedTuple):
     content: str
     comment: str
     continues: bool = False  # it ended with a comma
+    is_indented: bool = False  # it began with an empty cell
 
     def error(self, reason: str) -> ValueError:
         return ValueError(f"line {self.number}: {reason}")
@@ -110,9 +118,10 @@ def decoded(data: bytes | str) -> str:
     text = text.rstrip("\0")
     if "\0" in text:
         raise ValueError("this is binary data, not text. Save it as plain text, CSV or .npy.")
-    for lookalike, plain in _LOOKALIKES.items():
-        text = text.replace(lookalike, plain)
-    return re.sub("\r*\n|[\r\x85\u2028\u2029]", "\n", re.sub("\r{3,}", "\r\r", text))
+    if not text.isascii():
+        text = text.translate(_LOOKALIKES)
+    text = re.sub("\r{0,2}\n|[\r\x85\u2028\u2029]", "\n", text)
+    return _DECORATION.sub("", text)
 
 
 def _decode(data: bytes) -> str:
@@ -142,10 +151,11 @@ def lines(text: str, limit: int) -> list[Line]:
         mark = _COMMENT.search(content) if "#" in raw or "/" in raw or "%" in raw else None
         if mark and not _BROKEN_CELL.match(content, mark.start()):
             content, comment = content[: mark.start()].strip(), content[mark.end() :]
-        continues = content.endswith(",")
+        edges = content.endswith(","), content.startswith((",", ";"))
         content, comment = content.strip(_PADDING).strip(), comment.strip(_PADDING + '"')
-        if content.strip(_PADDING + '"') or comment:
-            found.append(Line(number, content, comment, continues))
+        content = content if content.strip(_PADDING + '"') else ""
+        if content or comment:
+            found.append(Line(number, content, comment, *edges))
     return found
 
 

@@ -61,6 +61,11 @@ WITHOUT_N = [
     "sep=;\nz1;z2;z3;z4\n1;275;167;403\n;;;\n",
     ",1,\n,275,\n,167,\n,403,\n",
     "   1        1\n   2      275\n   3      167\n   4      403\n",
+    "error;z;j\n0,5;1;1\n0,6;275;2\n0,7;167;3\n0,8;403;4",
+    "z4,z3,note,z2,z1\n403,167,good,275,1",
+    "| j | g |\n|---|---|\n| 1 | 1 |\n| 2 | 275 |\n| 3 | 167 |\n| 4 | 403 |",
+    "```text\n\x1b[32m1, 275, 167, 403\x1b[0m\n```\n",
+    "".join(f"{j:.18e} {g:.18e}\n" for j, g in enumerate(LATTICE.vector)),
     "j,z\n1,1\n2,275\n3,167\n4,403\n",
     ",0\n0,1\n1,275\n2,167\n3,403\n",
     "0,1,2,3\n1,275,167,403\n",
@@ -104,6 +109,10 @@ def test_three_components_are_not_a_header_and_one_component(text):
     assert parse_lattice(text, n=1024) == Lattice([1, 275, 167], n=1024)
 
 
+def test_full_width_digits_and_a_column_for_n():
+    assert parse_lattice("n,z\n１３，１\n１３，５") == Lattice([1, 5], n=13)
+
+
 def test_kuo_names_state_n_and_the_dimension(tmp_path):
     for name in ("lattice-00000-1024.4", "kuo.lattice-00000-32-1024.4.txt"):
         (tmp_path / name).write_text("1 1\n2 275\n3 167\n4 403\n")
@@ -133,6 +142,11 @@ def test_kuo_names_state_n_and_the_dimension(tmp_path):
         ("1, 364,981, 245,389", "line 1: .* thousands"),
         ("1 364\u202f981", "line 1: .* thousands"),
         ("1,364,081", "line 1: .* thousands"),
+        (",275,167", "line 1: the first cell is empty"),
+        ("about 1\n275", "line 1: is 'about 1' a title"),
+        ("z1,z2,z3\n1,275,", "line 2: this row has 2 values, but the header has 3"),
+        ("j,z\n1,\n2,", "line 2: this row has 1 values"),
+        ("n,z\n1024,275\n2048,791", "says n = 2048"),
         ("1,,167", "line 1: .* empty"),
         ("1\n#N/A\n167", "line 2: '#N/A'"),
         ("1\n#####\n167", "line 2: .*#"),

@@ -26,6 +26,7 @@ WEIGHTED_ROWS = "0.125,0.5,0.5\n0.75,0.25,0.75\n1,0,-0.25\n"
         '"0,125","0,5"\n"0,75","0,25"\n1,0\n',
         ",0,1\n0,0.125,0.5\n1,0.75,0.25\n2,1.0,0.0\n",
         '"","V1","V2"\n"1",0.125,0.5\n"2",0.75,0.25\n"3",1,0\n',
+        "x1,note,x2,i\n.125,good,.5,1\n.75,bad,.25,2\n1,good,0,3\n",
         "x2,x1\n.5,1.25E-01\n.25,.75\n0,1\n",
     ],
 )
@@ -68,6 +69,8 @@ def test_npy(tmp_path):
         (ROWS + "0.5,nan\n", "Line 4: 'nan'"),
         ("nan,0.5\n" + ROWS, "Line 1: 'nan'"),
         (ROWS + "#DIV/0!,0.5\n", "Line 4: '#DIV/0!'"),
+        ("about 0.5,0.5\n" + ROWS, "Line 1: 'about 0.5'"),
+        ("x1,value\n" + ROWS, "Column 'value' is neither"),
         ("0.5,,0.5\n", "Line 1: an empty cell"),
         ("0,5\n0,25\n", "Line 1: .* decimal points"),
         ("x1,x2,weight\n" + ROWS, "Line 1: the header has 3 columns, but the rows have 2"),
