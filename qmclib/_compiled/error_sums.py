@@ -4,13 +4,49 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qmclib._compiled import lanes
-from qmclib._compiled.jit import compiled
+from qmclib._compiled.jit import compiled, fma, inlined
 from qmclib._compiled.lanes import LANES
-from qmclib._compiled.multiword import Like, Planes, two_product
+from qmclib._compiled.multiword import Like, Planes, two_product, two_sum
 
 _TILE = 256
 _ONE_LIMB = (0.0,)
 _TWO_LIMBS = (0.0, 0.0)
+_ONE_LIMB_N = 2**27  # up to here r (n - r) fits one float64
+
+
+@inlined
+def _ball_horner(
+    out: Planes, coefficients: Planes, first: int, degree: int, v: Planes, like: Like
+) -> None:
+    for i in range(0, _TILE, LANES):
+        argument = lanes.load_exact(v, i, _TWO_LIMBS)
+        value = lanes.repeat(coefficients, first + degree, like)
+        for power in range(first + degree - 1, first - 1, -1):
+            value = lanes.multiply_add(value, argument, lanes.repeat(coefficients, power, like))
+        lanes.store(out, i, value)
+
+
+@inlined
+def _compensated_horner(
+    out: Planes, coefficients: Planes, first: int, degree: int, v: Planes
+) -> None:
+    """The same in two limbs, three times faster because the radius is found once for all v ≤ 1/4.
+
+    With u = 2^-53 and P the polynomial of absolute values, the low limb stays below
+    3 (degree + 1) u P, so a step rounds off at most (3 degree + 8) u² P.
+    """
+    rounding, radius = degree * (3 * degree + 8) * 2.0**-106, 0.0
+    for power in range(first + degree, first - 1, -1):
+        radius = radius / 4 + coefficients[2, power] + rounding * abs(coefficients[0, power])
+    high, low = out[0], out[1]
+    high[:], low[:] = coefficients[0, first + degree], coefficients[1, first + degree]
+    out[2] = 1.01 * radius
+    for power in range(first + degree - 1, first - 1, -1):
+        term_high, term_low = coefficients[0, power], coefficients[1, power]
+        for i in range(_TILE):
+            product, product_error = two_product(high[i], v[i])
+            high[i], sum_error = two_sum(product, term_high)
+            low[i] = fma(low[i], v[i], product_error + sum_error + term_low)
 
 
 @compiled
@@ -31,7 +67,7 @@ def korobov_sums(
     Here v = scale r (n - r) for the residue r of k g_j, and p_j is row j of `coefficients`.
     `totals` has LANES partial sums for each j if `prefixes`, else for the last j only.
     """
-    excess = np.empty((len(like) + 1, _TILE))
+    excess, factors = np.empty((len(like) + 1, _TILE)), np.empty((len(like) + 1, _TILE))
     v, counts = np.empty((2, _TILE)), np.empty((1, _TILE))
     steps, size, inverse = np.arange(float(_TILE)), float(n), 1.0 / n
     for first in range(start, stop, _TILE):
@@ -45,14 +81,12 @@ def korobov_sums(
                 product = base + steps[i] * g  # below 2^41, so exact
                 residue = abs(product - size * np.rint(product * inverse))
                 v[0, i], v[1, i] = two_product(residue * scale, size - residue)
-            row = j * (degree + 1)
+            if len(like) == 2 and n <= _ONE_LIMB_N:
+                _compensated_horner(factors, coefficients, j * (degree + 1), degree, v[0])
+            else:
+                _ball_horner(factors, coefficients, j * (degree + 1), degree, v, like)
             for i in range(0, width, LANES):
-                argument = lanes.load_exact(v, i, _TWO_LIMBS)
-                factor = lanes.repeat(coefficients, row + degree, like)
-                for power in range(row + degree - 1, row - 1, -1):
-                    term = lanes.repeat(coefficients, power, like)
-                    factor = lanes.multiply_add(factor, argument, term)
-                old = lanes.load(excess, i, like)
+                old, factor = lanes.load(excess, i, like), lanes.load(factors, i, like)
                 lanes.store(excess, i, lanes.multiply_add(old, factor, lanes.add(old, factor)))
             if prefixes or j == len(vector) - 1:
                 column = j * LANES * prefixes
