@@ -13,6 +13,7 @@ import math
 import numpy as np
 
 from qmclib._checks import Floats
+from qmclib.digits import raised
 from qmclib.formulas.tree import Node
 from qmclib.series import sampling, taylor
 from qmclib.series.evidence import (
@@ -70,7 +71,7 @@ class Derived(Evidence):
         if order is None:
             reason = f"no end-point condition fails up to derivative {MAX_ORDER}"
             return Critical(math.inf, math.inf, math.inf, reason)
-        name = "f" + ("′" * order if order < 4 else f"⁽{order}⁾".translate(_RAISED))
+        name = "f" + ("′" * order if order < 4 else f"⁽{raised(order)}⁾")
         left, right = (f"{end:.4g}".replace("-", "−") for end in self._ends[order, :2])
         fault = "are not both 0" if part == "odd" else "differ"
         reason = f"{name}(0) = {left} and {name}(1) = {right} {fault}"
@@ -175,9 +176,6 @@ class Derived(Evidence):
                 "Use a smaller alpha or a milder function."
             )
         return order, bounds[order]
-
-
-_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def _column(part: Part) -> int:

@@ -14,7 +14,7 @@ from typing import Any, ClassVar, Generic, Literal, TypeVar
 import numpy as np
 
 from qmclib._checks import Floats
-from qmclib.formulas.tree import Node
+from qmclib.formulas.tree import Node, walk
 from qmclib.series import sampling, taylor
 from qmclib.series.measured import Measured
 from qmclib.series.panels import Piecewise, resolve
@@ -113,8 +113,9 @@ class Evidence(ABC):
         node = self.node
         assert node is not None
         sample = sampling.on_line(lambda x: taylor.derivative(node, order, x[:, 0]) ** power)
-        panels = self.whole.panels
-        return resolve(sample, panels, len(panels) + 384)
+        # A round costs the same for few panels as for many, so a large formula gets few.
+        rounds = min(400, 2 + 200_000 // (sum(1 for _ in walk(node)) * (order + 1) ** 2))
+        return resolve(sample, self.whole.panels, len(self.whole.panels) + 384, rounds)
 
 
 def frequencies(part: Part) -> Floats:

@@ -105,11 +105,11 @@ def fit(sample: Sampler, panels: Panels) -> Piecewise:
     return Piecewise(panels, series, np.maximum(truncation(series), mismatch / 32).mean(axis=1))
 
 
-def resolve(sample: Sampler, start: Panels, budget: int) -> Piecewise:
-    """Halve panels until each is at rounding level or `budget` of them are in use."""
+def resolve(sample: Sampler, start: Panels, budget: int, rounds: int = 400) -> Piecewise:
+    """Halve panels until each is at rounding level, within `budget` panels and `rounds`."""
     whole = fit(sample, start)
     noise = evaluation_noise(whole)
-    while True:
+    for _ in range(rounds):
         panels = whole.panels
         shares = panels.width * whole.errors
         rough = (
@@ -119,7 +119,7 @@ def resolve(sample: Sampler, start: Panels, budget: int) -> Piecewise:
             & (panels.width > 2.0**-_DEEPEST_LEVEL)
         )
         if not rough.any() or len(panels) >= budget:
-            return whole
+            break
         # The worst go first, so that a small budget is spent where it helps.
         rough &= shares >= shares[rough].max() / 64
         rough[np.argsort(-shares * rough)[budget - len(panels) :]] = False
@@ -132,6 +132,7 @@ def resolve(sample: Sampler, start: Panels, budget: int) -> Piecewise:
             np.concatenate([whole.series[kept], halves.series]),
             np.concatenate([whole.errors[kept], halves.errors]),
         )
+    return whole
 
 
 def rounding(whole: Piecewise) -> Floats:

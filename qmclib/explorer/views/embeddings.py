@@ -1,0 +1,173 @@
+"""Views of Theorem 1: its relations with their witnesses, and the visitor's own function."""
+
+import math
+from itertools import permutations
+from typing import Any
+
+import streamlit as st
+
+from qmclib.explorer import controls, messages, page, shared
+from qmclib.explorer.views import coefficients_function as functions
+from qmclib.explorer.views.coefficients_function import Shown
+from qmclib.explorer.views.kernels_setting import NAMES, column, weight
+from qmclib.explorer.work import compute
+from qmclib.formulas import Formula, formula
+from qmclib.plots import embeddings as plots
+from qmclib.pod_weights import product_part
+from qmclib.series import Membership, Norm, embeddings, membership, norm, partial_norms
+from qmclib.series.examples import G_FACTOR, GALLERY
+from qmclib.series.sampling import UnresolvedError
+from qmclib.spaces import Space
+
+PRESETS = {
+    "The open question": {"view": "theorem", "alpha": "2", "relation": "sobolev-in-korobov-cosine"},
+    "Three spaces coincide": {"view": "theorem", "alpha": "1", "relation": "sobolev-in-cosine"},
+    "Not settled": {"view": "theorem", "alpha": "1.25", "relation": "korobov-in-cosine"},
+    "Why the tent suits g": {"view": "yours", "alpha": "5", "function": G_FACTOR},
+    "Too close to call": {"view": "yours", "alpha": "1.5", "function": "abs(x - 1/3)"},
+    "x needs both halves": {"view": "split", "alpha": "2", "function": "x"},
+}
+DEFAULT_FUNCTION = "x + sin(2 pi x)^2"
+YOURS = "your f"
+
+_PAIRS = {f"{inner}-in-{outer}": (inner, outer) for inner, outer in permutations(NAMES, 2)}
+_QUESTIONS = {key: f"{NAMES[inner]} ⊂ {NAMES[outer]}?" for key, (inner, outer) in _PAIRS.items()}
+_LANDMARKS = {text: GALLERY[text] for text in ("x", "x^2", "cos(pi x)", "sin(2 pi x)")} | {
+    "cos(2 pi x)": "cos 2πx"
+}
+
+
+def space_code(space: Space) -> str:
+    return f"q.{type(space).__name__}({space.alpha:.12g}, {list(product_part(space.weights))})"
+
+
+def _regions(f: Formula, alpha: float) -> list[str]:
+    spaces = embeddings.spaces_at(alpha)
+    return embeddings.regions({name: membership(f, spaces[name]).inside for name in spaces}, alpha)
+
+
+def _landmarks(alpha: float) -> dict[str, list[str]]:
+    return {name: _regions(formula(text, 1), alpha) for text, name in _LANDMARKS.items()}
+
+
+def _norms(
+    f: Formula, spaces: dict[str, Space], title: str
+) -> tuple[Any, dict[str, Norm], Any, str]:
+    """The figure of partial norms, the norms, and the data and code that go with it."""
+    norms, curves, code = {}, {}, ""
+    data: dict[str, Any] = {}
+    for name, space in spaces.items():
+        try:
+            norms[name] = norm(f, space)
+            if name != "sobolev":
+                curves[name] = partial_norms(f, space)
+        except UnresolvedError:  # The verdict stands, even where the number is out of reach.
+            verdict = membership(f, space)
+            norms[name] = Norm(0.0 if verdict.inside else None, math.inf, verdict)
+            continue
+        code += f"space = {space_code(space)}\n"
+        if name in curves:
+            data[f"k_{column(name)}"], data[column(name)] = curves[name]
+            code += f"k, {column(name)} = q.series.partial_norms(f, space)\n"
+        data[f"norm_{column(name)}"] = [norms[name].value]
+        data[f"uncertainty_{column(name)}"] = [norms[name].uncertainty]
+        code += f"norm_{column(name)} = q.series.norm(f, space).value\n"
+    return plots.partial_norms(title, curves, norms), norms, data, code
+
+
+def _theorem(alpha: float, inner: str, outer: str) -> Shown:
+    found, spaces = embeddings.relation(inner, outer, alpha), embeddings.spaces_at(alpha)
+    name, first, second = GALLERY[found.function], NAMES[inner], NAMES[outer]
+    pair = {key: spaces[key] for key in (inner, outer) if key in spaces}
+    role = "The witness" if found.status == "fails" else "An example:"
+    curves, norms, data, code = _norms(formula(found.function, 1), pair, f"{role} {name}")
+    sizes = " and ".join(f"{plots.norm_text(norms[key], 4)} in {NAMES[key]}" for key in pair)
+    reason = norms[outer].membership.reason if found.status == "fails" else ""
+    lesson = {
+        "holds": f"**Yes: {first} ⊂ {second}.** {found.source} "
+        f"The norms of {name} settle at {sizes}.",
+        "fails": f"**No: {first} ⊄ {second}.** {found.source} The witness {name} has norm {sizes}, "
+        f"where its partial norms never stop growing: {reason}",
+        "unsettled": f"**Not settled by our sources.** {found.source} Its witness {name} stays in "
+        f"both spaces here, with norms {sizes}, and one example proves nothing.",
+        "undefined": f"**No answer at α = {alpha:g}.** {found.source} "
+        f"Move α to {math.ceil(alpha)}.",
+    }[found.status]
+    caption = (
+        f"{lesson} A curve adds up a norm term by term, with γ = 1, and a dotted line is the whole "
+        "norm; Sobolev's comes from derivatives, and has no curve. Move α through 1, 3/2 and 2, "
+        "and watch the functions change places."
+    )
+    diagram = plots.diagram(alpha, _landmarks(alpha), marked=name, stressed=pair)
+    return [diagram, curves], caption, data, code
+
+
+def _relations_table(alpha: float) -> str:
+    def cell(inner: str, outer: str) -> str:
+        if inner == outer:
+            return ""
+        found = embeddings.relation(inner, outer, alpha)
+        words = {"holds": "yes", "unsettled": "*not settled*", "undefined": "–"}
+        return words.get(found.status, f"no: {GALLERY[found.function]}")
+
+    header = [f"α = {alpha:g}", *(f"⊂ {label}" for label in NAMES.values())]
+    return _table(header, [[f"**{NAMES[a]}**", *(cell(a, b) for b in NAMES)] for a in NAMES])
+
+
+def theorem() -> None:
+    main, side = page.columns()
+    with side:
+        alpha = shared.alpha()
+        pair = _PAIRS[controls.select("relation", "Relation", _QUESTIONS, "korobov-in-cosine")]
+        controls.presets(PRESETS)
+    with main, messages.in_place():
+        witness = formula(embeddings.relation(*pair, alpha).function, 1)
+        functions.show("theorem-1", witness, compute(_theorem, alpha, *pair))
+        st.markdown(_relations_table(alpha))
+
+
+def _critical(verdict: Membership) -> str:
+    value = verdict.critical_alpha
+    if value is None or value == math.inf:
+        return "unknown" if value is None else "none found"
+    if verdict.uncertainty:
+        return f"{value:.2f} ± {math.ceil(100 * verdict.uncertainty - 0.1) / 100:.2f}"
+    return f"{2 * value:g}/2"
+
+
+def _yours(f: Formula, alpha: float, gamma: float) -> Shown:
+    regions = _regions(f, alpha)
+    curves, norms, data, code = _norms(f, embeddings.spaces_at(alpha, gamma), "Norms of your f")
+    rows = []
+    for name, found in norms.items():
+        verdict = found.membership
+        answer = f"**{'yes' if verdict.inside else 'no'}** ({verdict.basis})"
+        answer = "**cannot tell**" if verdict.inside is None else answer
+        rows.append(
+            [NAMES[name], answer, _critical(verdict), plots.norm_text(found), verdict.reason]
+        )
+    table = _table(["Space", "Holds f?", "Critical α", "Norm", "Why"], rows)
+    caption = (
+        f"{table}\n\nA space holds f for every α below the critical one. For a formula that is "
+        "provably smooth on the closed interval, the derivatives at 0 and 1 decide: the verdict "
+        "is **derived**. With a kink or a singular end it is **estimated** from how fast the "
+        "coefficients fall, and near the border we **cannot tell**: hollow stars then mark where f "
+        "may be. A partial norm is always finite, so it proves nothing; the norms in the table "
+        "include the infinite tail. The weight γ changes their size, but never the verdict."
+    )
+    diagram = plots.diagram(alpha, _landmarks(alpha) | {YOURS: regions}, marked=YOURS)
+    return [diagram, curves], caption, data, code
+
+
+def yours() -> None:
+    main, side = page.columns()
+    with side:
+        text, alpha, gamma = functions.choose(DEFAULT_FUNCTION), shared.alpha(), weight()
+        controls.presets(PRESETS)
+    with main, messages.in_place():
+        f = functions.read(text)
+        functions.show("your-function", f, compute(_yours, f, alpha, gamma))
+
+
+def _table(header: list[str], rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))

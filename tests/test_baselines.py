@@ -1,0 +1,54 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.stats import qmc
+
+import qmclib as q
+from qmclib.baselines import SEQUENCES, TRANSFORMS
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_nets_interlace_the_digits_of_sobol_points(order):
+    rows = qmc.Sobol(2 * order, scramble=False).random(2**15)[-20:]
+    expected = [
+        [
+            int("".join(map("".join, zip(*words, strict=True))), 2) / 2 ** (15 * order)
+            for words in np.reshape([f"{int(x * 2**15):015b}" for x in row], (2, order))
+        ]
+        for row in rows
+    ]
+    assert q.baselines.points(f"net{order}", dim=2, n=2**15)[-20:].tolist() == expected
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_nets_show_their_order(order):
+    f = q.formula("x2 * exp(x1 * x2)", 2)
+    study = q.baselines.convergence(f, f"net{order}", dim=2, n=2**18, exact=math.e - 2)
+    assert round(q.fit_rate(study)) == order
+
+
+@pytest.mark.parametrize("name", SEQUENCES)
+def test_levels_are_means_over_the_first_points(name):
+    f = q.integrands.h(3)
+    values = f(q.baselines.points(name, dim=3, n=1024, seed=5))
+    for level in q.baselines.convergence(f, name, dim=3, n=1024, seed=5):
+        assert level.value == pytest.approx(math.fsum(values[: level.n]) / level.n, rel=1e-15)
+
+
+def test_halton_points_by_eye():
+    expected = [[0, 0], [1 / 2, 1 / 3], [1 / 4, 2 / 3]]
+    np.testing.assert_allclose(q.baselines.points("halton", dim=2, n=3), expected)
+
+
+@pytest.mark.parametrize("transform", TRANSFORMS)
+def test_periodizing_wins_in_two_dimensions_and_fails_in_forty(transform):
+    def errors(dim):
+        f, lattice = q.integrands.h(dim, 0.5), q.published("cbc-a2", dim=dim, n=2**12)
+        periodized = q.integrate(q.baselines.periodized(f, transform), q.PlainRule(lattice)).value
+        moved = q.integrate(f, q.baselines.periodized_rule(q.PlainRule(lattice), transform)).value
+        assert moved == pytest.approx(periodized, rel=1e-13)
+        return abs(periodized - 1), abs(q.integrate(f, q.TentRule(lattice)).value - 1)
+
+    (low, tent_low), (high, tent_high) = errors(2), errors(40)
+    assert low < tent_low / 100 and high > 100 * tent_high
