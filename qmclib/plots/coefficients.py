@@ -11,6 +11,7 @@ from qmclib._checks import Floats
 from qmclib.digits import pretty
 from qmclib.plots import theme
 from qmclib.series import CosineSeries, Decay, FourierSeries
+from qmclib.series.decay import plus_minus
 
 COSINE, FOURIER = theme.SPACES["cosine"], theme.SPACES["korobov"]
 _EVEN = theme.Style("Cosine, even k", theme.ACCENT, "circle-open")
@@ -20,7 +21,7 @@ _MARKERS = 90  # of one series; on a logarithmic axis more would only overlap
 
 def slope_text(fit: Decay) -> str:
     if fit.rate is not None and fit.kind == "power":
-        return f"slope −{fit.rate:.2f} ± {math.ceil(100 * fit.uncertainty - 0.1) / 100:.2f}"
+        return f"slope −{plus_minus(fit.rate, fit.uncertainty)}"
     return {"zero": "all zero", "rapid": "faster than any power"}.get(fit.kind, "no clear slope")
 
 

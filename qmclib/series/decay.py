@@ -25,6 +25,11 @@ class Decay:
     scale: float = 0.0
 
 
+def plus_minus(rate: float, uncertainty: float) -> str:
+    """A fitted exponent in hundredths; the uncertainty is rounded up, but for a mere trace."""
+    return f"{rate:.2f} ± {math.ceil(100 * uncertainty - 0.1) / 100:.2f}"
+
+
 def low_pass(frequencies: Floats, cut: float) -> Floats:
     """1 up to cut/2 and 0 from cut on. It is smooth, so that oscillating terms average out."""
     from scipy.special import expit

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from qmclib.series import local, sampling
-from qmclib.series.decay import Decay, fit_decay, low_pass, octave_cuts
+from qmclib.series.decay import Decay, fit_decay, low_pass, octave_cuts, plus_minus
 from qmclib.series.evidence import (
     PARTS,
     TOP_FREQUENCY,
@@ -39,7 +39,7 @@ class Estimated(Evidence):
         if decay.kind != "power":
             reason = "the coefficients that count sink into rounding faster than a power of k"
             return Critical(math.inf, math.inf, math.inf, reason)
-        reason = f"{subject} fall like k^−p with p = {decay.rate:.2f} ± {decay.uncertainty:.2f}"
+        reason = f"{subject} fall like k^−p with p = {plus_minus(decay.rate, decay.uncertainty)}"
         return _around(Measured(decay.rate - 0.5, decay.uncertainty), reason)
 
     def smoothness(self) -> Critical:
@@ -142,7 +142,7 @@ class Estimated(Evidence):
             return Critical(math.inf, math.inf, math.inf, "samples show no kink or singularity")
         reason = (
             "the error of local polynomials falls like width^q with "
-            f"q = {order.value:.2f} ± {order.error:.2f}"
+            f"q = {plus_minus(order.value, order.error)}"
         )
         found = _around(order, reason)
         return Critical(max(found.low, min(known, order.value)), order.value, found.high, reason)

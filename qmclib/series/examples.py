@@ -60,7 +60,9 @@ def partial_sums(function: Function, x: Floats, pairs: int) -> dict[str, Approxi
         values = series.partial_sum(x[:, None])
         beyond = max(0.0, values.max() - np.nanmax(exact), np.nanmin(exact) - values.min())
         error = float(np.nanmax(np.abs(values - exact)))
-        found[name] = Approximation(values, error, float(beyond), (4 * pairs + 4) * series.noise_floor)
+        found[name] = Approximation(
+            values, error, float(beyond), (4 * pairs + 4) * series.noise_floor
+        )
     return found
 
 

@@ -78,7 +78,7 @@ def _sums(f: Formula, pairs: int) -> Shown:
         )
         + ". Add terms: this **Gibbs ringing** narrows, but keeps a height of about 9% of the "
         "jump. The cosine series mirrors f at the ends instead, so it meets no jump and converges "
-        "evenly for any continuous f with a few kinks at most. Try sin 2πx for the reverse case."
+        "evenly, even through a kink. For sin 2πx, Fourier wins instead."
     )
     values = {name: found.values for name, found in sums.items()}
     code = (
@@ -154,8 +154,8 @@ def _map(f: Formula, pairs: int, progress: Progress) -> Shown:
     caption = (
         f"Each square is one of {cosine.values.size:,} coefficients: bright is large, and blank is "
         f"under the noise floor of {pretty(cosine.noise_floor, most=1)}. The axes hold the parts "
-        "of f that depend on one variable, and the rest their interaction. For a smooth f the "
-        "sizes follow a power of the *product* of the frequencies, so equal colours lie on "
+        "of f that depend on one variable, and the rest their interaction. For a nonperiodic f "
+        "the sizes follow a power of the *product* of the frequencies, so equal colours lie on "
         "hyperbolas. A lattice rule's error is the sum of the Fourier coefficients on its dual "
         "lattice, so a good lattice keeps its dual away from the bright cross. After the tent, "
         "the cosine map counts instead. Try “x₂ hardly matters”: a small weight γ₂ says that."

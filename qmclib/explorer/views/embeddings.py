@@ -15,6 +15,7 @@ from qmclib.formulas import Formula, formula
 from qmclib.plots import embeddings as plots
 from qmclib.pod_weights import product_part
 from qmclib.series import Membership, Norm, embeddings, membership, norm, partial_norms
+from qmclib.series.decay import plus_minus
 from qmclib.series.examples import G_FACTOR, GALLERY
 from qmclib.series.sampling import UnresolvedError
 from qmclib.spaces import Space
@@ -27,7 +28,7 @@ PRESETS = {
     "Too close to call": {"view": "yours", "alpha": "1.5", "function": "abs(x - 1/3)"},
     "x needs both halves": {"view": "split", "alpha": "2", "function": "x"},
 }
-DEFAULT_FUNCTION = "x + sin(2 pi x)^2"
+DEFAULT_FUNCTION = "x + sin(2 pi x)/3"
 YOURS = "your f"
 
 _PAIRS = {f"{inner}-in-{outer}": (inner, outer) for inner, outer in permutations(NAMES, 2)}
@@ -128,10 +129,12 @@ def theorem() -> None:
 
 def _critical(verdict: Membership) -> str:
     value = verdict.critical_alpha
-    if value is None or value == math.inf:
-        return "unknown" if value is None else "none found"
+    if value is None:
+        return "unknown"
+    if value == math.inf:
+        return "none" if verdict.basis == "derived" else "none seen"
     if verdict.uncertainty:
-        return f"{value:.2f} ± {math.ceil(100 * verdict.uncertainty - 0.1) / 100:.2f}"
+        return plus_minus(value, verdict.uncertainty)
     return f"{2 * value:g}/2"
 
 

@@ -82,7 +82,9 @@ def _lemma(f: Formula, gamma: float, y: float) -> Shown:
             y,
             {"cosine": "Cosine, weight γ/π²", "sobolev": "Sobolev, weight γ"},
         ),
-        kernel_plots.square_map(gap, "Their difference: only rounding", axes=("x", "y"), line=y),
+        kernel_plots.square_map(
+            gap * 1e16, "Their difference, in units of 10⁻¹⁶", axes=("x", "y"), line=y
+        ),
     ]
     norms = [plots.norm_text(norm(f, space), 12) for space in spaces.values()]
     caption = (
