@@ -5,6 +5,7 @@ once, and a sum inside a sum costs no more than the two side by side.
 """
 
 import math
+from collections.abc import Iterator
 from functools import reduce
 from typing import Any
 
@@ -16,6 +17,7 @@ from qmclib.formulas.functions import REDUCTIONS, UNARY
 from qmclib.formulas.tree import Node
 
 _BLOCK_VALUES = 2**15  # temporaries of this size stay in the cache
+_SAMPLE_POINTS = 64
 _VARYING = (tree.Variable, tree.Coordinate, tree.Index, tree.Reduction)
 
 
@@ -56,9 +58,35 @@ def operations(node: Node, dim: int, *, repeats: int = 1) -> int:
     return own + sum(operations(operand, dim, repeats=repeats) for operand in operands)
 
 
+def rounding(node: Node, dim: int) -> float:
+    """The mean rounding error of a value, estimated by nudging every step at seeded points.
+
+    Unlike a multiple of the value itself, this sees cancellation, as in (1e8 + x) - 1e8.
+    """
+    generator = np.random.default_rng(0)
+    columns = generator.random((dim, _SAMPLE_POINTS))
+    index = np.arange(1.0, dim + 1)[:, None]
+
+    def nudged(part: Node) -> Any:
+        value = _step(part, map(nudged, tree.children(part)), columns, index)
+        shape = np.broadcast_shapes(np.shape(value), (_SAMPLE_POINTS,))
+        moved = value + np.spacing(value) * generator.choice((-1.0, 1.0), shape)
+        # Small whole numbers are exact, and a negative base needs its exponent to stay whole.
+        return np.where((value == np.floor(value)) & (np.abs(value) < 2**20), value, moved)
+
+    with np.errstate(all="ignore"):
+        changes = np.abs(nudged(node) - _value(node, columns, index))
+    finite = changes[np.isfinite(changes)]
+    return float(finite.mean()) if finite.size else 0.0
+
+
 def _value(node: Node, columns: Any, index: Floats) -> Any:
     # Lazy, so that a long sum holds two arrays at a time.
     operands = (_value(operand, columns, index) for operand in tree.children(node))
+    return _step(node, operands, columns, index)
+
+
+def _step(node: Node, operands: Iterator[Any], columns: Any, index: Floats) -> Any:
     match node:
         case tree.Number(value):
             return np.float64(value)
@@ -78,8 +106,8 @@ def _value(node: Node, columns: Any, index: Floats) -> Any:
             return reduce(np.multiply, operands)
         case tree.Quotient():
             return np.divide(*operands)
-        case tree.Power(tree.Constant("e"), exponent):
-            return np.exp(_value(exponent, columns, index))
+        case tree.Power(tree.Constant("e")):
+            return np.exp(list(operands)[1])
         case tree.Power():
             return _power(*operands)
         case tree.Call(name):

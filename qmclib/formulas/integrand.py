@@ -51,6 +51,11 @@ class Formula:
         return max(1, evaluation.operations(self._parsed, self.dim))
 
     @cached_property
+    def rounding(self) -> float:
+        """An estimate of the mean rounding error of a value, cancellation included."""
+        return evaluation.rounding(self._parsed, self.dim)
+
+    @cached_property
     def tree(self) -> Node:
         """The nodes of ``qmclib.formulas.tree``, with sums and products written out."""
         return expand(self._parsed, self.dim)

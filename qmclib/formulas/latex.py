@@ -8,23 +8,8 @@ from qmclib.formulas.tokens import MAX_LENGTH
 from qmclib.formulas.tree import Node
 
 _COMMANDS = (
-    {
-        name: rf"\{name}"
-        for name in [
-            "sin",
-            "cos",
-            "tan",
-            "sec",
-            "csc",
-            "cot",
-            "sinh",
-            "cosh",
-            "tanh",
-            "exp",
-            "min",
-            "max",
-        ]
-    }
+    {name: rf"\{name}" for name in ("sin", "cos", "tan", "sec", "csc", "cot", "exp")}
+    | {name: rf"\{name}" for name in ("sinh", "cosh", "tanh", "min", "max", "sum", "prod")}
     | {name: rf"\arc{name[1:]}" for name in ("asin", "acos", "atan")}
     | {"log": r"\ln", "log2": r"\log_{2}", "log10": r"\log_{10}", "gamma": r"\Gamma"}
 )

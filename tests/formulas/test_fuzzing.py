@@ -31,6 +31,12 @@ def _compound(parts):
 
 
 PYTHON = st.recursive(st.sampled_from(["x1", "x2", "2.0", "0.5", "pi"]), _compound, max_leaves=8)
+CALLS = st.builds(
+    "{}({}{})".format,
+    st.sampled_from(list(SPELLINGS)) | st.sampled_from(["sum", "prod", "min"]),
+    PYTHON,
+    st.sampled_from(["", "*x_j", "^j", "/sum(x_j)"]),
+)
 
 
 def _walked(node):
@@ -57,7 +63,7 @@ def _walked(node):
 
 
 @settings(max_examples=1500)
-@given(st.one_of(st.text(max_size=30), SOUP, st.builds("{}{}".format, PYTHON, SOUP)))
+@given(st.one_of(st.text(max_size=30), SOUP, CALLS, st.builds("{}{}".format, PYTHON, SOUP)))
 def test_any_text_is_read_or_refused(text):
     try:
         f = formula(text, 2)
@@ -66,6 +72,7 @@ def test_any_text_is_read_or_refused(text):
         assert len(str(error).splitlines()) in (1, 3)
         return
     assert f([POINT]).shape == (1,)
+    assert f.rounding >= 0
     assert pickle.loads(pickle.dumps(f)).tree == f.tree
     assert re.fullmatch(r"[\w\\{}()|^+\-.,=! ]+", f.latex, re.ASCII)
     assert f.latex.count("{") == f.latex.count("}")

@@ -186,6 +186,21 @@ def test_values_that_are_not_finite_come_back_without_a_warning(recwarn):
     assert not recwarn
 
 
+@pytest.mark.parametrize(
+    ("text", "accurate"),
+    [
+        ("(1e8 + x) - 1e8", "x"),
+        ("1e8 (1 - cos(x/1e4))", "2e8 sin(x/2e4)^2"),
+        ("sum((x_j - 1)^5 + 1000) - 1000", "(x - 1)^5"),
+    ],
+)
+def test_the_rounding_estimate_sees_cancellation(text, accurate):
+    f, g, points = formula(text, 1), formula(accurate, 1), np.linspace(0, 1, 998)[:, None]
+    error = np.abs(f(points) - g(points)).mean()
+    assert error < f.rounding < 30 * error
+    assert g.rounding < 1e-15
+
+
 def test_bad_arguments():
     with pytest.raises(ValueError, match="dim"):
         formula("x", 0)
