@@ -1,0 +1,237 @@
+"""Figures of the reproducing kernels. Mappings are keyed by the names in `theme.SPACES`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from qmclib._checks import Floats
+from qmclib.kernels import Spectrum
+from qmclib.plots import theme
+
+Labels = Mapping[str, str] | None
+
+_DASHES = {"korobov": "solid", "cosine": "solid", "korobov-cosine": "dash", "sobolev": "dot"}
+_TICKS = {"tickvals": [0, 0.5, 1], "showgrid": False}
+
+
+def heat_maps(matrices: Mapping[str, Floats], labels: Labels = None) -> go.Figure:
+    """Up to four kernels on the unit square, two to a row, on one colour scale about 1."""
+    traces, titles = [], []
+    layout: dict[str, Any] = {}
+    for index, (name, matrix) in enumerate(matrices.items()):
+        row, column = divmod(index, 2)
+        number = str(index + 1) if index else ""
+        x, y = f"x{number}", f"y{number}"
+        traces.append(_heat(matrix, "K(%{x:.4~f}, %{y:.4~f}) = %{z:.4~f}", xaxis=x, yaxis=y))
+        side = {"range": [0, 1], "constrain": "domain", **_TICKS}
+        layout[f"xaxis{number}"] = theme.axis(
+            "x" if row else "",
+            domain=[0.53, 1] if column else [0, 0.47],
+            constraintoward="left" if column else "right",
+            anchor=y,
+            showticklabels=bool(row),
+            **side,
+        )
+        layout[f"yaxis{number}"] = theme.axis(
+            "" if column else "y",
+            domain=[0, 0.46] if row else [0.54, 1],
+            constraintoward="top" if row else "bottom",
+            anchor=x,
+            scaleanchor=x,
+            showticklabels=not column,
+            **side,
+        )
+        titles.append(
+            {"text": _label(name, labels), "xref": x, "yref": y, "x": 0.5, "y": 1}
+            | {"yanchor": "bottom", "showarrow": False, "font": {"size": 14}}
+        )
+    # Near α = 1/2 the diagonal is a spike, which would leave the rest without colour.
+    reach = float(np.quantile(np.abs(np.stack(list(matrices.values())) - 1), 0.98))
+    return theme.figure(
+        traces,
+        height=620,
+        margin={"l": 10, "r": 10, "t": 28, "b": 10},
+        annotations=titles,
+        coloraxis=_colours(1, reach, "K(x, y)\u2003", length=260),
+        **layout,
+    )
+
+
+def square_map(
+    values: Floats,
+    title: str,
+    *,
+    centre: float = 0,
+    axes: tuple[str, str] = ("x₁", "x₂"),
+    mark: tuple[float, float] | None = None,
+    line: float | None = None,
+) -> go.Figure:
+    """Values on the unit square, a row for each height; perhaps with a point or a height marked."""
+    square = theme.unit_square(*axes)
+    if line is not None:
+        dashes = {"color": "#444", "width": 1.5, "dash": "dash"}
+        square["shapes"].append(
+            {"type": "line", "x0": 0, "x1": 1, "y0": line, "y1": line, "line": dashes}
+        )
+    traces = [_heat(values, "%{z:.4~g} at (%{x:.4~f}, %{y:.4~f})")]
+    if mark is not None:
+        dot = {"color": "white", "size": 9, "line": {"color": "black", "width": 1.5}}
+        traces.append(go.Scatter(x=mark[:1], y=mark[1:], marker=dot, name="y", showlegend=False))
+    reach = float(np.abs(values - centre).max()) or 1.0
+    colours = _colours(centre, reach, "")
+    return theme.figure(traces, title=title, height=460, coloraxis=colours, **square)
+
+
+def slices(x: Floats, curves: Mapping[str, Floats], y: float, labels: Labels = None) -> go.Figure:
+    """x ↦ K(x, y) for several kernels."""
+    figure = theme.figure(
+        _curves(x, curves, labels, "%{y:.4~f}"),
+        xaxis=theme.axis("x", range=[0, 1]),
+        yaxis=theme.axis(f"K(x, {y:g})"),
+        hovermode="x unified",
+    )
+    rule = {"color": theme.MUTED, "width": 1, "dash": "dot"}
+    figure.add_hline(1, line=rule, annotation_text="mean 1", annotation_position="top right")
+    figure.add_vline(y, line=rule, annotation_text=" x = y ", annotation_position="bottom right")
+    return figure
+
+
+def gap_slice(x: Floats, gap: Floats, y: float) -> go.Figure:
+    """The difference of two kernels along one height."""
+    trace = go.Scatter(x=x, y=gap, line={"color": theme.ACCENT}, hovertemplate="%{y:.4~g}", name="")
+    return theme.figure(
+        [trace],
+        title=f"Along the dashed line, y = {y:g}",
+        xaxis=theme.axis("x", range=[0, 1]),
+        yaxis=theme.axis("difference", zeroline=True, exponentformat="power"),
+    )
+
+
+def eigenvalues(
+    spectra: Mapping[str, Spectrum], alpha: float, chosen: int, labels: Labels = None
+) -> go.Figure:
+    """Eigenvalues by rank on log axes, with the slope -2α and the `chosen` rank enlarged."""
+    ranks = np.arange(1, 1 + len(next(iter(spectra.values())).values))
+    traces = [
+        go.Scatter(
+            x=ranks,
+            y=found.values,
+            name=_label(name, labels),
+            mode="lines+markers",
+            line=theme.SPACES[name].line(1),
+            marker=theme.SPACES[name].marker(np.where(ranks == chosen, 14, 7), opacity=1),
+            hovertemplate="λ<sub>%{x}</sub> ≈ %{y:.3~g}",
+        )
+        for name, found in spectra.items()
+    ]
+    ends = np.array([ranks[-1] / 2.5, ranks[-1]])
+    lift = 3 * max(found.values[-2] for found in spectra.values()) * 2**alpha
+    guide = go.Scatter(
+        x=ends,
+        y=lift * (ends / ends[1]) ** (-2 * alpha),
+        mode="lines+text",
+        text=[f"  slope −{2 * alpha:g}", ""],
+        textposition="top right",
+        textfont={"color": theme.MUTED},
+        line={"color": theme.MUTED, "dash": "dash", "width": 1.5},
+        showlegend=False,
+        hoverinfo="skip",
+    )
+    return theme.figure(
+        [*traces, guide],
+        title="Eigenvalues",
+        height=470,
+        xaxis=theme.axis("rank k", type="log", tickvals=[1, 2, 4, 8, 16]),
+        yaxis=theme.log_axis("λ<sub>k</sub>"),
+    )
+
+
+def eigenfunctions(
+    x: Floats, curves: Mapping[str, Floats], rank: int, labels: Labels = None
+) -> go.Figure:
+    return theme.figure(
+        _curves(x, curves, labels, "≈ %{y:.1f}"),
+        title=f"Eigenfunction of rank {rank}",
+        height=470,
+        xaxis=theme.axis("x", range=[0, 1]),
+        yaxis=theme.axis(f"φ<sub>{rank}</sub>(x)", zeroline=True),
+    )
+
+
+def draws(
+    name: str, title: str, x: Floats, functions: Floats, deviation: Floats, reach: float
+) -> go.Figure:
+    """Random functions of one space in a band of two standard deviations, on the axis ±reach."""
+    band = go.Scatter(
+        x=np.concatenate([x, x[::-1]]).astype(np.float32),
+        y=np.concatenate([2 * deviation, -2 * deviation[::-1]]).astype(np.float32),
+        fill="toself",
+        fillcolor=theme.FAINT,
+        mode="none",
+        hoverinfo="skip",
+    )
+    lines = [
+        go.Scatter(
+            x=x,
+            y=values,
+            line=theme.SPACES[name].line(1.3 if index else 2.6),
+            opacity=0.65 if index else 1,
+            hovertemplate="%{y:.3~f}<extra></extra>",
+        )
+        for index, values in enumerate(functions)
+    ]
+    return theme.figure(
+        [band, *lines],
+        title=title,
+        height=270,
+        showlegend=False,
+        xaxis=theme.axis("x", range=[0, 1], **_TICKS),
+        yaxis=theme.axis("f(x)", range=[-reach, reach]),
+    )
+
+
+def _label(name: str, labels: Labels) -> str:
+    return (labels or {}).get(name, theme.SPACES[name].label)
+
+
+def _curves(x: Floats, curves: Mapping[str, Floats], labels: Labels, hover: str) -> list[Any]:
+    # Curves can coincide exactly, so the later ones are dashed.
+    return [
+        go.Scatter(
+            x=x,
+            y=values,
+            name=_label(name, labels),
+            mode="lines",
+            line=theme.SPACES[name].line(2.5, dash=_DASHES[name]),
+            hovertemplate=hover,
+        )
+        for name, values in curves.items()
+    ]
+
+
+def _heat(values: Floats, hover: str, **more: Any) -> go.Heatmap:
+    step = 1 / (len(values) - 1)
+    return go.Heatmap(
+        z=values.astype(np.float32),
+        x0=0,
+        y0=0,
+        dx=step,
+        dy=step,
+        zsmooth="fast",
+        coloraxis="coloraxis",
+        hovertemplate=f"{hover}<extra></extra>",
+        **more,
+    )
+
+
+def _colours(centre: float, reach: float, title: str, length: int = 220) -> dict[str, Any]:
+    bar = {"orientation": "h", "y": 0, "yref": "container", "yanchor": "bottom", "thickness": 10}
+    bar |= {"len": length, "lenmode": "pixels", "exponentformat": "power", "nticks": 5}
+    return {
+        "colorscale": theme.DIVERGING,
+        "cmin": centre - reach,
+        "cmax": centre + reach,
+        "colorbar": bar | {"title": {"text": title, "side": "right"}, "tickangle": 0},
+    }

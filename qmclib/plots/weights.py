@@ -1,0 +1,262 @@
+"""Figures for choosing weights. Mappings go from a choice's plain-text label to its results."""
+
+import html
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from qmclib.digits import pretty
+from qmclib.plots import theme
+from qmclib.tuning import ErrorCurve, Mismatch, PointsNeeded, Suggestion, Trial
+from qmclib.tuning.built import Growth
+from qmclib.tuning.shares import Origins
+from qmclib.worst_case import WorstCaseError
+
+_STYLES = (theme.Style("", theme.SERIES[5], "circle"), theme.Style("", theme.SERIES[4], "square"))
+_RULE = {"color": theme.MUTED, "width": 1.5, "dash": "dot"}
+_SILENT: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip"}
+_CEILING = 1e4  # an error far above 1 says no more than one a little above it
+_LOSS_COLOURS = [[0, "#F2F0EC"], [0.5, "#F0A868"], [1, "#B34700"]]
+_LEAST_SHARE = 1e-6
+
+
+def error_text(error: WorstCaseError) -> str:
+    """e in its certain digits."""
+    if not error.resolved:
+        return "below resolution"
+    return pretty(error.value, error.uncertainty / error.value) if error.squared else "0"
+
+
+def against_dimension(studies: Mapping[str, Growth]) -> go.Figure:
+    traces, drawn = [], [1.0]
+    for style, (label, study) in zip(_STYLES, studies.items(), strict=False):
+        dims = range(1, len(study.errors) + 1)
+        traces.append(_errors(label, style, dims, study.errors, size=5 if len(dims) < 80 else 3))
+        drawn += [error.value for error in study.errors[1:] or study.errors if error.squared]
+        drawn += study.bounds.values()
+        if study.bounds:
+            bound = {"x": list(study.bounds), "y": list(study.bounds.values())}
+            line = style.line(1.5, dash="dash")
+            traces.append(go.Scatter(**bound, mode="lines", line=line, **_SILENT))
+    if any(study.bounds for study in studies.values()):
+        key = {"color": theme.MUTED, "width": 1.5, "dash": "dash"}
+        traces.append(go.Scatter(x=[None], y=[None], mode="lines", line=key, name="CBC bound"))
+    return theme.figure(
+        traces,
+        showlegend=True,
+        xaxis=theme.axis("dimension s", rangemode="tozero", tickformat=",d"),
+        yaxis=_error_axis(drawn),
+        **_level(1, "e = 1: no better than answering 0"),
+    )
+
+
+def against_points(
+    curves: Mapping[str, ErrorCurve], target: float, needs: Sequence[PointsNeeded]
+) -> go.Figure:
+    traces, drawn, right = [], [target], 2
+    for style, (label, curve), need in zip(_STYLES, curves.items(), needs, strict=False):
+        traces.append(_errors(label, style, curve.n, curve.errors, size=7))
+        drawn += [error.value for error in curve.errors if error.squared]
+        right = max(right, curve.n[-1], need.n or 0)
+        if need.n is None:
+            continue
+        if need.basis == "extrapolated":
+            last = curve.errors[-1].value
+            ends = {"x": [curve.n[-1], need.n], "y": [last, curve.extrapolated(need.n)]}
+            line, height = style.line(1.5, dash="dot"), curve.extrapolated(need.n)
+            traces.append(go.Scatter(**ends, mode="lines", line=line, **_SILENT))
+        else:
+            height = curve.errors[curve.n.index(need.n)].value
+        ring = style.marker(18, symbol="circle-open", line={"width": 2})
+        traces.append(go.Scatter(x=[need.n], y=[height], mode="markers", marker=ring, **_SILENT))
+        drawn += [height] if height else []
+    return theme.figure(
+        traces,
+        showlegend=True,
+        xaxis=theme.power_of_two_axis("points n", 1, right),
+        yaxis=_error_axis(drawn),
+        **_level(target, "target", left=True),
+    )
+
+
+def by_coordinate(found: Mapping[str, Origins]) -> go.Figure:
+    bars = [
+        go.Bar(
+            x=np.arange(1, len(origins.involving) + 1),
+            y=origins.involving,
+            name=_plain(label),
+            marker={"color": style.color},
+            hovertemplate="coordinate %{x}: %{y:.1%}<extra></extra>",
+        )
+        for style, (label, origins) in zip(_STYLES, found.items(), strict=False)
+    ]
+    return theme.figure(
+        bars,
+        height=280,
+        showlegend=True,
+        xaxis=theme.axis("coordinate j", dtick=1),
+        yaxis=theme.axis("share of e² involving j", tickformat=".0%"),
+    )
+
+
+def by_pair(title: str, origins: Origins) -> go.Figure:
+    """Shares of e² on a log scale, single coordinates on the diagonal."""
+    dim = len(origins.pairs)
+    shares = np.where(np.tri(dim, dtype=bool), np.nan_to_num(origins.pairs), np.nan)
+    texts = [
+        ["below resolution" if np.isnan(share) else f"{pretty(100 * share)}%" for share in row]
+        for row in origins.pairs
+    ]
+    heat = go.Heatmap(
+        z=np.log10(np.maximum(shares, _LEAST_SHARE)),
+        x0=1,
+        y0=1,
+        text=texts,
+        zmin=np.log10(_LEAST_SHARE),
+        zmax=0,
+        xgap=1,
+        ygap=1,
+        colorscale=theme.SEQUENTIAL,
+        colorbar={"tickvals": [-6, -4, -2, 0], "ticktext": ["≤ 10⁻⁴%", "0.01%", "1%", "100%"]}
+        | {"thickness": 10},
+        hoverongaps=False,
+        hovertemplate="coordinates %{x} and %{y}: %{text}<extra></extra>",
+    )
+    side = {"dtick": 1 + dim // 13, "showgrid": False, "constrain": "domain", "tickangle": 0}
+    return theme.figure(
+        [heat],
+        title=title,
+        height=340,
+        xaxis=theme.axis("coordinate", **side),
+        yaxis=theme.axis("coordinate", autorange="reversed", scaleanchor="x", **side),
+    )
+
+
+def mismatch_map(found: Mismatch, labels: Sequence[str]) -> go.Figure:
+    """The loss of each vector (a row) in each space (a column). `labels` may hold markup."""
+    loss, places = found.loss, list(range(len(labels)))
+    heat = go.Heatmap(
+        z=np.log10(loss),
+        text=[[_factor(value) for value in row] for row in loss],
+        customdata=[[error_text(error) for error in row] for row in found.errors],
+        texttemplate="%{text}",
+        zmin=0,
+        zmax=2,
+        xgap=2,
+        ygap=2,
+        showscale=False,
+        colorscale=_LOSS_COLOURS,
+        hovertemplate="e = %{customdata}, a factor %{text}<extra></extra>",
+    )
+    ticks = {"tickvals": places, "showgrid": False}
+    across = [label.replace("α = ", "α=").replace(", ", "<br>") for label in labels]
+    return theme.figure(
+        [heat],
+        height=480,
+        xaxis=theme.axis("used in", ticktext=across, side="top", **ticks),
+        yaxis=theme.axis("built for", ticktext=labels, autorange="reversed", **ticks),
+    )
+
+
+def evidence(suggestion: Suggestion) -> go.Figure:
+    """The total indices, with two standard errors, and the weights that they give."""
+    j = np.arange(1, suggestion.space.dim + 1)
+    errors = {"array": 2 * np.array(suggestion.standard_errors), "thickness": 1, "width": 2}
+    shares = go.Scatter(
+        x=j,
+        y=[index or None for index in suggestion.indices],
+        error_y=errors,
+        name="share of the variance",
+        mode="markers",
+        marker={"color": theme.MUTED, "symbol": "diamond", "size": 7},
+        hovertemplate="coordinate %{x}: about %{y:.1~g}<extra></extra>",
+    )
+    weights = go.Scatter(
+        x=j,
+        y=suggestion.space.weights,
+        name="suggested γ<sub>j</sub>",
+        mode="lines+markers",
+        line=_STYLES[0].line(1),
+        marker=_STYLES[0].marker(6),
+        hovertemplate="γ<sub>%{x}</sub> = %{y:.2~g}<extra></extra>",
+    )
+    drawn = [*suggestion.space.weights, *suggestion.indices]
+    return theme.figure(
+        [shares, weights],
+        title="The evidence",
+        xaxis=theme.axis("coordinate j", tickformat=",d", dtick=1 if len(j) < 8 else None),
+        yaxis=theme.log_axis("", min(suggestion.space.weights) / 3, 3 * max(drawn)),
+    )
+
+
+def trials(found: Mapping[str, Trial]) -> go.Figure:
+    traces = [
+        go.Scatter(
+            x=trial.n,
+            y=trial.errors,
+            name=_plain(label),
+            mode="lines+markers",
+            line=style.line(),
+            marker=style.marker(symbol=_symbols(style, trial.resolved)),
+            text=[
+                f"about {pretty(error, most=1)}" if resolved else "rounding level"
+                for error, resolved in zip(trial.errors, trial.resolved, strict=True)
+            ],
+            hovertemplate="n = %{x:,}: %{text}<extra></extra>",
+        )
+        for style, (label, trial) in zip(_STYLES, found.items(), strict=False)
+    ]
+    sizes = next(iter(found.values())).n
+    return theme.figure(
+        traces,
+        title="The error with and without",
+        xaxis=theme.power_of_two_axis("points n", sizes[0], sizes[-1]),
+        yaxis=theme.log_axis("root-mean-square error"),
+    )
+
+
+def _plain(label: str) -> str:
+    return html.escape(label, quote=False)
+
+
+def _factor(loss: float) -> str:
+    return "–" if np.isnan(loss) else f"{float(f'{loss:.2g}'):g}" if loss < 1e4 else ">10⁴"
+
+
+def _symbols(style: theme.Style, resolved: Sequence[bool]) -> list[str] | str:
+    if all(resolved):
+        return style.symbol
+    return [style.symbol if known else "triangle-down-open" for known in resolved]
+
+
+def _errors(
+    label: str, style: theme.Style, x: Sequence[int], errors: Sequence[WorstCaseError], size: int
+) -> go.Scatter:
+    return go.Scatter(
+        x=np.array(x),
+        y=np.array([error.value or np.nan for error in errors]),
+        name=_plain(label),
+        mode="lines+markers",
+        line=style.line(),
+        marker=style.marker(size, symbol=_symbols(style, [error.resolved for error in errors])),
+        text=[error_text(error) for error in errors],
+        hovertemplate="%{x:,}: e = %{text}<extra></extra>",
+    )
+
+
+def _error_axis(values: Sequence[float]) -> dict[str, Any]:
+    positive = [value for value in values if value > 0]
+    low = min(positive)
+    return theme.log_axis(
+        "worst-case error e", low / 2, 2 * min(max(positive), _CEILING * max(low, 1))
+    )
+
+
+def _level(height: float, text: str, *, left: bool = False) -> dict[str, Any]:
+    """A labelled horizontal line on a log axis."""
+    line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": height, "y1": height}
+    label = {"text": text, "xref": "paper", "x": int(not left), "y": np.log10(height)}
+    label |= {"showarrow": False, "yanchor": "bottom", "font": {"size": 13, "color": theme.MUTED}}
+    return {"shapes": [line | {"line": _RULE}], "annotations": [label]}

@@ -1,0 +1,106 @@
+"""How much an integrand depends on each coordinate, and the product weights that match."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qmclib._checks import Floats
+from qmclib._threads import Progress
+from qmclib.integrands.base import Function
+from qmclib.integration import checked_values
+
+REPLICATES = 8
+POINTS = 512  # of a replicate
+
+# Limits on the largest β/(1 + β): an additive function has no scale, and noise can ask for 1.
+_LEAST_INTERACTION, _MOST_INTERACTION = 0.02, 0.9
+# A coordinate that looked idle may not be, and a weight of zero would leave it unsearched.
+_LEAST_RELATIVE_INDEX = 1e-6
+_ROUNDING = 1e-13
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """Total Sobol' indices, the shares of the variance that involve each coordinate."""
+
+    indices: tuple[float, ...]
+    standard_errors: tuple[float, ...]
+    mean_dimension: float
+    mean_dimension_error: float
+
+
+def total_indices(
+    f: Function, dim: int, random: np.random.Generator, progress: Progress | None
+) -> Sensitivity:
+    """Jansen's estimator: half the mean squared change of f when one coordinate is drawn again."""
+    from scipy.stats import qmc
+
+    variances, changes = np.empty(REPLICATES), np.empty((REPLICATES, dim))
+    unit = centre = 0.0
+    for replicate in range(REPLICATES):
+        # Half a cell keeps the points off the boundary, where f may be infinite.
+        sample = qmc.Sobol(2 * dim, bits=30, rng=random).random(POINTS) + 2.0**-31
+        points, others = sample[:, 0::2], sample[:, 1::2]
+        values = _finite_values(f, points)
+        if replicate == 0:
+            unit = float(np.abs(values).max()) or 1.0  # so that no square leaves float64's range
+            centre = float((values / unit).mean())
+        both = np.concatenate([values, _finite_values(f, others)]) / unit
+        variances[replicate] = np.mean((both - centre) ** 2)
+        for j in range(dim):
+            moved = points.copy()
+            moved[:, j] = others[:, j]
+            changes[replicate, j] = np.mean((_finite_values(f, moved) / unit - values / unit) ** 2)
+            if progress:
+                progress((replicate * dim + j + 1) / (REPLICATES * dim))
+    variance = variances.mean()
+    if variance <= _ROUNDING**2 or not changes.any():
+        raise ValueError(
+            "The integrand is constant, to rounding, on all the points tried, so it gives no "
+            "evidence for any weights. If it has a narrow peak, widen that by a change of variable."
+        )
+    totals = np.column_stack([changes, changes.sum(axis=1)]) / 2
+    ratios = totals.mean(axis=0) / variance
+    # The standard error of a ratio of means, by the delta method.
+    residuals = (totals - np.outer(variances, ratios)) / variance
+    errors = residuals.std(axis=0, ddof=1) / math.sqrt(REPLICATES)
+    return Sensitivity(
+        tuple(ratios[:-1].tolist()), tuple(errors[:-1].tolist()), ratios.item(-1), errors.item(-1)
+    )
+
+
+def matching_weights(indices: tuple[float, ...], alpha: float) -> Floats:
+    """The weights of the space whose typical function has these total indices.
+
+    That function has the variance C Π_{j∈u} β_j in the set u, with β_j = 2ζ(2α) γ_j. Its total
+    indices are t_j / (1 - Π(1 - t_i)) with t_j = β_j/(1 + β_j). So the indices give the t_j up to a
+    factor, and their sum, the mean dimension, gives the factor.
+    """
+    from scipy.optimize import brentq
+    from scipy.special import zeta
+
+    relative = np.maximum(np.array(indices) / max(indices), _LEAST_RELATIVE_INDEX)
+
+    def excess(largest: float) -> float:  # rises with the factor
+        return float(largest / (1 - np.prod(1 - largest * relative)) - max(indices))
+
+    if len(indices) == 1 or excess(_LEAST_INTERACTION) >= 0:
+        largest = _LEAST_INTERACTION
+    elif excess(_MOST_INTERACTION) <= 0:
+        largest = _MOST_INTERACTION
+    else:
+        largest = brentq(excess, _LEAST_INTERACTION, _MOST_INTERACTION)
+    t = largest * relative
+    return np.asarray(t / (1 - t) / (2 * zeta(2 * alpha)))
+
+
+def _finite_values(f: Function, points: Floats) -> Floats:
+    values = checked_values(f, points.copy())  # f may write to its argument
+    if not np.isfinite(values).all():
+        first = int(np.argmin(np.isfinite(values)))
+        place = ", ".join(f"{x:.4g}" for x in points[first, :6]) + ", ..." * (points.shape[1] > 6)
+        raise ValueError(
+            f"The integrand is {values[first]} at ({place}). It must be finite inside the cube."
+        )
+    return values

@@ -1,0 +1,94 @@
+"""How smooth an integrand is, from the cosine coefficients along lines through the cube."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qmclib._checks import Floats
+from qmclib._threads import Progress
+from qmclib.integrands.base import Function
+from qmclib.series import Decay, cosine_coefficients
+from qmclib.series.sampling import UnresolvedError
+
+LINES = 12
+
+_FREQUENCIES = 1024
+_STEP = 0.25
+# Past the highest, errors reach rounding level anyway and the search only grows dearer.
+_LOWEST_ALPHA, _HIGHEST_ALPHA, _FALLBACK_ALPHA = 0.75, 4.0, 1.0
+
+
+@dataclass(frozen=True)
+class Line:
+    """The decay of the cosine coefficients along one coordinate (from 0), with the others fixed."""
+
+    coordinate: int
+    decay: Decay
+
+
+def examine_lines(
+    f: Function,
+    dim: int,
+    coordinates: Sequence[int],
+    random: np.random.Generator,
+    progress: Progress | None,
+) -> tuple[Line, ...]:
+    """Random lines, along the given coordinates in turn."""
+    lines = []
+    for step in range(LINES if dim > 1 else 1):
+        coordinate = coordinates[step % len(coordinates)]
+        lines.append(Line(coordinate, _decay_along(f, random.random(dim), coordinate)))
+        if progress:
+            progress((step + 1) / LINES)
+    return tuple(lines)
+
+
+def _decay_along(f: Function, anchor: Floats, coordinate: int) -> Decay:
+    def on_line(x: Floats) -> Floats:
+        points = np.tile(anchor, (len(x), 1))
+        points[:, coordinate] = x[:, 0]
+        return np.asarray(f(points))
+
+    try:
+        return cosine_coefficients(on_line, _FREQUENCIES).decay()
+    except UnresolvedError:
+        return Decay("unclear", None)
+
+
+def suggested_alpha(lines: Sequence[Line]) -> tuple[float, float | None, str]:
+    """α, the critical α of the cosine space (None if unknown), and the reason.
+
+    The coefficients of a space's random functions fall like k^-α. Matching that to the roughest
+    line gives better vectors than the α half a unit lower, below which f has a finite norm.
+    """
+    unclear = sum(line.decay.kind == "unclear" for line in lines)
+    powers = [(line.decay.rate or 0.0, line) for line in lines if line.decay.kind == "power"]
+    doubt = f" On {unclear} of the {len(lines)} lines the decay was unclear." if unclear else ""
+    if unclear > len(lines) / 2 or (not powers and unclear) or _all_flat(lines):
+        reason = f"The cosine coefficients do not tell the smoothness.{doubt} α = "
+        return _FALLBACK_ALPHA, None, f"{reason}{_FALLBACK_ALPHA:g} is a default, not a finding."
+    if not powers:
+        reason = (
+            "On every line tried the cosine coefficients fall faster than any visible power, so no "
+            f"limit on α was found. It is capped at {_HIGHEST_ALPHA:g}."
+        )
+        return _HIGHEST_ALPHA, math.inf, reason
+    rate, line = min(powers, key=lambda item: item[0] + item[1].decay.uncertainty)
+    spread = line.decay.uncertainty
+    alpha = min(max(_STEP * round(rate / _STEP), _LOWEST_ALPHA), _HIGHEST_ALPHA)
+    match = f"α is capped at {alpha:g}" if rate > alpha + _STEP else f"α = {alpha:g} matches that"
+    bounds = f"Error bounds need f to be in the space, which takes α below about {rate - 0.5:.1f}."
+    if rate - spread <= 1:
+        bounds = "That may be too rough for any of the spaces, and then no error bound applies."
+    reason = (
+        f"On the roughest line tried, along coordinate {line.coordinate + 1}, the cosine "
+        f"coefficients fall with the power {rate:.1f} ± {math.ceil(10 * spread + 0.5) / 10:g}, and "
+        f"{match}. {bounds}{doubt}"
+    )
+    return alpha, rate - 0.5, reason
+
+
+def _all_flat(lines: Sequence[Line]) -> bool:
+    return all(line.decay.kind == "zero" for line in lines)
