@@ -14,9 +14,15 @@ Indices = NDArray[np.int64]
 PRIME = 2**48 - 59  # residues, and the error of their products, are exact in float64
 
 
+@inlined
+def _copy(values: Vector, out: Vector) -> None:
+    for i in range(values.size):
+        out[i] = values[i]
+
+
 @compiled
-def shifted_positions(shapes: Indices, shift: Indices, out: Indices) -> None:
-    """For consecutive row-major blocks, where each entry lands when every axis is shifted."""
+def shift_blocks(values: Vector, shapes: Indices, shift: Indices, out: Vector) -> None:
+    """Copy consecutive row-major blocks, each shifted cyclically along every axis."""
     start = 0
     for shape in shapes:
         length = shape[-1]
@@ -30,9 +36,9 @@ def shifted_positions(shapes: Indices, shift: Indices, out: Indices) -> None:
                 source += (rest + shift[axis]) % shape[axis] * stride
                 rest //= shape[axis]
                 stride *= shape[axis]
-            target = out[start + row * length : start + (row + 1) * length]
-            for i in range(length):
-                target[i] = source + i + turn - (length if i + turn >= length else 0)
+            target = start + row * length
+            _copy(values[source + turn : source + length], out[target:])
+            _copy(values[source : source + turn], out[target + length - turn :])
         start += rows * length
 
 
@@ -70,6 +76,10 @@ def multiply_digit_spectra(
     The last row gathers all places from there on, each worth `unit` times the one before.
     """
     last = values.shape[0] - 1
+    if last == 0:  # alone, this loop vectorizes
+        for column in range(values.shape[1]):
+            values[0, column] = values[0, column].conjugate() * omega[0, column]
+        return
     for column in range(values.shape[1]):
         rest = tail = 0j
         for i in range(last + 1):
@@ -100,11 +110,11 @@ def advance_residues(target: Vector, source: Vector, omega: Vector, terms: Vecto
 
 
 @compiled
-def residue_dot(values: Vector, omega: Vector, positions: Indices) -> int:
-    """Σ values[i]·omega[positions[i]] modulo PRIME."""
+def residue_dot(values: Vector, omega: Vector) -> int:
+    """Σ values[i]·omega[i] modulo PRIME."""
     total = 0
     for start in range(0, values.size, 4096):
         for i in range(start, min(start + 4096, values.size)):
-            total += int(_times(values[i], omega[np.uint64(positions[i])]))
+            total += int(_times(values[i], omega[i]))
         total %= PRIME
     return total

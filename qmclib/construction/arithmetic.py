@@ -34,12 +34,19 @@ class BallRows:
         multiword.gather(self.omega.storage, grid.limbs, layout.indices)
         self.omega.radius[:] = self.omega_error = grid.error
         self.largest_omega = largest(self.omega, layout)
+        self._moved = Ball.from_planes(self.omega.planes)
         self.rows: list[Ball] = []
         self._done = 0
 
+    def omega_of(self, component: int) -> Ball:
+        """ω(k·component/n), in a buffer that the next call overwrites."""
+        for limb, out in zip(self.omega.planes[:-1], self._moved.planes, strict=False):
+            self._layout.move(limb, component, out)
+        return self._moved
+
     def catch_up(self, steps: list[Step]) -> None:
         for step in steps[self._done :]:
-            omega = self.omega.take(self._layout.positions(step.component))
+            omega = self.omega_of(step.component)
             for update in step.updates:
                 if update.target == len(self.rows):
                     self.rows.append(self._zeros())
@@ -69,7 +76,7 @@ class BallRows:
 def largest(row: Ball, layout: Layout) -> float:
     """About the largest magnitude in a row, apart from the fixed points."""
     leading, radius = row.planes[0, layout.fixed :], row.radius[layout.fixed :]
-    return float(max(leading.max(), -leading.min(), radius.max()))
+    return float(max(leading.max(), -leading.min()) or radius.max())
 
 
 def exact(scalar: Ball) -> tuple[Fraction, float]:
@@ -98,7 +105,7 @@ class ResidueRows:
 
     def catch_up(self, steps: list[Step]) -> None:
         for step in steps[self._done :]:
-            omega = self._omega[self._layout.positions(step.component)]
+            omega = self._omega_of(step.component)
             for update in step.updates:
                 if update.target == len(self._rows):
                     self._rows.append(np.zeros(self._layout.size))
@@ -116,7 +123,12 @@ class ResidueRows:
 
     def fingerprint(self, combined: Floats, candidate: int) -> int:
         """A number that is the same for candidates whose sums are."""
-        return residue_dot(combined, self._omega, self._layout.positions(candidate))
+        return residue_dot(combined, self._omega_of(candidate))
+
+    def _omega_of(self, component: int) -> Floats:
+        moved = np.empty(self._layout.size)
+        self._layout.move(self._omega, component, moved)
+        return moved
 
 
 def _residues(*numbers: float | Fraction) -> Floats:

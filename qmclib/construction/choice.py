@@ -73,6 +73,15 @@ def embedded_component(scorer: Scorer, levels: Sequence[int], *, distinct: bool)
     return int(rivals.min())
 
 
+def leading_components(scorer: Scorer, levels: Sequence[int], count: int) -> list[int]:
+    """The `count` best candidates by the criterion of `embedded_component`, best first."""
+    for scores in scorer.refinements(levels):
+        loss, doubt = _log_losses(scorer, scores, levels)
+        if doubt < _EMBEDDED_TOLERANCE:
+            break
+    return scorer.layout.candidates[np.argsort(loss)[:count]].tolist()
+
+
 def unused(scorer: Scorer, levels: Sequence[int]) -> NDArray[np.bool_]:
     """The candidates that repeat no earlier component on the lowest level that has room left."""
     candidates = scorer.layout.candidates

@@ -11,13 +11,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qmclib._checks import Floats
 from qmclib._compiled.construction import multiply_digit_spectra, take_digit
-from qmclib.construction.layout import Block, Layout
-
-Spectra = list[NDArray[np.complex128]]
+from qmclib._compiled.fourier import Spectrum
+from qmclib.construction.layout import Layout
 
 
 @dataclass(frozen=True)
@@ -34,27 +32,29 @@ def digit_bits(n: int) -> int:
 
 
 class Correlator:
-    """Holds the spectra of ω, given as limbs in the order of `layout`."""
+    """Holds the spectra of ω, given in the order of `layout` as limbs within `error` of it."""
 
-    def __init__(self, layout: Layout, omega: Floats, depth: int) -> None:
+    def __init__(self, layout: Layout, omega: Floats, error: float, depth: int) -> None:
         self.depth = depth
         self._layout = layout
         self._bits = digit_bits(layout.n)
-        self._lengths = [_fft_lengths(block) for block in layout.blocks]
+        self._omega_error = error
         self._omega_norm = self._norm(omega)
         self._omega, self._omega_exponent = self._spectra(omega, periodic=True)
-        for block, spectrum in zip(layout.blocks, self._omega, strict=True):
-            spectrum *= block.multiplicity
+        for block, transform, spectrum in zip(
+            layout.blocks, layout.transforms, self._omega, strict=True
+        ):
+            spectrum *= block.multiplicity / transform.gain
 
     def sums(self, values: Floats, levels: Sequence[int]) -> tuple[list[Sums], float]:
-        """The sums over the sublattices of `levels` points, and a bound on their rounding.
+        """The sums over the sublattices of `levels` points, and a bound on their error.
 
-        The fixed points are left out. Each `excess` has the shape of its level's block.
+        The fixed points are left out. Each `excess` has the shape of its level's block, and may
+        be overwritten by the next correlation on this layout.
         """
         spectra, exponent = self._spectra(values, periodic=False)
         for spectrum, omega in zip(spectra, self._omega, strict=True):
-            rows = (self.depth + 1, -1)
-            multiply_digit_spectra(spectrum.reshape(rows), omega.reshape(rows), 2.0**-self._bits)
+            multiply_digit_spectra(spectrum, omega, 2.0**-self._bits)
         exponent += self._omega_exponent
         sums: list[Sums] = []
         for place in range(self.depth + 1):
@@ -64,7 +64,7 @@ class Correlator:
                 if place < self.depth:
                     np.rint(term, out=term)
                 if self.depth:
-                    term *= unit
+                    term = term * unit
                 if place:
                     term += sums[level].excess
                 # With the least taken out, the candidates that can still win stay exact.
@@ -74,49 +74,45 @@ class Correlator:
                     sums[level] = Sums(sums[level].least + Fraction(least), term)
                 else:
                     sums.append(Sums(Fraction(least), term))
+        n, norm = self._layout.n, self._norm(values)
+        norms = norm * self._omega_norm
         if self.depth:
-            norms = (self.depth + 1) * self._layout.n * 4.0 ** (self._bits - 1) * unit
-        else:
-            norms = self._norm(values) * self._omega_norm
-        return sums, 4 * math.log2(self._layout.n) * 2.0**-53 * norms
+            norms = (self.depth + 1) * n * 4.0 ** (self._bits - 1) * unit
+        return sums, 4 * math.log2(n) * 2.0**-53 * norms + self._omega_error * math.sqrt(n) * norm
 
     def _norm(self, limbs: Floats) -> float:
         """A bound on the Euclidean norm over all points but the fixed ones."""
         leading = limbs[0, self._layout.fixed :]
         return math.sqrt(2 * np.einsum("i,i", leading, leading))
 
-    def _spectra(self, limbs: Floats, *, periodic: bool) -> tuple[Spectra, int]:
+    def _spectra(self, limbs: Floats, *, periodic: bool) -> tuple[list[Spectrum], int]:
         """For each block the spectra of all digits, and the exponent of the first digit's unit."""
         exponent = 0
         if self.depth:
             largest = np.abs(limbs[0, self._layout.fixed :]).max()
             exponent = math.frexp(largest)[1] + 1 - self._bits
         spectra = []
-        for block, lengths in zip(self._layout.blocks, self._lengths, strict=True):
-            if not self.depth:
-                spectra.append(_transform(limbs[0, block.span], block, lengths, periodic)[None])
-                continue
-            rest = np.ldexp(limbs[:, block.span], -exponent)
-            digit = np.empty(rest.shape[1])
-            spectrum = np.empty((self.depth + 1, *lengths[:-1], lengths[-1] // 2 + 1), complex)
-            for place in range(self.depth):
-                take_digit(rest, 2.0**self._bits, digit)
-                spectrum[place] = _transform(digit, block, lengths, periodic)
-            spectrum[-1] = _transform(rest[::-1].sum(axis=0), block, lengths, periodic)
+        for block, transform in zip(self._layout.blocks, self._layout.transforms, strict=True):
+            spectrum = np.empty((self.depth + 1, transform.size), dtype=np.complex128)
+            last = limbs[0, block.span]
+            if self.depth:
+                rest = limbs[:, block.span] * math.ldexp(1.0, -exponent)
+                digit = np.empty(len(last))
+                for place in range(self.depth):
+                    take_digit(rest, 2.0**self._bits, digit)
+                    transform.forward(digit, spectrum[place], periodic=periodic)
+                last = rest[::-1].sum(axis=0)
+            transform.forward(last, spectrum[-1], periodic=periodic)
             spectra.append(spectrum)
         return spectra, exponent
 
-    def _diagonal(self, spectra: Spectra, place: int, levels: Sequence[int]) -> list[Floats]:
+    def _diagonal(self, spectra: list[Spectrum], place: int, levels: Sequence[int]) -> list[Floats]:
         """One digit place of the sums, each block added to the block that it tiles."""
-        from scipy import fft
-
         waiting: dict[int, list[Floats]] = {}
         found = {}
-        for block, lengths, spectrum in zip(
-            self._layout.blocks, self._lengths, spectra, strict=True
-        ):
-            padded = fft.irfftn(spectrum[place], lengths, overwrite_x=True)
-            term = np.ascontiguousarray(padded[tuple(map(slice, block.shape))])
+        blocks = zip(self._layout.blocks, self._layout.transforms, spectra, strict=True)
+        for block, transform, spectrum in blocks:
+            term = transform.inverse(spectrum[place])
             for child in waiting.pop(block.divisor, ()):
                 tiled(term, child.shape)[...] += tiled(child, child.shape)
             waiting.setdefault(block.parent, []).append(term)
@@ -129,26 +125,3 @@ def tiled(array: Floats, tile: tuple[int, ...]) -> Floats:
     """A view of `array` with each axis split into (repeats, length of the tile)."""
     pairs = zip(array.shape, tile, strict=True)
     return array.reshape([part for whole, length in pairs for part in (whole // length, length)])
-
-
-def _fft_lengths(block: Block) -> tuple[int, ...]:
-    from scipy import fft
-
-    return tuple(
-        fft.next_fast_len(2 * length - 1, real=True) if padded else length
-        for length, padded in zip(block.shape, block.padded, strict=True)
-    )
-
-
-def _transform(
-    values: Floats, block: Block, lengths: tuple[int, ...], periodic: bool
-) -> NDArray[np.complex128]:
-    """The spectrum of one block. On a padded axis ω repeats and q is followed by zeros."""
-    from scipy import fft
-
-    values = values.reshape(block.shape)
-    if periodic and any(block.padded):
-        extra = [(0, (m - 1) * pad) for m, pad in zip(block.shape, block.padded, strict=True)]
-        values = np.pad(values, extra, mode="wrap")
-    spectrum: NDArray[np.complex128] = fft.rfftn(values, lengths)
-    return spectrum

@@ -3,12 +3,12 @@
 import math
 
 from qmclib._checks import shown
-from qmclib._integers import factorize
+from qmclib._integers import factorize, is_power_of_two
 from qmclib.construction.recurrence import row_count
-from qmclib.construction.scores import first_depth
+from qmclib.construction.scores import first_depth, limbs_at
 from qmclib.spaces import Korobov
 
-MAX_BYTES = 8e9
+MAX_BYTES = 20e9
 
 
 def search_seconds(space: Korobov, n: int, *, embedded: bool = False) -> float:
@@ -21,15 +21,23 @@ def search_seconds(space: Korobov, n: int, *, embedded: bool = False) -> float:
     return correlations * correlation + row_updates * (8e-9 * _entries(n) + 1e-4)
 
 
+def search_bytes(space: Korobov, n: int) -> float:
+    """About the peak memory."""
+    depth = first_depth(space.alpha, n)
+    spectra = 2 * (depth + 2) * 8 * (1 if is_power_of_two(n) else 3)
+    tables = 50 * (limbs_at(depth, n) + 1)
+    rows = 48 * row_count(space.weights)  # in one and two limbs with radii, and as residues
+    return (spectra + tables + rows) * _entries(n)
+
+
 def check_memory(space: Korobov, n: int) -> None:
-    """Refuse POD weights whose rows would exhaust memory."""
-    rows = row_count(space.weights)
-    needed = 48 * rows * _entries(n)  # float64 and double-double with their radii, and residues
+    """Refuse a search that would exhaust memory."""
+    needed = search_bytes(space, n)
     if needed > MAX_BYTES:
+        pod = ", or set the higher order weights to zero" * (row_count(space.weights) > 1)
         raise ValueError(
-            f"POD weights up to order {rows + 1} at n = {shown(n)} need up to "
-            f"{needed / 1e9:.0f} GB, past the limit of {MAX_BYTES / 1e9:.0f} GB: use fewer points, "
-            "or set the higher order weights to zero."
+            f"The search at n = {shown(n)} needs about {needed / 1e9:.0f} GB, past the limit of "
+            f"{MAX_BYTES / 1e9:.0f} GB: use fewer points{pod}."
         )
 
 

@@ -12,13 +12,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from qmclib._compiled.construction import shifted_positions
+from qmclib._checks import Floats
+from qmclib._compiled.construction import shift_blocks
 from qmclib._integers import divisors, factorize, totient
-
-# A longer axis is split in two if it can be: SciPy vectorizes across rows but not within one.
-_LONG_AXIS = 4096
-# SciPy's FFT is slower on a prime factor above this than on a zero-padded axis.
-_ROUGH_PRIME = 250
+from qmclib.construction.transform import transforms
 
 
 @dataclass(frozen=True)
@@ -30,7 +27,6 @@ class Block:
     span: slice
     multiplicity: int  # how many indices each entry stands for
     parent: int  # a multiple of the divisor, whose block this one tiles
-    padded: tuple[bool, ...]  # the axes to zero-pad before an FFT
 
 
 @dataclass(frozen=True)
@@ -59,9 +55,8 @@ class Layout:
             shape = tuple(math.gcd(a.order, _totient_part(divisor, a.prime)) for a in axes)
             size = math.prod(shape)
             parent = divisor * min((p for p in factors if n // divisor % p == 0), default=1)
-            padded = tuple(_is_rough(length) for length in shape)
             span = slice(start, start + size)
-            blocks.append(Block(divisor, shape, span, totients[divisor] // size, parent, padded))
+            blocks.append(Block(divisor, shape, span, totients[divisor] // size, parent))
             indices.append(_units(axes, shape, divisor) * (n // divisor))
             start += size
         signed = np.concatenate(indices)
@@ -73,30 +68,25 @@ class Layout:
         self.multiplicities = np.repeat(
             [float(block.multiplicity) for block in blocks], [len(k) for k in indices]
         )
+        self.transforms = transforms([block.shape for block in self.blocks])
         self._shapes = np.array([block.shape for block in blocks], dtype=np.int64)
 
-    def positions(self, component: int) -> NDArray[np.int64]:
-        """For each entry k, the position of the entry that holds ±k·component modulo n."""
+    def move(self, values: Floats, component: int, out: Floats) -> None:
+        """Give each entry k of `out` the value that the entry ±k·component has in `values`."""
         if math.gcd(component, self.n) > 1:
             products = self.indices * component % self.n
-            return self._position_of[np.minimum(products, self.n - products)]
+            out[:] = values[self._position_of[np.minimum(products, self.n - products)]]
+            return
         top = self.blocks[-1]
         place = self._position_of[min(component, self.n - component)] - top.span.start
         shift = np.array(np.unravel_index(place, top.shape), dtype=np.int64)
-        positions = np.empty(self.size, dtype=np.int64)
-        shifted_positions(self._shapes, shift, positions)
-        return positions
+        shift_blocks(values, self._shapes, shift, out)
 
     @cached_property
     def _position_of(self) -> NDArray[np.int64]:
         position = np.empty(self.n // 2 + 1, dtype=np.int64)
         position[self.indices] = np.arange(self.size)
         return position
-
-
-def _is_rough(length: int) -> bool:
-    """Whether an FFT of this length is slow."""
-    return length > _ROUGH_PRIME and max(factorize(length)) > _ROUGH_PRIME
 
 
 def _primitive_root(power: int) -> int:
@@ -127,23 +117,8 @@ def _axes(n: int, factors: dict[int, int]) -> list[_Axis]:
             rest = n // power
             # Chinese remainders: the root modulo this prime power, and 1 modulo the rest.
             generator = (1 + (root - 1) * rest * pow(rest, -1, power)) % n
-            for part in _coprime_parts(order):
-                axes.append(_Axis(prime, pow(generator, order // part, n), part))
-    return axes
-
-
-def _coprime_parts(order: int) -> list[int]:
-    """One or two coprime factors of `order`: the rough part apart, or else near-equal."""
-    if order <= _LONG_AXIS:
-        return [order]
-    powers = sorted((p**e for p, e in factorize(order).items()), reverse=True)
-    rough = math.prod(power for power in powers if _is_rough(power))
-    parts = [order // rough, rough]
-    if rough == 1:
-        parts = [1, 1]
-        for power in powers:
-            parts[parts.index(min(parts))] *= power
-    return [part for part in parts if part > 1]
+            axes.append(_Axis(prime, generator, order))
+    return sorted(axes, key=lambda axis: axis.order)
 
 
 def _units(axes: list[_Axis], shape: tuple[int, ...], modulus: int) -> NDArray[np.int64]:

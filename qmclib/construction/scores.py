@@ -10,8 +10,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
 
-import numpy as np
-
 from qmclib._balls import LIMB_BITS, Ball
 from qmclib.construction.arithmetic import BallRows, ResidueRows, exact, largest
 from qmclib.construction.correlation import Correlator, Sums, digit_bits
@@ -84,9 +82,7 @@ class Scorer:
             rows, q = self._q(limbs_at(depth, n))
             correlator = self._correlator(rows, depth)
             sums, doubt = correlator.sums(q.planes[:-1], levels)
-            moving = q.planes[:, self.layout.fixed :]
-            doubt += 2 * float(moving[-1].sum()) * rows.largest_omega
-            doubt += 2 * float(np.abs(moving[0]).sum()) * rows.omega_error
+            doubt += 2 * float(q.radius[self.layout.fixed :].sum()) * rows.largest_omega
             yield Scores(sums, doubt, depth)
             if depth == max_depth(n):
                 self._depth = 0
@@ -104,7 +100,7 @@ class Scorer:
         rows, q = self._q(limbs)
         counted = q.scaled(self.layout.multiplicities)
         counted.planes[:, : self.layout.fixed] = 0.0
-        return [exact(counted.dot(rows.omega.take(self.layout.positions(z)))) for z in candidates]
+        return [exact(counted.dot(rows.omega_of(z))) for z in candidates]
 
     def fixed_sum(self, depth: int) -> tuple[Fraction, float]:
         """What the fixed points would add to every score, with its doubt."""
@@ -136,7 +132,8 @@ class Scorer:
         for stale in self._correlators.keys() - {0, depth} if depth else ():
             del self._correlators[stale]
         if depth not in self._correlators:
-            self._correlators[depth] = Correlator(self.layout, rows.omega.planes[:-1], depth)
+            omega = rows.omega.planes[:-1]
+            self._correlators[depth] = Correlator(self.layout, omega, rows.omega_error, depth)
         return self._correlators[depth]
 
 

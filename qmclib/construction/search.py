@@ -99,7 +99,7 @@ def _given_components(start: Start, n: int, dim: int) -> list[int]:
         if start.n % n:
             raise ValueError(
                 f"start is a lattice of {shown(start.n)} points, which does not contain one of "
-                f"n = {shown(n)}: use its own n, or pass start.vector to take the numbers as they are."
+                f"n = {shown(n)}: use its own n, or pass start.vector to take its numbers."
             )
         start = start.vector
     if start is None or (isinstance(start, list | tuple) and not start):

@@ -70,5 +70,8 @@ def greedy_embedded(space, levels):
             z: mp.fprod(added[n][min(z % n, -z % n)] for n in levels) for z in added[levels[-1]]
         }
         least = min(products.values())
-        vector.append(min(z for z, value in products.items() if value <= least * (1 + TIE)))
+        losses = {z: mp.log(value / least) for z, value in products.items()}
+        # The documented tie rule of embedded searches.
+        tolerance = 1e-9 * min(1, mp.fsum(losses.values()) / len(losses))
+        vector.append(min(z for z, loss in losses.items() if loss <= tolerance))
     return tuple(vector)

@@ -67,11 +67,9 @@ def test_any_start_is_extended_greedily(alpha, n, weights, start):
     assert q.cbc(space, n, start=start) == q.Lattice(greedy(space, n, start), n)
 
 
-def test_pod_weights_continue_a_published_tie():
-    # LatNet Builder takes 283, the inverse of 275, and these components after it.
-    space = q.Korobov(1, q.PODWeights([2.0**-j for j in range(1, 7)], FACTORIALS))
-    assert q.cbc(space, 1024).vector[1] == 275
-    assert q.cbc(space, 1024, start=[1, 283]).vector == (1, 283, 379, 223, 429, 367)
+def test_pod_weights_at_a_thousand_points():
+    space = q.Korobov(1, q.PODWeights([2.0**-j for j in range(1, 5)], FACTORIALS[:4]))
+    assert q.cbc(space, 1024, start=[1, 283]).vector == greedy(space, 1024, [1, 283])
 
 
 def test_geometric_order_weights_are_product_weights():

@@ -9,8 +9,14 @@ import pytest
 from qmclib.construction.correlation import Correlator
 from qmclib.construction.layout import Layout
 
-# A power of two, primes whose half is smooth, prime and partly rough, and composites.
-SIZES = [2**14, 12289, 16381, 10007, 12109, 3**9, 2 * 5**6, 15015, 4 * 4099, 2 * 3 * 2039]
+# A power of two, primes whose half is smooth or prime, and composites.
+SIZES = [2**15, 12289, 16381, 10007, 12109, 3**9, 2 * 5**6, 15015, 4 * 4099, 2 * 3 * 2039]
+
+
+def positions(layout, z):
+    out = np.empty(layout.size)
+    layout.move(np.arange(layout.size, dtype=float), z, out)
+    return out.astype(int)
 
 
 @pytest.mark.parametrize("n", SIZES)
@@ -22,7 +28,7 @@ def test_layout_lists_every_point_once(n):
     assert set(layout.candidates) == {z for z in range(1, n // 2 + 1) if math.gcd(z, n) == 1}
     for z in (0, 6, n - 1, *layout.candidates[[3, -1]].tolist()):
         moved = layout.indices * z % n
-        assert (layout.indices[layout.positions(z)] == np.minimum(moved, n - moved)).all()
+        assert (layout.indices[positions(layout, z)] == np.minimum(moved, n - moved)).all()
 
 
 @pytest.mark.parametrize("depth", [0, 1, 5])
@@ -36,11 +42,11 @@ def test_sums_are_within_their_doubt(n, depth):
     integers = sum(table[i].astype(object) << 53 * (2 - i) for i in range(3))
     if not depth:
         limbs, integers = limbs[:1], table[0].astype(object) << 106
-    [sums], doubt = Correlator(layout, limbs, depth).sums(limbs, [n])
+    [sums], doubt = Correlator(layout, limbs, 0.0, depth).sums(limbs, [n])
     counted = integers * layout.multiplicities.astype(int)
     excess = sums.excess.ravel()
     for place in (0, 1, len(excess) - 1, *np.argsort(excess)[:3]):
-        terms = counted * integers[layout.positions(int(layout.candidates[place]))]
+        terms = counted * integers[positions(layout, int(layout.candidates[place]))]
         truth = Fraction(terms[layout.fixed :].sum(), 2**318)
         found = sums.least + Fraction(excess[place])
         assert abs(found - truth) <= doubt / 8 + excess[place] * 2.0**-50
