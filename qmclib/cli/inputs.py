@@ -6,13 +6,13 @@ import re
 from argparse import Namespace
 from pathlib import Path
 
-from qmclib import spaces
+from qmclib import _checks, spaces
 from qmclib._integers import is_power_of_two
 from qmclib.catalog import DESCRIPTIONS, published
 from qmclib.cli.options import DEFAULT_LATTICE, SPACES, UsageError
 from qmclib.files import parse_lattice, read_lattice, read_points
 from qmclib.files.text import checked_path, naming, printable
-from qmclib.lattice import Lattice, projected
+from qmclib.lattice import MAX_DIM, Lattice, projected
 from qmclib.rules import LATTICE_RULES, LatticeRule, Rule
 from qmclib.weight_families import listed_length, parse_pod_weights, parse_weights
 
@@ -63,8 +63,7 @@ def rule_from(options: Namespace, default_dim: int | None = None) -> Rule:
 def lattice_rule_from(options: Namespace, default_dim: int | None = None) -> LatticeRule:
     """The rule on a lattice; `default_dim` serves if neither --dim nor a lattice is given."""
     if options.vector is not None:
-        with naming("--vector"):
-            lattice = _first(parse_lattice(options.vector, n=options.n), options.dim)
+        lattice = _first(parse_lattice(options.vector, name="--vector", n=options.n), options.dim)
     elif options.lattice is not None:
         lattice = named_lattice(options.lattice, options.n, options.dim)
     elif options.dim is None and default_dim is None:
@@ -95,6 +94,7 @@ def listed_dimension(options: Namespace) -> int | None:
 
 
 def space_from(options: Namespace, dim: int) -> spaces.Space:
+    _checks.integer("--dim", dim, 1, MAX_DIM)
     with naming("--weights"):
         weights: tuple[float, ...] | spaces.PODWeights = parse_weights(options.weights, dim)
     if options.order_weights is not None:

@@ -14,6 +14,8 @@ _NUMBERED = re.compile(r"[A-Za-z]+[_ ]?(\d{1,5})")
 def under_heading(heading: Line, rows: list[Line]) -> tuple[list[int], set[int]] | None:
     """The components, and the values in a column n; None if the heading does not name them."""
     names = heading.cells
+    if len(names) == 1 and _INDEX.fullmatch(names[0]) and all(len(r.cells) == 1 for r in rows):
+        raise heading.error(f"column {names[0]} is an index. Add the components, headed z.")
     if len(names) < 2 or not rows:
         return None
     numbers = [int(match[1]) for match in map(_NUMBERED.fullmatch, names) if match]
@@ -47,6 +49,6 @@ def _check_widths(heading: Line, rows: list[Line]) -> None:
     for row in rows:
         if len(row.cells) != width:
             raise row.error(
-                f"this row has {len(row.cells)} values, but the header has {width}. "
+                f"the header has {width} cells, but this row has {len(row.cells)}. "
                 "Fill every cell, without thousands separators."
             )

@@ -109,6 +109,6 @@ def _agreed_n(reading: Reading) -> int:
 
 def _remarks(lines: list[text.Line]) -> str:
     """What the comment lines say about how the vector was made."""
-    comments = (line.comment for line in lines if not line.content)
+    comments = (line.comment for line in lines if line.comment and not line.content)
     remarks = "; ".join(comment for comment in comments if not _LAYOUT_COMMENT.match(comment))
     return text.printable(remarks[:_MAX_ORIGIN])

@@ -7,7 +7,7 @@ from itertools import takewhile
 from qmclib._checks import shown
 from qmclib.files.components import in_sequence, in_table, whole_number
 from qmclib.files.headings import VECTOR_WORDS, under_heading
-from qmclib.files.text import Line
+from qmclib.files.text import Line, refuse_empty_cells
 
 _OTHER_POINT_SETS = re.compile(
     r"^(?:dnet|sobol|soboljk|plattice|lmscramble|dshift|polynomial|explicit)$|^polynomial lattice"
@@ -78,10 +78,12 @@ def read_layout(lines: list[Line], reading: Reading) -> None:
     is_marked = any(_LDDATA_MARK.match(line.comment) for line in lines if not line.content)
     rows = _without_header(rows, reading, is_marked)
     reading.vector = in_table(rows, is_indexed=any(claim.value == 1 for claim in reading.dim))
-    if not reading.dim:
+    if rows and not reading.dim:
+        begins_with_one = reading.vector[:1] == [1]
+        refuse_empty_cells(lines, rows[0].number - (not begins_with_one), rows[-1].number)
         _refuse_stray_header(rows, reading)
         _refuse_hidden_cells(rows, lines)
-        if reading.vector[:1] != [1] and rows:
+        if not begins_with_one:
             _refuse_lost_first_component(heading, rows[0])
 
 
@@ -230,7 +232,7 @@ def _refuse_hidden_cells(rows: list[Line], lines: list[Line]) -> None:
     """A column that is too narrow shows ##### for a number, which would pass for a comment."""
     for line in lines:
         is_hashes = not line.content and set(line.comment) == {"#"} and len(line.comment) < 12
-        if is_hashes and rows and line.number > rows[0].number:
+        if is_hashes and line.number > rows[0].number:
             raise line.error("##### stands for a number. Widen the column and copy it again.")
 
 

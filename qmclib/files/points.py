@@ -58,7 +58,10 @@ def _split(lines: list[Line]) -> tuple[list[Line], list[Line]]:
         raise ValueError("there are no points. Give one row of numbers for each, such as 0.5,0.25.")
     rows = [line for line in lines[start:] if line.content]
     first = rows[0].cells
-    above = lines[start - 1].cells if start else []
+    has_header = start > 1 and bool(re.fullmatch(r"x\d?", lines[start - 2].content))
+    text.refuse_empty_cells(lines, rows[0].number - has_header, rows[-1].number)
+    previous = lines[start - 1].content if start else ""
+    above = text.cells(previous) if len(first) > 1 else [previous]
     if len(above) == len(first) and all(map(_ENDS_AS_COORDINATE.fullmatch, above)):
         return lines[: start - 1], [lines[start - 1], *rows]  # a damaged point, to be refused
     # pandas heads columns with 0, 1, ..., and writes every float with a point.
@@ -95,7 +98,7 @@ def _table(rows: list[Line], notes: set[int]) -> Floats:
         values = [0.0 if k in notes else _real(c, row) for k, c in enumerate(cells[: width + 1])]
         if len(cells) != width:
             raise row.error(
-                f"this row has {len(cells)} values, but line {rows[0].number} has {width}. "
+                f"the row length is {len(cells)}, but on line {rows[0].number} it is {width}. "
                 "Give every point all its coordinates, with decimal points, not commas."
             )
         table[place] = values

@@ -154,9 +154,16 @@ def lines(text: str, limit: int) -> list[Line]:
         edges = content.endswith(","), content.startswith((",", ";"))
         content, comment = content.strip(_PADDING).strip(), comment.strip(_PADDING + '"')
         content = content if content.strip(_PADDING + '"') else ""
-        if content or comment:
+        if content or comment or raw == '""':  # the last is an empty cell in a single column
             found.append(Line(number, content, comment, *edges))
     return found
+
+
+def refuse_empty_cells(found: list[Line], first: int, last: int) -> None:
+    """A blank line is skipped, but "" on a line from `first` to `last` marks a lost number."""
+    for line in found:
+        if not (line.content or line.comment) and first <= line.number <= last:
+            raise line.error("this cell is empty. Fill it or remove it.")
 
 
 def cells(content: str) -> list[str]:

@@ -16,7 +16,8 @@ from qmclib.lattice import MAX_DIM
 
 _MAX_BITS = 2**19  # of any value on the way; 20000! has half as many
 _MAX_TOTAL_BITS = 2**26  # of all big integers returned; k! reaches it near k = 3,700
-_MAX_STEPS = 150_000  # multiple-precision operations for one sequence
+_TRUSTED_ZEROS = 32  # after so many in a row, the sequence has decayed below the range of floats
+_MAX_STEPS = 60_000  # multiple-precision operations for one sequence
 
 
 def sequence(text: str, count: int, index: str = "j") -> tuple[float | int, ...]:
@@ -39,10 +40,13 @@ def sequence(text: str, count: int, index: str = "j") -> tuple[float | int, ...]
         return tuple(values)
 
     arithmetic = _WideArithmetic()
-    total_bits = 0
+    total_bits = true_zeros = 0
     for place in doubtful:
+        if floats[place] == 0 and true_zeros >= _TRUSTED_ZEROS:
+            continue
         try:
             values[place] = value = arithmetic.term(node, place + 1, allow_big=index == "k")
+            true_zeros = true_zeros + 1 if value == 0 else 0
             total_bits += value.bit_length() if isinstance(value, int) else 0
             if total_bits > _MAX_TOTAL_BITS or arithmetic.steps > _MAX_STEPS:
                 raise OverflowError
@@ -124,7 +128,7 @@ class _WideArithmetic:
         if len(operands) < len(parts):
             return None
         # Long arithmetic is slower than a step, and cancellation can hide a size from ``_value``.
-        self.steps += sum(operand.bit_length() for operand in operands) // 1000
+        self.steps += sum(operand.bit_length() for operand in operands) // 500
         if self.steps > _MAX_STEPS:
             raise OverflowError
         match node, operands:

@@ -139,6 +139,7 @@ def test_written_points_score_and_integrate_like_their_rule(qmclib):
 def test_the_trapezoidal_rule_and_its_rounding(qmclib):
     line = "integrate --vector 1 --n 2^3 --formula"
     assert rows(qmclib(f"{line} x^2"))["rule's value"] == "0.3437500000000"
+    assert rows(qmclib(f"{line} '(1e9 + x/3) - 1e9'"))["rule's value"] in ("0.16667", "0.1667")
     assert rows(qmclib(f"{line} 'cos(pi x)'"))["rule's value"].startswith("lost in rounding")
 
 

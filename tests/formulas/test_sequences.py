@@ -25,11 +25,18 @@ def test_values(text, term):
     assert sequence(text, 300) == pytest.approx(expected, rel=1e-13, abs=0)
 
 
+@pytest.mark.parametrize("text", ["0.5^j/j^2", "1/(j^2*2^j)"])
+def test_fast_decay_ends_in_zeros(text):
+    values = sequence(text, 20_000)
+    assert values[1009] == pytest.approx(2.0**-1010 / 1010**2, rel=1e-9, abs=0)
+    assert set(values[1100:]) == {0.0}
+
+
 def test_factorials_are_correctly_rounded_then_exact():
     values = sequence("k!", 1000, index="k")
     assert values[:170] == tuple(float(math.factorial(k)) for k in range(1, 171))
     assert values[170:] == tuple(math.factorial(k) for k in range(171, 1001))
-    assert sequence("((k+1)!/2)^2", 200, index="k")[-1] == (math.factorial(201) // 2) ** 2
+    assert sequence("((k+1)!/2)^2", 1000, index="k")[-1] == (math.factorial(1001) // 2) ** 2
 
 
 def test_large_values_that_are_not_whole_have_twenty_digits():
