@@ -17,8 +17,8 @@ from qmclib.digits import raised
 from qmclib.formulas.tree import Node
 from qmclib.series import sampling, taylor
 from qmclib.series.evidence import (
+    MAX_SPLIT_FREQUENCY,
     PARTS,
-    TOP_FREQUENCY,
     Critical,
     Evidence,
     Lazy,
@@ -102,7 +102,9 @@ class Derived(Evidence):
     def odd_split(self, alpha: float, top: int) -> SplitTerms:
         order, left_out = self._best_order(alpha, top + 1)
         # Oscillation, or a pole nearby, delays the frequency from which the end points rule.
-        while left_out > 1e-12 * self.whole.size and 2 * top < TOP_FREQUENCY:
+        odd = self.terms("odd")
+        scale = self.whole.size + math.hypot(*(odd.frequencies ** min(alpha, 1) * odd.values))
+        while left_out > 1e-12 * scale and top < MAX_SPLIT_FREQUENCY:
             top *= 2
             order, left_out = self._best_order(alpha, top + 1)
         head = self._by_parts("odd", top // 2, without=2 * matched_orders(alpha))
@@ -113,8 +115,9 @@ class Derived(Evidence):
         return SplitTerms(cost, split.sines[:, 0], split.cosines[:, 0], error[0] + distance)
 
     def derivative_energy(self, alpha: int) -> Measured:
+        last = integral(self.resolved_derivative(alpha, 2))
         means = math.fsum(self._ends[: alpha - 1, 2] ** 2)
-        return Measured(means, 4 * EPS * means) + integral(self.resolved_derivative(alpha, 2))
+        return last + Measured(means, 4 * EPS * means)
 
     def _tail(self, part: Part) -> Floats:
         """The multiple of k^(-τ-1) in the part's coefficients, for each τ."""

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from qmclib.series.norms import norm
-from qmclib.series.sampling import Function
+from qmclib.series.sampling import Function, UnresolvedError
+from qmclib.series.verdicts import membership
 from qmclib.spaces import Cosine, Korobov, KorobovCosine, Sobolev, Space
 
 KINDS: dict[str, type[Space]] = {
@@ -94,7 +95,11 @@ def norm_ratio(function: Function, alpha: int, weight: float) -> float | None:
     """The Sobolev norm over the cosine norm, if both are finite and known to four digits."""
     values = []
     for kind in (Cosine, Sobolev):
-        found = norm(function, kind(alpha, [weight]))
+        try:
+            found = norm(function, kind(alpha, [weight]))
+        except UnresolvedError:
+            membership(function, kind(alpha, [weight]))  # Raises if it is f, not just its norm.
+            return None
         if found.value is None or not 1e5 * found.uncertainty < found.value < math.inf:
             return None
         values.append(found.value)

@@ -8,6 +8,7 @@ import numpy as np
 from qmclib.series import local, sampling
 from qmclib.series.decay import Decay, fit_decay, low_pass, octave_cuts, plus_minus
 from qmclib.series.evidence import (
+    MAX_SPLIT_FREQUENCY,
     PARTS,
     TOP_FREQUENCY,
     Critical,
@@ -26,7 +27,7 @@ from qmclib.series.sum_space import matched_orders, power_series
 from qmclib.series.transform import wave_integrals
 
 _NAMES = {"even": "even cosine", "odd": "odd cosine", "sine": "Fourier sine"}
-_SPLIT_CUTS = np.exp2(np.arange(4.0, 11.0))
+_SPLIT_CUTS = MAX_SPLIT_FREQUENCY / np.exp2(np.arange(6.0, -1, -1))
 
 
 class Estimated(Evidence):

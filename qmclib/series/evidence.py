@@ -28,6 +28,7 @@ Basis = Literal["derived", "estimated"]
 PARTS: tuple[Part, ...] = ("even", "odd", "sine")
 
 TOP_FREQUENCY = 4096
+MAX_SPLIT_FREQUENCY = 1024  # the work of a best split grows with its cube
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,11 @@ class Evidence(ABC):
         self.function = function
         self.node = node
         self.whole = sampling.resolved(function)
+        if 0 < self.whole.size < 1e-120:
+            raise sampling.UnresolvedError(
+                f"The function is only about {self.whole.size:.0e} in size, so the squares in its "
+                "norms would underflow. Multiply it by a large constant."
+            )
         self.mean = integral(self.whole)
 
     @abstractmethod

@@ -72,11 +72,14 @@ def split_odd_part(alpha: float, head: Floats, tail: Floats, *, fine: bool = Tru
     change = 4 / np.pi * m * (column / m) ** (alpha - 2 * matched) / ((m - column) * (m + column))
     change *= np.outer(k_weights, m_weights)
 
+    power = _last_power(alpha)
+    if power > 0.3:  # the solution has died out before any cut-off
+        sizes = sizes[-1:]
     runs = [
         _least_squares(change[:n, :n], target[:n], constraints[:, :n], moments, 4.0**-alpha, count)
         for n in sizes
     ]
-    result = _without_cut_off(runs, 2 * np.array(sizes) / scale, _last_power(alpha))[:, :-1]
+    result = _without_cut_off(runs, 2 * np.array(sizes) / scale, power)[:, :-1]
     return OddSplit(
         cost=result[0],
         sines=result[1 : count + 1] / m[:count, None] ** alpha,
@@ -111,8 +114,8 @@ def _last_power(alpha: float) -> float:
 
 def _without_cut_off(runs: list[Floats], lengths: Floats, power: float) -> Floats:
     """A cut-off is a change of rank one, so results are (p + qz)/(1 + cz), z = exp(-2 s length)."""
-    if power > 0.3:  # z is negligible already
-        return runs[-1]
+    if len(runs) == 1:
+        return runs[0]
     z = np.exp(-2 * power * (lengths - lengths[0]))
     first, second = ((runs[i + 1] - runs[i]) / (z[i + 1] - z[i]) for i in (0, 1))
     # Far from the cut-off's reach the differences are rounding, and c does not matter.
