@@ -188,14 +188,19 @@ def high_precision(limbs: int, *, spare_bits: int = 0) -> Any:
     return context
 
 
+def fraction_of(number: Any) -> Fraction:
+    """An mpmath number, exactly."""
+    mantissa, exponent = abs(number).man_exp
+    return int(mantissa) * Fraction(2) ** int(exponent) * (-1 if number < 0 else 1)
+
+
 def _split(number: Any, limbs: int) -> list[float]:
     """The limbs of a number, then a radius."""
     doubt = 0.0
     if isinstance(number, int | Fraction):
         rest = Fraction(number)
     else:
-        mantissa, exponent = abs(number).man_exp
-        rest = int(mantissa) * Fraction(2) ** exponent * (-1 if number < 0 else 1)
+        rest = fraction_of(number)
         doubt = abs(float(rest)) * 2.0 ** (-LIMB_BITS * limbs - 8)
     parts = []
     for _ in range(limbs):

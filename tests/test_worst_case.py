@@ -307,3 +307,14 @@ def test_the_result_does_not_depend_on_threads():
     # On a thread of the pool, the tasks run one after another.
     alone = _threads._pool.submit(q.worst_case_error, *case).result()
     assert q.worst_case_error(*case) == alone
+
+
+@pytest.mark.parametrize("alpha", [1, 3, 8])
+def test_single_sum_encloses_the_definition_across_tiles(alpha):
+    n, vector, weights = 1499, [1, 574, 1400], [1, 0.3, 2.5]
+    table = [exact_omega(alpha, MP.mpf(k) / n) for k in range(n)]
+    pairs = list(zip(weights, vector, strict=True))
+    truth = MP.fsum(MP.fprod(1 + w * table[k * g % n] for w, g in pairs) for k in range(n)) / n - 1
+    problem = problem_of(q.Korobov(alpha, weights), q.PlainRule(q.Lattice(vector, n)))
+    high, low, radius = _single_sum.evaluate(problem, 2, False, None).planes[:, 0].tolist()
+    assert abs(MP.mpf(high) + low - truth) <= radius < 1e-26

@@ -126,6 +126,18 @@ def test_optimal_weights_of_a_lattice_in_the_korobov_space_only_shrink():
     np.testing.assert_allclose(wc.optimal_weights(space, rule).nodes()[1], 1 / 13 / (1 + squared))
 
 
+def test_optimal_weights_under_a_tiny_weight_are_the_trapezoidal_rule():
+    best = wc.optimal_weights(q.Cosine(1, [1e-60]), q.CustomRule([[0], [0.5], [1]]))
+    np.testing.assert_allclose(best.nodes()[1], [0.25, 0.5, 0.25])
+
+
+def test_optimal_weights_when_pod_weights_make_the_matrix_singular():
+    space = q.Korobov(1, q.PODWeights([1, 1], [1, 0]))
+    grid = np.array(list(product([0, 0.25, 0.5], repeat=2)))
+    weights = wc.optimal_weights(space, q.CustomRule(grid)).nodes()[1]
+    np.testing.assert_allclose(space.kernel(grid, grid) @ weights, 1)
+
+
 def test_optimal_weights_of_nodes_that_the_space_cannot_tell_apart():
     best = wc.optimal_weights(q.Korobov(1, [1, 0]), q.CustomRule([[0, 0], [1, 0], [0, 0.5]]))
     np.testing.assert_allclose(best.nodes()[1], [1 / (1 + math.pi**2 / 3), 0, 0])

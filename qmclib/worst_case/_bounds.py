@@ -1,13 +1,13 @@
 """Upper bounds on the worst-case error, and the shape of the lower bound."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qmclib import _checks
-from qmclib._balls import high_precision
 from qmclib._checks import Floats
 from qmclib._integers import totient
 from qmclib._threads import Progress
@@ -39,8 +39,8 @@ def bounding_space(space: Space, rule: Rule) -> Korobov | None:
     if isinstance(space, Korobov | KorobovCosine):
         return Korobov(space.alpha, space.weights)
     assert isinstance(space.weights, tuple)
-    scale = problem.fold_scale(high_precision(1))
-    return Korobov(space.alpha, [_rounded_up(scale * weight) for weight in space.weights])
+    scale = problem.fold_scale
+    return Korobov(space.alpha, [_rounded_up(scale * Fraction(gamma)) for gamma in space.weights])
 
 
 def korobov_bound(
@@ -60,8 +60,11 @@ def korobov_bound(
             "TentRule in Cosine."
         )
     plain = PlainRule(rule.lattice)
-    bound = worst_case_error(korobov, plain, progress=progress, max_seconds=max_seconds)
-    return replace(bound, method="Korobov bound")
+    return worst_case_error(korobov, plain, progress=progress, max_seconds=max_seconds)
+
+
+def has_cbc_bound(space: Space) -> bool:
+    return not isinstance(space, Sobolev) or space.alpha == 1
 
 
 def cbc_bound(space: Space, n: int) -> CBCBound:
@@ -74,7 +77,7 @@ def cbc_bound(space: Space, n: int) -> CBCBound:
     from scipy.optimize import minimize_scalar
 
     space, n = checked_space(space), _checks.integer("n", n, 1, MAX_N)
-    if isinstance(space, Sobolev) and space.alpha > 1:
+    if not has_cbc_bound(space):
         raise ValueError(
             f"No CBC bound is known in Sobolev with alpha = {space.alpha:g}: use alpha = 1, or "
             "one of the other three spaces."
@@ -103,23 +106,23 @@ def lower_bound_shape(alpha: float, dim: int, nodes: ArrayLike) -> Floats:
     return np.exp(shape - shape[-1])
 
 
-def _rounded_up(number: float) -> float:
+def _rounded_up(number: Fraction) -> float:
     nearest = float(number)
     return nearest if nearest >= number else math.nextafter(nearest, math.inf)
 
 
 def _log_constant(problem: Problem, tau: float) -> float:
     """log Σ_u γ_u^(1/τ) (2ζ(2α/τ))^|u| over nonempty u, without overflow or underflow."""
-    from scipy.special import logsumexp, zeta
+    from scipy.special import zeta
 
     terms = np.log(problem.weights) / tau + math.log(2 * zeta(2 * problem.alpha / tau))
     if not problem.order:
         # Π (1 + t_j) - 1 = Σ_j t_j Π_{i<j} (1 + t_i)
         factors = np.logaddexp(0, terms)
-        return float(logsumexp(terms + np.cumsum(factors) - factors))
+        return float(np.logaddexp.reduce(terms + np.cumsum(factors) - factors))
     by_order = np.full(len(problem.order) + 1, -np.inf)
     by_order[0] = 0.0
     for term in terms:
         by_order[1:] = np.logaddexp(by_order[1:], by_order[:-1] + term)
     orders = [math.log(value) / tau if value else -math.inf for value in problem.order]
-    return float(logsumexp(by_order[1:] + orders))
+    return float(np.logaddexp.reduce(by_order[1:] + orders))

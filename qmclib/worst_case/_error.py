@@ -22,7 +22,7 @@ from qmclib.worst_case._precision import (
 )
 from qmclib.worst_case._problem import Problem, problem_of
 
-_SET_UP_SECONDS = 5e-4
+_SET_UP_SECONDS = 1e-3
 _COORDINATE_SECONDS = 5e-5
 _SAFE_BITS_PER_LIMB = 49
 _SPARE_BITS = 34  # for the accuracy aimed at, and for rounding that adds up
@@ -94,12 +94,16 @@ def pass_seconds(problem: Problem, limbs: int) -> float:
     return set_up + cheapest(problem).seconds(problem, limbs)
 
 
-def expected_seconds(problem: Problem) -> float:
-    """The time to resolve an e² near n^(-2α). Pairs without structure stay far above that."""
+def expected_limbs(problem: Problem) -> tuple[int, ...]:
+    """The passes that resolve an e² near n^(-2α). Pairs without structure stay far above that."""
     fast = problem.dim and (problem.periodic or problem.folded)
     bits = 2 * problem.alpha * math.log2(problem.lattice.n) if fast else 0
     last = bisect_left(LIMB_COUNTS, (bits + _SPARE_BITS) / _SAFE_BITS_PER_LIMB)
-    return sum(pass_seconds(problem, limbs) for limbs in LIMB_COUNTS[: last + 1])
+    return LIMB_COUNTS[: last + 1]
+
+
+def expected_seconds(problem: Problem) -> float:
+    return sum(pass_seconds(problem, limbs) for limbs in expected_limbs(problem))
 
 
 def squared_errors(problem: Problem, limbs: int, prefixes: bool, progress: Progress | None) -> Ball:
@@ -128,7 +132,7 @@ def check_cost(problem: Problem, seconds: float, max_seconds: float) -> None:
     work, way_out = "The worst-case error", "Use fewer points or dimensions, or raise max_seconds."
     if problem.dim:
         nodes = problem.lattice.n if problem.periodic or problem.folded else node_count(problem)
-        work = f"The {method_name(problem)} for {nodes:,} points in {problem.dim} dimensions"
+        work = f"The {method_name(problem)} for {nodes:,} points in {problem.dimensions}"
     if problem.has_korobov_bound and not problem.periodic:
         way_out += " Or take korobov_bound(space, rule), an upper bound that costs only O(s n)."
     refuse_past(max_seconds, seconds, work, way_out)

@@ -4,17 +4,18 @@ Each is 1 + γ C, with C(x, y) = F(|x - y|) + G(x + y) + Σ_τ B_τ(x) B_τ(y)/�
 sums of multiples of ω(t) and ω(t/2).
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from qmclib._balls import Ball, high_precision
+from qmclib._balls import Ball
 from qmclib._omega_balls import bernoulli_coefficients, omega, omega_operations
 from qmclib.omega_grid import omega_balls
 from qmclib.spaces import Sobolev
 from qmclib.worst_case._lattice_values import Indices
 from qmclib.worst_case._nodes import Coordinate, on_grid
-from qmclib.worst_case._problem import Problem
+from qmclib.worst_case._problem import Problem, inverse_powers
 
 
 class GridFactors:
@@ -26,7 +27,7 @@ class GridFactors:
         whole = table.take(2 * np.minimum(r % n, -r % n))
         self._of_sum: Ball | None = None
         if problem.folded:
-            share = Ball.rounded([problem.fold_scale(high_precision(limbs)) / 2], limbs)
+            share = Ball.rounded([problem.fold_scale / 2], limbs)
             self._of_difference = self._of_sum = whole * share
         else:
             periodic, half = _shares(problem, limbs)
@@ -89,7 +90,7 @@ class FreeFactors:
 def _shares(problem: Problem, limbs: int) -> tuple[Ball | None, Ball | None]:
     """The multiples of ω(x - y) and of ω((x - y)/2) + ω((x + y)/2), where they are not zero."""
     if isinstance(problem.space, Sobolev):
-        return Ball.rounded([(2 * high_precision(limbs).pi) ** (-2 * problem.alpha)], limbs), None
+        return Ball.rounded([math.prod(inverse_powers(problem.alpha))], limbs), None
     periodic, half = (Ball.of(share, limbs) if share else None for share in problem.space._shares())
     return periodic, half
 

@@ -12,7 +12,13 @@ from qmclib._threads import Progress
 from qmclib.rules import Rule
 from qmclib.spaces import Space
 from qmclib.worst_case._double_sum import pair_seconds, strips
-from qmclib.worst_case._error import method_name, overflow_explained, solve
+from qmclib.worst_case._error import (
+    expected_limbs,
+    expected_seconds,
+    method_name,
+    overflow_explained,
+    solve,
+)
 from qmclib.worst_case._factors import FreeFactors
 from qmclib.worst_case._nodes import Coordinate, exact_nodes
 from qmclib.worst_case._precision import MAX_SECONDS, WorstCaseError, refuse_past, results, summed
@@ -88,6 +94,13 @@ def hardest_function(
     rounded = [Coordinate(column.values, column.values.floats()[0]) for column in nodes]
     exact = float(problem.weight_defect()) / error.value
     return HardestFunction(rule.dim, exact, error, problem, rounded, weights, max_seconds)
+
+
+def hardest_seconds(space: Space, rule: Rule, points: int) -> float:
+    """About how long it takes to find the hardest function and evaluate it at so many points."""
+    problem = problem_of(space, rule)
+    each = pair_seconds(problem, expected_limbs(problem)[-1], on_grid=False)
+    return expected_seconds(problem) + each * rule.size * points
 
 
 def _snapped(x: Floats, nodes: Coordinate) -> Coordinate:

@@ -4,6 +4,8 @@ K has a condition number near N^(2α), so the elimination runs in several limbs,
 more of them until two solutions agree.
 """
 
+import math
+from bisect import bisect_left
 from fractions import Fraction
 
 import numpy as np
@@ -12,10 +14,11 @@ from qmclib._balls import Ball
 from qmclib._checks import Floats, shown
 from qmclib._threads import Progress, ordered_map, part_of
 from qmclib.rules import CustomRule, Rule, checked_rule
-from qmclib.spaces import Space
+from qmclib.spaces import Korobov, Space
 from qmclib.worst_case._double_sum import pair_seconds
 from qmclib.worst_case._error import overflow_explained
 from qmclib.worst_case._factors import FreeFactors
+from qmclib.worst_case._lattice_values import Indices
 from qmclib.worst_case._nodes import exact_nodes
 from qmclib.worst_case._precision import LIMB_COUNTS, MAX_SECONDS, operation_seconds, refuse_past
 from qmclib.worst_case._problem import Problem, problem_of
@@ -41,32 +44,53 @@ def optimal_weights(
             f"Optimal weights cost O(N³), and {shown(rule.size)} nodes pass the limit of "
             f"{MAX_NODES}: use fewer points."
         )
-    points = rule.nodes()[0]
-    problem = problem_of(space, CustomRule(points))
-    points = problem.rule.nodes()[0]
-    work = f"Optimal weights for {len(points)} nodes"
+    points = CustomRule(rule.nodes()[0]).nodes()[0]
+    distinct = _distinguishable(problem_of(space, rule), points)
+    problem = problem_of(space, CustomRule(points[distinct]))
+    weights = np.zeros(len(points))
+    with overflow_explained(problem):
+        weights[distinct] = _refined_weights(problem, max_seconds, progress)
+    if progress:
+        progress(1.0)
+    return CustomRule(points, weights)
+
+
+def _distinguishable(problem: Problem, points: Floats) -> Indices:
+    """The first of each set of nodes at which all functions of the space agree."""
+    seen = points[:, list(problem.coordinates)]
+    if isinstance(problem.space, Korobov):
+        seen = seen % 1.0
+    return np.sort(np.unique(seen, axis=0, return_index=True)[1]) if problem.dim else np.arange(1)
+
+
+def _refined_weights(problem: Problem, max_seconds: float, progress: Progress | None) -> Floats:
+    work = f"Optimal weights for {problem.rule.size} nodes"
     way_out = "Use fewer points or a smaller alpha, or raise max_seconds."
-    previous, spent = None, 0.0
-    refuse_past(
-        max_seconds, sum(_seconds(problem, limbs) for limbs in LIMB_COUNTS[:2]), work, way_out
-    )
+    # Distinct nodes make K definite, unless POD weights switch off some order.
+    definite = not problem.order or sum(map(bool, problem.order)) == problem.dim
+    previous = None
     for step, limbs in enumerate(LIMB_COUNTS):
-        spent += _seconds(problem, limbs)
-        refuse_past(max_seconds, spent, work, way_out)
-        with overflow_explained(problem):
-            weights = _solve(_system(problem, limbs), part_of(progress, step, len(LIMB_COUNTS)))
-        if (
-            previous is not None
-            and abs(weights - previous).max() <= _AGREEMENT * abs(weights).max()
-        ):
-            if progress:
-                progress(1.0)
-            return CustomRule(points, weights)
+        passes = LIMB_COUNTS[: max(step + 1, 2)]
+        refuse_past(max_seconds, sum(_seconds(problem, count) for count in passes), work, way_out)
+        report = part_of(progress, step, len(LIMB_COUNTS))
+        weights = _solve(_system(problem, limbs), definite, report)
+        if weights is not None and previous is not None:
+            change = abs(weights - previous).max()
+            if change <= _AGREEMENT * abs(weights).max():
+                return weights
         previous = weights
     raise ValueError(
         f"{work} cannot be resolved, because the kernel matrix is too close to singular: use "
         "fewer points, larger weights or a smaller alpha."
     )
+
+
+def optimal_seconds(space: Space, rule: Rule) -> float:
+    """About how long `optimal_weights` takes: one pass more than the condition number needs."""
+    problem = problem_of(space, rule)
+    bits = 2 * space.alpha * math.log2(2 * rule.size) - math.log2(_AGREEMENT)
+    passes = bisect_left(LIMB_COUNTS, bits / _TRUSTED_BITS_PER_LIMB) + 2
+    return sum(_seconds(problem, limbs) for limbs in LIMB_COUNTS[:passes])
 
 
 def _seconds(problem: Problem, limbs: int) -> float:
@@ -89,14 +113,19 @@ def _system(problem: Problem, limbs: int) -> Ball:
     return system
 
 
-def _solve(system: Ball, progress: Progress | None) -> Floats:
-    """Gaussian elimination, which needs no pivoting as K is positive semi-definite."""
+def _solve(system: Ball, definite: bool, progress: Progress | None) -> Floats | None:
+    """Gaussian elimination, which needs no pivoting as K is positive semi-definite.
+
+    If K is definite, a pivot lost in rounding means too few limbs, and the result is None.
+    """
     size, limbs = system.shape[0], system.limbs
     noise = np.diagonal(system.planes[0]) * 2.0 ** (-_TRUSTED_BITS_PER_LIMB * limbs)
     reduced = []  # the rows of the triangular system, divided by their pivots
     for i in range(size):
         system.radius[...] = 0.0  # radii would only grow without meaning here
         pivot = sum(map(Fraction, system.planes[:, 0, 0].tolist()), Fraction(0))
+        if definite and pivot <= noise[i]:
+            return None
         inverse = 1 / pivot if pivot > noise[i] else 0  # a node that adds nothing gets no weight
         reduced.append(system[0, 1:] * Ball.rounded([inverse], limbs))
         if i < size - 1:

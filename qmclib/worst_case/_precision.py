@@ -43,11 +43,11 @@ class TooExpensiveError(ValueError):
 
 def operation_seconds(limbs: int) -> float:
     """The time of one ball operation on a two-core machine, the unit of every estimate."""
-    return 1e-10 * limbs**2.4
+    return 1.4e-10 * limbs**2.4
 
 
 def refuse_past(limit: float, seconds: float, work: str, way_out: str) -> None:
-    if seconds > _checks.real("max_seconds", limit, 0):
+    if limit != math.inf and seconds > _checks.real("max_seconds", limit, 0):
         raise TooExpensiveError(
             f"{work} would take about {duration(seconds)}, past the limit of {duration(limit)}. "
             f"{way_out}"

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
 
+from qmclib._balls import fraction_of, high_precision
 from qmclib._checks import shown
 from qmclib.lattice import Lattice, projected, without_repeats
 from qmclib.pod_weights import PODWeights, product_part
@@ -29,6 +29,10 @@ class Problem:
     @property
     def dim(self) -> int:
         return len(self.coordinates)
+
+    @property
+    def dimensions(self) -> str:
+        return f"{self.dim} dimension{'s' * (self.dim != 1)}"
 
     @cached_property
     def lattice(self) -> Lattice:
@@ -73,14 +77,16 @@ class Problem:
         step = 2 if self.folded else 1
         return range(step, int(self.alpha) + 1, step)
 
-    def fold_scale(self, context: Any) -> Any:
+    @property
+    def fold_scale(self) -> Fraction:
         """The c for which a folded kernel has the factors 1 + c γ (ω(x - y) + ω(x + y))/2."""
-        halving = context.mpf(4) ** -self.alpha if isinstance(self.rule, SymmetrizedRule) else 1
+        quarter, pi_squared = inverse_powers(self.alpha)
+        halving = quarter if isinstance(self.rule, SymmetrizedRule) else Fraction(1)
         if isinstance(self.space, Sobolev):
-            return halving * context.pi ** (-2 * self.alpha)
+            return halving * pi_squared
         if isinstance(self.space, KorobovCosine):
-            return (1 + context.mpf(halving)) / 2
-        return context.mpf(halving if isinstance(self.space, Cosine) else 1)
+            return (1 + halving) / 2
+        return halving if isinstance(self.space, Cosine) else Fraction(1)
 
     def weight_defect(self) -> Fraction:
         """1 minus the sum of the rule's weights, which is its error on the constant 1."""
@@ -98,9 +104,16 @@ class Problem:
         if not isinstance(self.rule, LatticeRule):
             weights += f" and node weights up to {abs(self.rule.nodes()[1]).max():g}"
         return ValueError(
-            f"The worst-case error overflows float64: {weights} are too large in {self.dim} "
-            "dimensions. Use smaller or decaying weights, such as j^-2, or fewer dimensions."
+            f"The worst-case error overflows float64: {weights} are too large in {self.dimensions}. "
+            "Use smaller or decaying weights, such as j^-2, or fewer dimensions."
         )
+
+
+@lru_cache(maxsize=64)
+def inverse_powers(alpha: float) -> tuple[Fraction, Fraction]:
+    """4^-α and π^-2α, to 1,200 bits: their error is below the least float64."""
+    context = high_precision(22)
+    return fraction_of(context.mpf(4) ** -alpha), fraction_of(context.pi ** (-2 * alpha))
 
 
 def checked_space(value: object) -> Space:

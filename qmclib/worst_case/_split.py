@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations
-from types import MappingProxyType
 
 from qmclib import _checks
 from qmclib._balls import Ball
@@ -80,7 +79,7 @@ def error_by_projection(
         )
     total, rest, *found = results(ball, method_name(problem))
     parts = {u: part for u, part in zip(projections, found, strict=True) if u or part.squared}
-    return ProjectionSplit(total, MappingProxyType(parts), rest)
+    return ProjectionSplit(total, parts, rest)
 
 
 def _projected(problem: Problem, u: Projection) -> Problem:

@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from qmclib._balls import Ball, high_precision
+from qmclib._balls import Ball
 from qmclib._threads import Progress, part_of
 from qmclib.worst_case._lattice_values import multiplicity, omega_reader, reader_operations
 from qmclib.worst_case._precision import operation_seconds, summed
@@ -37,7 +37,7 @@ def seconds(problem: Problem, limbs: int) -> float:
 def evaluate(problem: Problem, limbs: int, prefixes: bool, progress: Progress | None) -> Ball:
     n, dim = problem.lattice.n, problem.dim
     read = omega_reader(problem.alpha, problem.lattice, limbs)
-    scale = Ball.rounded([problem.fold_scale(high_precision(limbs))], limbs)
+    scale = Ball.rounded([problem.fold_scale], limbs)
     weights = [scale * weight for weight in problem.weights]
 
     def task(points: range) -> Ball:

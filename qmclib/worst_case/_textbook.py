@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from qmclib._balls import high_precision
 from qmclib._checks import Floats, shown
 from qmclib._threads import index_ranges
 from qmclib.omega import omega
@@ -48,7 +47,7 @@ def _check_size(numbers: int) -> None:
 
 
 def _over_subsets(problem: Problem) -> float:
-    weights = np.array(problem.weights) * float(problem.fold_scale(high_precision(1)))
+    weights = np.array(problem.weights) * float(problem.fold_scale)
     lattice, classes = problem.lattice, 2 - problem.lattice.n % 2
     means: Floats = np.zeros((classes, 2**problem.dim))
     for start, stop in index_ranges(0, lattice.n, max(2, _BLOCK_NUMBERS >> problem.dim)):

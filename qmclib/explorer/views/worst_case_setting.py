@@ -1,0 +1,74 @@
+"""The smoothness and weights that the views of the worst-case page have in common."""
+
+import shlex
+from dataclasses import dataclass
+
+from qmclib.explorer import controls, shared
+from qmclib.kernels.grids import four_spaces
+from qmclib.plots import theme
+from qmclib.pod_weights import PODWeights
+from qmclib.rules import LATTICE_RULES
+from qmclib.spaces import Korobov, Space
+from qmclib.weight_families import parse_pod_weights, parse_weights
+
+SPACES = {name: style.label for name, style in theme.SPACES.items()}
+RULES = {name: theme.RULES[name].label for name in LATTICE_RULES}
+# What presets set, since these values follow the visitor and are not reset.
+USUAL = {"weights": "j^-2", "order_weights": "1", "lattice": "cbc-a2"}
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The weights are still text, so that wrong text spoils the figure and not the controls."""
+
+    alpha: float
+    weights: str
+    order: str = "1"
+
+    @property
+    def is_pod(self) -> bool:
+        return self.order.strip() not in ("", "1")
+
+    def space(self, name: str, dim: int) -> Space:
+        if name == "korobov" and self.is_pod:
+            return Korobov(self.alpha, parse_pod_weights(self.weights, self.order, dim))
+        return four_spaces(self.alpha, parse_weights(self.weights, dim), matched=False)[name]
+
+    def label(self, name: str, space: Space) -> str:
+        """The name of a space, with whatever sets it apart from the others."""
+        if isinstance(space.weights, PODWeights):
+            return f"{SPACES[name]} (POD)"
+        return SPACES[name] + f" (α = {space.alpha:g})" * (space.alpha != self.alpha)
+
+    def command(self, name: str, space: Space, rule_flags: str) -> str:
+        flags = f"--space {name} --alpha {space.alpha:g} --weights={shlex.quote(self.weights)}"
+        if isinstance(space.weights, PODWeights):
+            flags += f" --order-weights={shlex.quote(self.order)}"
+        return f"qmclib error {rule_flags} {flags}"
+
+
+def read(alpha: float, *, orders: bool = False) -> Setting:
+    """The controls for the weights; `orders` where a Korobov space is in view."""
+    weights = shared.weights_text()
+    if not orders:
+        return Setting(alpha, weights)
+    meaning = (
+        "In the Korobov space, a set of k coordinates has Γₖ times the product of their γⱼ. "
+        "`1` gives product weights; try `k!`."
+    )
+    return Setting(
+        alpha, weights, controls.text("order_weights", "Order weights Γₖ", "1", help=meaning)
+    )
+
+
+def space_code(space: Space) -> str:
+    weights = space.weights
+    if isinstance(weights, PODWeights):
+        text = f"q.PODWeights({list(weights.product)}, {list(weights.order)})"
+    else:
+        text = str(list(weights))
+    return f"q.{type(space).__name__}({repr(space.alpha).removesuffix('.0')}, {text})"
+
+
+def rule_code(name: str, lattice: str) -> str:
+    return f"q.{LATTICE_RULES[name].__name__}({lattice})"

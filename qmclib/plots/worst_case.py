@@ -1,0 +1,278 @@
+"""Figures of worst-case errors, their bounds, and where they come from."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from qmclib import digits
+from qmclib._checks import Floats
+from qmclib.plots import theme
+from qmclib.worst_case import DualTerms, WorstCaseError
+from qmclib.worst_case.studies import ErrorStudy, Gap, HardestMap, Reweighting
+
+Trace = dict[str, Any]
+
+_ERROR = "worst-case error e"
+_ALL_ZERO = "Every error is zero, since every weight is: make a weight positive."
+_HOVER = "%{text}<extra>%{fullData.name}</extra>"
+_GAPS = {
+    "Theorem 2": theme.Style("Theorem 2: tent, cosine", theme.RULES["tent"].color, "triangle-up"),
+    "Theorem 3": theme.Style(
+        "Theorem 3: symmetrized, Korobov + cosine", theme.RULES["symmetrized"].color, "diamond"
+    ),
+    "Corollary 4": theme.Style(
+        "Corollary 4: symmetrized, cosine", theme.RULES["symmetrized"].color, "diamond-open", "dot"
+    ),
+}
+
+
+def error_text(error: WorstCaseError, *, squared: bool = False, most: int = 4) -> str:
+    """e or e² in digits that are certain."""
+    if not error.resolved:
+        return "below resolution"
+    if not error.squared:
+        return "0"
+    if squared:
+        return digits.pretty(error.squared, error.uncertainty, most)
+    return digits.pretty(error.value, error.uncertainty / error.value + math.ulp(error.value), most)
+
+
+def _line(name: str, points: Mapping[int, float], **more: Any) -> Trace:
+    x, y = list(points), list(points.values())
+    mode = "lines" if len(x) > 1 else "markers"
+    return {
+        "type": "scatter",
+        "mode": mode,
+        "name": name,
+        "x": x,
+        "y": y,
+        "hoverinfo": "skip",
+    } | more
+
+
+def _errors(name: str, errors: Mapping[int, WorstCaseError], **more: Any) -> Trace:
+    known = {n: error for n, error in errors.items() if error.resolved}
+    text = [f"n = {n:,}<br>e = {error_text(error)}" for n, error in known.items()]
+    values = {n: error.value for n, error in known.items()}
+    return _line(name, values, text=text, hoverinfo=None, hovertemplate=_HOVER, **more)
+
+
+def _curve(style: theme.Style, errors: Mapping[int, WorstCaseError]) -> list[Trace]:
+    """The resolved errors joined up, and the others as arrows down from their upper bounds."""
+    look = {"mode": "lines+markers", "line": style.line(2.5), "marker": style.marker(8)}
+    hidden = {n: error.value for n, error in errors.items() if not error.resolved}
+    arrow = {"symbol": "arrow-down-open", "size": 11, "color": style.color}
+    below = _line("below resolution", hidden, mode="markers", marker=arrow, hoverinfo="name")
+    return [trace for trace in (_errors(style.label, errors, **look), below) if trace["x"]]
+
+
+def _heights(traces: list[Trace]) -> list[float]:
+    heights = [y for trace in traces for y in trace["y"] if 0 < y < math.inf]
+    if not heights:
+        raise ValueError(_ALL_ZERO)
+    return heights
+
+
+def _float64(squares: Mapping[int, float], style: theme.Style, bottom: float) -> list[Trace]:
+    """Positive results at their root; the others, which have none, along the bottom."""
+    traces = []
+    for name, symbol, positive in (
+        ("float64", "circle-open", True),
+        ("float64: e² ≤ 0", "x", False),
+    ):
+        chosen = {n: square for n, square in squares.items() if (square > 0) == positive}
+        heights = {n: math.sqrt(square) if positive else bottom for n, square in chosen.items()}
+        text = [f"float64 prints e² = {square:.2e}" for square in chosen.values()]
+        marker = {"symbol": symbol, "size": 15 if positive else 11, "color": style.color}
+        look = {"mode": "markers", "marker": marker, "hoverinfo": "text", "text": text}
+        traces += [_line(name, heights, **look)] * bool(chosen)
+    return traces
+
+
+def _against_n(traces: list[Trace], low: float, high: float, **layout: Any) -> go.Figure:
+    named = set()
+    for trace in traces:  # One legend entry for each name.
+        trace |= {"legendgroup": trace["name"], "showlegend": trace["name"] not in named}
+        named.add(trace["name"])
+    sizes = [n for trace in traces for n in trace["x"]]
+    return theme.figure(
+        traces,
+        showlegend=True,
+        xaxis=theme.power_of_two_axis("lattice points n", min(sizes), max(sizes)),
+        yaxis=theme.log_axis(_ERROR, low, high),
+        **layout,
+    )
+
+
+def errors_figure(study: ErrorStudy, *, title: str = "", height: int = 540) -> go.Figure:
+    """e against n for each rule, with the Korobov bounds, the CBC bound and Theorem 4's shape."""
+    styles = {name: theme.RULES[name] for name in study.curves}
+    traces = [t for name, style in styles.items() for t in _curve(style, study.curves[name].exact)]
+    for name, curve in study.curves.items():
+        color = styles[name].color
+        look = {"line": {"color": color, "dash": "dash", "width": 1.3}, "legendrank": 1001}
+        look["marker"] = {"color": color, "symbol": "line-ew-open", "size": 20}
+        traces += [_errors("Korobov bound", curve.bound, **look)] * bool(curve.bound)
+    heights = _heights(traces)
+    if study.shape:
+        # Any height is as right as another, so it goes just under every curve.
+        pairs = (pair for trace in traces for pair in zip(trace["x"], trace["y"], strict=True))
+        scale = min(y / study.shape[n] for n, y in pairs) / 4
+        shape = {n: scale * value for n, value in study.shape.items()}
+        line = {"color": theme.MUTED, "width": 5}
+        traces.append(_line("shape of Theorem 4", shape, line=line, opacity=0.4, legendrank=1003))
+        heights += shape.values()
+    if study.cbc:
+        look = {"line": {"color": theme.MUTED, "dash": "dot", "width": 2}, "legendrank": 1002}
+        traces.append(_line("CBC bound", study.cbc, **look))
+        heights += study.cbc.values()
+    squares = [square for curve in study.curves.values() for square in curve.float64.values()]
+    heights += [math.sqrt(square) for square in squares if square > 0]
+    margin = max(2, (max(heights) ** 0.03) / (min(heights) ** 0.03))
+    low = min(heights) / margin
+    for name, curve in study.curves.items():
+        traces += _float64(curve.float64, styles[name], low)
+    low /= margin ** any(square <= 0 for square in squares)
+    return _against_n(traces, low, max(heights) * margin, title=title, height=height)
+
+
+def gap_figure(gaps: Mapping[str, Gap]) -> go.Figure:
+    """The exact e² as a share of the Korobov value, against the dimension."""
+    traces = []
+    if not any(gap.bound[-1].squared for gap in gaps.values()):
+        raise ValueError(_ALL_ZERO)
+    for name, gap in gaps.items():
+        style = _GAPS[name]
+        text = [
+            f"e² = {error_text(exact, squared=True)}<br>bound {error_text(bound, squared=True)}"
+            for exact, bound in zip(gap.exact, gap.bound, strict=True)
+        ]
+        look = {"mode": "lines+markers", "line": style.line(2.5), "marker": style.marker(10)}
+        ratios = dict(enumerate(gap.ratios, 1))
+        traces.append(_line(style.label, ratios, text=text, hoverinfo="text", **look))
+    equality = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1}
+    label = {"text": "equality, as printed", "textposition": "end", "font": {"color": theme.MUTED}}
+    return theme.figure(
+        traces,
+        height=460,
+        xaxis=theme.axis("dimension s", dtick=1, showgrid=False),
+        yaxis=theme.axis("exact e² ÷ Korobov value", range=[0, 1.1], tickformat=".0%"),
+        shapes=[equality | {"line": {"color": theme.MUTED, "dash": "dash"}, "label": label}],
+    )
+
+
+def _nodes(points: Floats, marker: dict[str, Any], **more: Any) -> Trace:
+    across = {"x": points[:, 0], "y": points[:, min(1, points.shape[1] - 1)], "cliponaxis": False}
+    return {"type": "scatter", "mode": "markers", "marker": marker} | across | more
+
+
+def hardest_figure(hardest: HardestMap, style: theme.Style) -> go.Figure:
+    """The hardest function as a heat map, under the nodes."""
+    heat = {
+        "type": "heatmap",
+        "x": hardest.side,
+        "y": hardest.side,
+        "z": hardest.values.astype(np.float32),
+        "zmid": 0,
+        "zsmooth": "best",
+        "colorscale": theme.DIVERGING,
+        "colorbar": {"orientation": "h", "thickness": 12, "exponentformat": "power", "nticks": 5}
+        | {"len": 280, "lenmode": "pixels", "y": 1, "title": {"text": "f", "side": "right"}},
+        "hovertemplate": "f(%{x:.3~f}, %{y:.3~f}) = %{z:.3~g}<extra></extra>",
+    }
+    size = 13 if len(hardest.nodes) <= 150 else 6
+    marker = style.marker(size, line={"color": "white", "width": 1.2})
+    nodes = _nodes(hardest.nodes, marker, hoverinfo="skip")
+    return theme.figure([heat, nodes], height=580, showlegend=False, **theme.unit_square())
+
+
+def dual_terms_figure(terms: DualTerms, total: WorstCaseError) -> go.Figure:
+    """Each dual pair's share of the Korobov e², and how much of it the tent rule keeps."""
+    names = ["±(" + ", ".join(map(str, h)).replace("-", "−") + ")" for h in terms.vectors.tolist()]
+    shares, tent = terms.terms / total.squared, theme.RULES["tent"].color
+    parts = (
+        ("kept by the tent rule in the cosine space", shares * terms.kept, tent),
+        ("in the Korobov value only", shares * (1 - terms.kept), theme.SPACES["korobov"].color),
+    )
+    bar = {
+        "type": "bar",
+        "orientation": "h",
+        "y": names,
+        "hovertemplate": "%{x:.3~%}<extra></extra>",
+    }
+    figure = theme.figure(
+        [bar | {"name": name, "x": x, "marker": {"color": color}} for name, x, color in parts],
+        height=130 + 30 * len(names),
+        barmode="stack",
+        xaxis=theme.axis("share of the Korobov e²", tickformat="~%", showgrid=True),
+        yaxis=theme.axis("dual vector h", autorange="reversed", type="category"),
+    )
+    return figure.update_layout(legend_traceorder="normal")
+
+
+def weights_figure(points: Floats, weights: Floats, style: theme.Style, title: str) -> go.Figure:
+    """Nodes in their first two coordinates, with the area of each marker showing its weight."""
+    largest = float(np.abs(weights).max()) or 1.0
+    diameters = np.maximum(
+        min(20, 130 / math.sqrt(len(weights))) * np.sqrt(abs(weights) / largest), 2
+    )
+    traces = []
+    for name, chosen, symbol in (
+        ("positive weight", weights >= 0, "circle"),
+        ("negative weight", weights < 0, "circle-open"),
+    ):
+        marker = {"color": style.color, "symbol": symbol, "size": diameters[chosen], "opacity": 0.9}
+        marker["line"] = {"width": 1.5 * (symbol != "circle")}
+        hover = "(%{x:.4~f}, %{y:.4~f})<br>weight %{customdata:.4~g}<extra></extra>"
+        more = {"name": name, "customdata": weights[chosen], "hovertemplate": hover}
+        traces.append(_nodes(points[chosen], marker, **more))
+    square = theme.unit_square(y_title="x₂" if points.shape[1] > 1 else "x₁")
+    return theme.figure(traces, title=title, showlegend=bool((weights < 0).any()), **square)
+
+
+def reweighting_figure(found: Reweighting, style: theme.Style) -> go.Figure:
+    """e against n, with a rule's own weights and with the optimal ones."""
+    traces = _curve(theme.Style("equal weights", style.color, style.symbol), found.own)
+    traces += _curve(
+        theme.Style("optimal weights", style.color, "circle-open", "dot"), found.optimal
+    )
+    heights = _heights(traces)
+    return _against_n(traces, min(heights) / 2, max(heights) * 2, title="Worst-case error")
+
+
+def scores_figure(
+    errors: Mapping[tuple[str, str], WorstCaseError],
+    spaces: Mapping[str, str],
+    sizes: Mapping[str, int],
+) -> go.Figure:
+    """Rules side by side in each space. `spaces` gives the labels and `sizes` the node counts."""
+    traces = []
+    for index, (rule, size) in enumerate(sizes.items()):
+        style, found = theme.RULES[rule], [errors[space, rule] for space in spaces]
+        symbols = [style.symbol if error.resolved else "arrow-down-open" for error in found]
+        offset = 0.16 * (index - (len(sizes) - 1) / 2)
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "name": f"{style.label} ({size:,})",
+                "x": [column + offset for column in range(len(spaces))],
+                "y": [error.value for error in found],
+                "text": [f"e = {error_text(error)}" for error in found],
+                "hovertemplate": _HOVER,
+                "marker": style.marker(16 if rule == "custom" else 10) | {"symbol": symbols},
+            }
+        )
+    heights = _heights(traces)
+    names = [label.replace(" +", "<br>+").replace(" (", "<br>(") for label in spaces.values()]
+    return theme.figure(
+        traces,
+        title="Against lattice rules (nodes)",
+        xaxis=theme.axis(
+            showgrid=False, tickvals=list(range(len(names))), ticktext=names, tickangle=0
+        ),
+        yaxis=theme.log_axis(_ERROR, min(heights) / 4, max(heights) * 4),
+    )
