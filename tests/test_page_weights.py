@@ -57,6 +57,12 @@ def test_a_family_sets_the_shared_weights():
     assert (parameter(app, "weights"), parameter(app, "order_weights")) == ("0.1", "")
 
 
+def test_unit_order_weights_from_another_page_are_product_weights():
+    assert (
+        run_page("weights?dim=4&order_weights=1").app.selectbox("control-family").value == "power"
+    )
+
+
 def test_pinning_copies_the_choice_into_the_link():
     app = press(run_page("weights?alpha=3&weights=0.5^j&dim=4"), "Pin this")
     assert [parameter(app, f"pinned_{name}") for name in ("alpha", "weights")] == ["3", "0.5^j"]

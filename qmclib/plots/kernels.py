@@ -54,7 +54,7 @@ def heat_maps(matrices: Mapping[str, Floats], labels: Labels = None) -> go.Figur
         height=620,
         margin={"l": 10, "r": 10, "t": 28, "b": 10},
         annotations=titles,
-        coloraxis=_colours(1, reach, "K(x, y)\u2003", length=260),
+        coloraxis=_colours(1, reach, "K(x, y)\u00a0\u00a0\u00a0", length=260),
         **layout,
     )
 

@@ -70,14 +70,14 @@ def against_points(
         else:
             height = curve.errors[curve.n.index(need.n)].value
         ring = style.marker(18, symbol="circle-open", line={"width": 2})
-        traces.append(go.Scatter(x=[need.n], y=[height], mode="markers", marker=ring, **_SILENT))
+        traces.append(go.Scatter(x=[need.n], y=[height], marker=ring, cliponaxis=False, **_SILENT))
         drawn += [height] if height else []
     return theme.figure(
         traces,
         showlegend=True,
         xaxis=theme.power_of_two_axis("points n", 1, right),
         yaxis=_error_axis(drawn),
-        **_level(target, "target", left=True),
+        **_level(target, "target"),
     )
 
 
@@ -135,7 +135,7 @@ def by_pair(title: str, origins: Origins) -> go.Figure:
 
 
 def mismatch_map(found: Mismatch, labels: Sequence[str]) -> go.Figure:
-    """The loss of each vector (a row) in each space (a column). `labels` may hold markup."""
+    """The loss of each vector (a row) in each space (a column). A label is "α, γ", in markup."""
     loss, places = found.loss, list(range(len(labels)))
     heat = go.Heatmap(
         z=np.log10(loss),
@@ -150,13 +150,13 @@ def mismatch_map(found: Mismatch, labels: Sequence[str]) -> go.Figure:
         colorscale=_LOSS_COLOURS,
         hovertemplate="e = %{customdata}, a factor %{text}<extra></extra>",
     )
-    ticks = {"tickvals": places, "showgrid": False}
-    across = [label.replace("α = ", "α=").replace(", ", "<br>") for label in labels]
+    ticks = {"tickvals": places, "tickangle": 0, "showgrid": False}
+    across = [label.replace(", ", "<br>") for label in labels]
     return theme.figure(
         [heat],
         height=480,
-        xaxis=theme.axis("used in", ticktext=across, side="top", **ticks),
-        yaxis=theme.axis("built for", ticktext=labels, autorange="reversed", **ticks),
+        xaxis=theme.axis("used with α (above), γ (below)", ticktext=across, side="top", **ticks),
+        yaxis=theme.axis("built for α, γ", ticktext=labels, autorange="reversed", **ticks),
     )
 
 
@@ -254,9 +254,9 @@ def _error_axis(values: Sequence[float]) -> dict[str, Any]:
     )
 
 
-def _level(height: float, text: str, *, left: bool = False) -> dict[str, Any]:
+def _level(height: float, text: str) -> dict[str, Any]:
     """A labelled horizontal line on a log axis."""
     line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": height, "y1": height}
-    label = {"text": text, "xref": "paper", "x": int(not left), "y": np.log10(height)}
+    label = {"text": text, "xref": "paper", "x": 0, "y": np.log10(height)}
     label |= {"showarrow": False, "yanchor": "bottom", "font": {"size": 13, "color": theme.MUTED}}
     return {"shapes": [line | {"line": _RULE}], "annotations": [label]}

@@ -1,8 +1,8 @@
 """Views that set a choice of weights beside a pinned one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -15,6 +15,8 @@ from qmclib.plots import weights as plots
 from qmclib.tuning import PointsNeeded, built, error_against_points, shares, sizing
 from qmclib.tuning.sizing import ErrorCurve
 from qmclib.worst_case import WorstCaseError
+
+Result = TypeVar("Result")
 
 MAX_DIM = 300
 _MAX_PAIR_DIM = 24
@@ -34,9 +36,15 @@ class _Vectors:
     def source(self) -> built.Source:
         return self.lattice.at(self.dim, self.n) if self.lattice else self.n
 
-    def job(self, choice: Choice, seconds: float) -> Job:
-        command = "" if self.lattice else choice.command(self.dim, self.n)
-        return Job("Computing errors", seconds, _REDUCE, command)
+    def study(
+        self, choices: Sequence[Choice], run: Callable[..., Result], seconds: Callable[..., float]
+    ) -> dict[str, Result]:
+        """`run(space, source)` for each choice, by its label, under one budget."""
+        spaces = {choice: choice.space(self.dim) for choice in choices}
+        total = sum(seconds(space, self.source) for space in spaces.values())
+        command = "" if self.lattice else choices[0].command(self.dim, self.n)
+        job = Job("Computing errors", total, _REDUCE, command)
+        return {c.label: compute(run, space, self.source, job=job) for c, space in spaces.items()}
 
     def code(self, choices: Sequence[Choice], name: str, results: Sequence[str]) -> str:
         """For each choice its space and rule, then `results` with its prefix for {0}."""
@@ -90,12 +98,9 @@ def against_dimension() -> None:
         choices = weights_choice.with_pinned()
         vectors = _vectors(choices, MAX_DIM, 50)
     with main, messages.in_place():
-        studies: dict[str, built.Growth] = {}
+        studies = vectors.study(choices, built.growth, built.seconds)
         data: dict[str, Any] = {"dim": range(1, vectors.dim + 1)}
-        for choice in choices:
-            space = choice.space(vectors.dim)
-            job = vectors.job(choice, built.seconds(space, vectors.source))
-            study = studies[choice.label] = compute(built.growth, space, vectors.source, job=job)
+        for choice, study in zip(choices, studies.values(), strict=True):
             data |= _error_columns(choice.prefix, study.errors)
             data[f"{choice.prefix}cbc_bound"] = [study.bounds.get(dim) for dim in data["dim"]]
         figures.show(
@@ -106,8 +111,9 @@ def against_dimension() -> None:
             f"{_each(choices, [_growth_text(study) for study in studies.values()])} "
             r"For product weights the error stays bounded in s exactly when $\sum_j \gamma_j$ is "
             "finite: the problem is *strongly tractable*. With constant weights, however small, it "
-            "grows exponentially. Choose the power family and lower p through 1 to see the level "
-            "curve begin to climb. Pin a choice to compare others with it.",
+            "grows exponentially. In the power family, lower p through 1 and the level curve "
+            "begins to climb. A vector built component by component (CBC) is sure to stay under "
+            "its dashed bound.",
             data=data,
             code=vectors.code(
                 choices,
@@ -128,12 +134,9 @@ def projections() -> None:
         choices = weights_choice.with_pinned()
         vectors = _vectors(choices, _MAX_PAIR_DIM, 8)
     with main, messages.in_place():
-        found: dict[str, shares.Origins] = {}
+        found = vectors.study(choices, shares.origins, shares.origins_seconds)
         data: dict[str, Any] = {"coordinate": range(1, vectors.dim + 1)}
-        for choice in choices:
-            space = choice.space(vectors.dim)
-            job = vectors.job(choice, shares.origins_seconds(space, vectors.source))
-            origins = found[choice.label] = compute(shares.origins, space, vectors.source, job=job)
+        for choice, origins in zip(choices, found.values(), strict=True):
             data[f"{choice.prefix}share"] = origins.involving
             for j, column in enumerate(origins.pairs.T, 1):
                 data[f"{choice.prefix}pair_with_{j}"] = [None] * (j - 1) + list(column[j - 1 :])
@@ -150,8 +153,8 @@ def projections() -> None:
             r"\gamma_u e_u^2$. A bar is the part that would go if coordinate j were switched off; "
             "a set counts for each of its members. A cell is the part from exactly one pair, or on "
             "the diagonal from one coordinate, where evenly spaced points leave little. "
-            f"{_each(choices, findings)} The search serves the pairs of large weight first, so "
-            "the error is often left in later coordinates. A bright cell is a poor projection.",
+            f"{_each(choices, findings)} A bright cell is a pair that matters and whose "
+            "points line up badly. Make the weights fall faster and the bars lean to the left.",
             data=data,
             code=vectors.code(
                 choices,
@@ -195,7 +198,8 @@ def points_needed() -> None:
         data: dict[str, Any] = {}
         lines = [weights_choice.imports(choices) + "from qmclib.tuning import error_against_points"]
         for choice in choices:
-            space, seconds = choice.space(dim), sizing.curve_seconds(choice.space(dim), max_n)
+            space = choice.space(dim)
+            seconds = len(choices) * sizing.curve_seconds(space, max_n)
             job = Job("Building a vector for each n", seconds, _REDUCE, choice.command(dim, max_n))
             curve = compute(error_against_points, space, max_n=max_n, job=job)
             curves[choice.label] = curve

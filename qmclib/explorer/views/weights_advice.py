@@ -36,7 +36,7 @@ def mismatch_map() -> None:
             n = controls.power_of_two("m", "Points n", 4, 18, 12)
     with main, messages.in_place():
         choices = [Choice(alpha, text) for alpha in _ALPHAS for text in _DECAYS] + [own]
-        labels = [f"α = {c.alpha}, {_DECAYS[c.text]}" for c in choices[:-1]] + ["Yours"]
+        labels = [f"{c.alpha}, {_DECAYS[c.text]}" for c in choices[:-1]] + ["You"]
         spaces = [choice.space(dim) for choice in choices]
         seconds = sum(built.seconds(space, n, len(spaces)) for space in spaces)
         job = Job("Building ten vectors", seconds, "the points or the dimension")
@@ -47,8 +47,8 @@ def mismatch_map() -> None:
             name="mismatch",
             caption=f"Each row is a vector of n = {count(n)} points in s = {dim} dimensions, built "
             "for one α and one decay of the weights γⱼ. A cell is its worst-case error in the "
-            "column's space, divided by that of the vector built for that space. Your vector "
-            f"loses at most a factor **{pretty(worst[-1], most=2)}**, and the riskiest here "
+            "column's space, divided by that of the vector built for that space. Your own "
+            f"choice loses at most a factor **{pretty(worst[-1], most=2)}**, and the riskiest here "
             f"**{pretty(worst.max(), most=2)}**. Look for pale rows: they are safe guesses. A "
             "vector built for equal weights does not protect the first coordinates, which hurts "
             "where they carry the integrand. Factors below 1 occur because the search is greedy.",
@@ -83,6 +83,7 @@ def _offer_to_adopt(found: Suggestion) -> None:
     st.button(
         "Use this α and these weights on every page",
         icon=":material/check:",
+        help=f"They become a typed list, which serves up to {found.space.dim} dimensions.",
         on_click=state.update,
         args=({"alpha": alpha, "weights": text, "order_weights": ""},),
     )
@@ -94,7 +95,7 @@ def for_an_integrand() -> None:
         integrand = integrands.choose(integrands.Choice("h", 10, 0.5))
         controls.presets(_PRESETS)
         with st.expander("Comparison, points and seed"):
-            rivals = {"equal": "Equal weights, α = 1", "own": "Your α and weights"}
+            rivals = {"equal": "Unit weights, α = 1", "own": "Your α and weights"}
             rival_name = controls.select("rival", "Compare with", rivals)
             rival = weights_choice.current() if rival_name == "own" else _UNINFORMED
             max_n = controls.power_of_two("top", "Points n, up to", 8, 18, 12)
@@ -106,7 +107,7 @@ def for_an_integrand() -> None:
         job = Job("Sampling the integrand", seconds, "the dimension or the formula's length")
         found = compute(suggest, f, seed=seed, job=job)
         runs = {}
-        for label, space in ("suggested", found.space), (rivals[rival_name], other):
+        for label, space in ("Suggested", found.space), (rivals[rival_name], other):
             seconds = 2 * trials.trial_seconds(f, space, max_n)  # the budget is for both
             job = Job("Building vectors and integrating", seconds, "the points or the dimension")
             runs[label] = compute(trial, f, space, max_n=max_n, seed=seed, job=job)

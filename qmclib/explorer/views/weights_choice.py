@@ -135,6 +135,8 @@ def imports(choices: Sequence[Choice]) -> str:
 def current() -> Choice:
     """The controls for the visitor's weights and α."""
     text, order = state.read("weights", str, _DEFAULT), state.read("order_weights", str, "").strip()
+    if order == "1" and state.chosen("family") != "pod":
+        order = ""  # Γ = 1 gives product weights, and other pages set it so.
     fitting = [name for name, family in _FAMILIES.items() if family.value_in(text) is not None]
     typing = state.chosen("family") == "typed" or not fitting
     name = "pod" if order else "typed" if typing else fitting[0]
