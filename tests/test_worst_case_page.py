@@ -24,6 +24,7 @@ def test_defaults_and_presets(view):
     [
         "alpha=0.55&space=sobolev&spaces=sobolev,korobov&m=4&float64=1",
         "lattice=1:0,0&dim=2",
+        "lattice=13:1&dim=3&m=5",
         "lattice=12:2,3&weights=1, 0&dim=2&rule=symmetrized",
         "space=korobov&spaces=korobov&order_weights=k!&m=4",
     ],

@@ -186,7 +186,7 @@ def hardest_figure(hardest: HardestMap, style: theme.Style) -> go.Figure:
     size = 13 if len(hardest.nodes) <= 150 else 6
     marker = style.marker(size, line={"color": "white", "width": 1.2})
     nodes = _nodes(hardest.nodes, marker, hoverinfo="skip")
-    return theme.figure([heat, nodes], height=580, showlegend=False, **theme.unit_square())
+    return theme.figure([heat, nodes], height=540, showlegend=False, **theme.unit_square())
 
 
 def dual_terms_figure(terms: DualTerms, total: WorstCaseError) -> go.Figure:
@@ -263,14 +263,15 @@ def scores_figure(
                 "y": [error.value for error in found],
                 "text": [f"e = {error_text(error)}" for error in found],
                 "hovertemplate": _HOVER,
-                "marker": style.marker(16 if rule == "custom" else 10) | {"symbol": symbols},
+                "marker": style.marker(14 if rule == "custom" else 10) | {"symbol": symbols},
             }
         )
     heights = _heights(traces)
     names = [label.replace(" +", "<br>+").replace(" (", "<br>(") for label in spaces.values()]
     return theme.figure(
         traces,
-        title="Against lattice rules (nodes)",
+        title="Against lattice rules (node counts)",
+        height=480,
         xaxis=theme.axis(
             showgrid=False, tickvals=list(range(len(names))), ticktext=names, tickangle=0
         ),

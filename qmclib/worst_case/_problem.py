@@ -104,8 +104,8 @@ class Problem:
         if not isinstance(self.rule, LatticeRule):
             weights += f" and node weights up to {abs(self.rule.nodes()[1]).max():g}"
         return ValueError(
-            f"The worst-case error overflows float64: {weights} are too large in {self.dimensions}. "
-            "Use smaller or decaying weights, such as j^-2, or fewer dimensions."
+            f"The worst-case error overflows float64: {weights} are too large in "
+            f"{self.dimensions}. Use smaller or decaying weights, such as j^-2."
         )
 
 

@@ -25,7 +25,7 @@ def test_pasted_points_travel_in_the_link(visit):
     visitor = visit("worst_case?view=points")
     with visitor.changing_the_figure():
         visitor.type("points-text", "0.25, 0.5\n0.75, 0.5\n0.5, 0.1")
-    assert "3 points" in visitor.figures()
+    assert "Your points (3)" in visitor.figures()
     link = visitor.page.url.removeprefix(f"{visitor.url}/")
     assert visit(link).figures() == visitor.figures()
 
@@ -40,6 +40,6 @@ def test_uploaded_points(visit, tmp_path):
     visitor.click("Upload CSV")
     with visitor.changing_the_figure():
         visitor.control("points-upload").locator("input[type=file]").set_input_files(path)
-    assert "50 points, s = 3" in visitor.figures()
+    expect(visitor.page.get_by_text("50 points, s = 3")).to_be_visible()
     link = visitor.page.url.removeprefix(f"{visitor.url}/")
     assert "Ask the sender" in visit(link).problems()[0]

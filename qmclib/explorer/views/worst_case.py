@@ -147,8 +147,7 @@ def curves() -> None:
         with st.expander("More"):
             rules = controls.several("rules", "Rules", RULES, list(RULES))
             setting = settings.read(alpha, orders="korobov" in names)
-            choice = lattices.choose(dim)
-            n = lattices.level(choice, 14, 24)
+            choice, n = settings.lattice(dim, 14, 24, slider=st.container(), notes=main)
             patient = controls.toggle("patient", "Longer curves", help="Takes up to 15 seconds.")
     with main, messages.in_place():
         if not (names and rules):
@@ -198,8 +197,7 @@ def gap() -> None:
         dim = controls.integer("dim", "Dimension s", 1, 16, min(6, lattices.current().full.dim))
         controls.presets(GAP_PRESETS)
         with st.expander("Lattice"):
-            choice = lattices.choose(dim)
-            n = lattices.level(choice, 10, 20)
+            choice, n = settings.lattice(dim, 10, 20, slider=st.container(), notes=main)
     with main, messages.in_place():
         lattice, weights = choice.at(dim, n), parse_weights(setting.weights, dim)
         flags = f"{choice.flags(dim, n)} --rule tent"

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from qmclib import digits
 from qmclib._threads import Progress
@@ -71,21 +72,22 @@ class _Plane:
         return self.setting.label(self.space_name, space)
 
 
-def _plane(presets: controls.Presets, rule: str, level: int) -> _Plane:
+def _plane(presets: controls.Presets, rule: str, main: DeltaGenerator) -> _Plane:
     space = controls.select("space", "Space", SPACES, "cosine")
     rule = controls.select("rule", "Rule", RULES, rule)
     alpha = shared.alpha()
-    n = lattices.level(lattices.current(), level, 8)
+    slider = st.container()
     controls.presets(presets)
     with st.expander("More"):
-        setting, choice = settings.read(alpha, orders=space == "korobov"), lattices.choose(2)
+        setting = settings.read(alpha, orders=space == "korobov")
+        choice, n = settings.lattice(2, 6, 8, slider=slider, notes=main)
     return _Plane(space, rule, setting, choice, n)
 
 
 def hardest() -> None:
     main, side = page.columns()
     with side:
-        plane = _plane(HARDEST_PRESETS, "tent", 6)
+        plane = _plane(HARDEST_PRESETS, "tent", main)
     with main, messages.in_place():
         space, rule = plane.build()
         job = Job("Evaluating", hardest_seconds(space, rule, _MAP_SIZE**2), "n, or use a whole α")
@@ -131,10 +133,11 @@ def dual() -> None:
     with side:
         alpha = shared.alpha()
         dim = controls.integer("dim", "Dimension s", 1, 8, min(3, lattices.current().full.dim))
-        n = lattices.level(lattices.current(), 8, 16)
+        slider = st.container()
         controls.presets(DUAL_PRESETS)
         with st.expander("More"):
-            setting, choice = settings.read(alpha), lattices.choose(dim)
+            setting = settings.read(alpha)
+            choice, n = settings.lattice(dim, 8, 16, slider=slider, notes=main)
     with main, messages.in_place():
         space, lattice = setting.space("korobov", dim), choice.at(dim, n)
         job = Job("Searching", 0.5 + estimated_seconds(space, PlainRule(lattice)), "n")
@@ -167,7 +170,7 @@ def dual() -> None:
 def optimal() -> None:
     main, side = page.columns()
     with side:
-        plane = _plane(OPTIMAL_PRESETS, "plain", 6)
+        plane = _plane(OPTIMAL_PRESETS, "plain", main)
     with main, messages.in_place():
         (space, rule), style = plane.build(), theme.RULES[plane.rule_name]
         job = Job("Solving", 1.5 * optimal_seconds(space, rule), "n or α")

@@ -3,7 +3,9 @@
 import shlex
 from dataclasses import dataclass
 
-from qmclib.explorer import controls, shared
+from streamlit.delta_generator import DeltaGenerator
+
+from qmclib.explorer import controls, lattices, shared
 from qmclib.kernels.grids import four_spaces
 from qmclib.plots import theme
 from qmclib.pod_weights import PODWeights
@@ -59,6 +61,17 @@ def read(alpha: float, *, orders: bool = False) -> Setting:
     return Setting(
         alpha, weights, controls.text("order_weights", "Order weights Γₖ", "1", help=meaning)
     )
+
+
+def lattice(
+    dim: int, level: int, high: int, *, slider: DeltaGenerator, notes: DeltaGenerator
+) -> tuple[lattices.Choice, int]:
+    """The lattice control and n. Its slider, and any word of a stand-in, go where they are seen."""
+    choice = lattices.choose()
+    with notes:
+        choice = lattices.with_dimensions(choice, dim)
+    with slider:
+        return choice, lattices.level(choice, level, high)
 
 
 def space_code(space: Space) -> str:
