@@ -58,6 +58,12 @@ def test_rates_of_the_rectangle_and_trapezoidal_rules():
         assert q.fit_rate(study) == pytest.approx(order, abs=0.01)
 
 
+def test_cancellation_in_a_formula_raises_the_floor():
+    f = q.formula("(1e8 + x/3) - 1e8", 1)
+    level = last(q.convergence(f, q.TentRule(q.Lattice([1], 8)), exact=1 / 6))
+    assert 1e-12 < level.error < level.floor
+
+
 def test_the_fit_ignores_the_rounding_floor():
     study = [Level(2**m, 2**m, 1, max(16.0**-m, 2e-16), 9e-16, 0) for m in range(1, 21)]
     assert q.fit_rate(study) == pytest.approx(4)

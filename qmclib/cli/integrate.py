@@ -51,7 +51,7 @@ def _unshifted(options: Namespace, f: Function, rule: Rule) -> Report:
     with progress_bar("Integrating") as progress:
         (total,) = sums_over(f, [source], progress=progress)
     value = total.mean(source.denominator)
-    floor = max(total.rounding_floor(source.denominator, rule.dim), getattr(f, "rounding", 0.0))
+    floor = total.rounding_floor(source.denominator, rule.dim, f)
     rounding = _FLOOR_MARGIN * floor
     data, words = inputs.rule_summary(options, rule)
     data |= {"value": value, "rounding": rounding, "evaluations": total.evaluations}

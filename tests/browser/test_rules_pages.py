@@ -70,7 +70,7 @@ def test_the_lattice_follows_the_visitor_and_back_returns(visit):
     before = visitor.figures()
     with visitor.changing_the_figure():
         visitor.page.get_by_text("Rules", exact=True).click()
-        visitor.page.get_by_role("link", name="Convergence").click()
+        visitor.page.locator("a:visible").filter(has_text="Convergence").click()
     assert parameter(visitor, "lattice").startswith("1024:1,275")
     for _ in range(2):  # Entering a page and writing its state are a step each.
         visitor.page.go_back()
@@ -114,5 +114,5 @@ def test_curves_grow_live_and_a_change_abandons_them(visit):
     visitor.page.wait_for_function(f"{longest} > {early}")
     assert early < 25
     visitor.click("Higher-order nets")
-    visitor.page.wait_for_function(f"{longest} == 16")
+    visitor.page.wait_for_function(f"{longest} == 19")
     assert visitor.settle().page.get_by_role("progressbar").count() == 0

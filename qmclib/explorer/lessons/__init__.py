@@ -1,0 +1,1 @@
+"""The guided path: its steps, their frame and the glossary."""
