@@ -65,6 +65,7 @@ def diagram(
             for name, (left, _, right, top) in boxes.items()
         ]
         if "sobolev" not in boxes:
+            centres = centres | {"outside": centres["sobolev"]}
             notes.append(_note("Sobolev: for whole α only", 6, 95, "left", theme.MUTED))
     for region, (x, y) in centres.items():
         names = [
@@ -73,6 +74,7 @@ def diagram(
             if region in regions
         ]
         if names:
+            names = ["<i>In none:</i>"] * (region == "outside") + names
             notes.append(
                 _note((" &nbsp; &nbsp; " if region in _STRIPS else "<br>").join(names), x, y)
             )
@@ -125,7 +127,7 @@ def partial_norms(
     low = max(min(heights, default=1), high / 1e30)
     yaxis = theme.log_axis("norm so far", low / 1.5, high * 1.5)
     if high < 30 * low:
-        yaxis |= {"minorloglabels": "complete", "exponentformat": "e"}
+        yaxis = theme.axis("norm so far", range=[0, 1.1 * high], exponentformat="power")
     xaxis = theme.axis("terms up to frequency k", type="log", tickvals=[2, 8, 32, 128, 512])
     return theme.figure(traces, title=title, xaxis=xaxis, yaxis=yaxis, showlegend=True)
 

@@ -40,7 +40,7 @@ class Estimated(Evidence):
         if decay.kind != "power":
             reason = "the coefficients that count sink into rounding faster than a power of k"
             return Critical(math.inf, math.inf, math.inf, reason)
-        reason = f"{subject} fall like k^−p with p = {plus_minus(decay.rate, decay.uncertainty)}"
+        reason = f"{subject} fall like k⁻ᵖ with p = {plus_minus(decay.rate, decay.uncertainty)}"
         return _around(Measured(decay.rate - 0.5, decay.uncertainty), reason)
 
     def smoothness(self) -> Critical:
@@ -142,8 +142,8 @@ class Estimated(Evidence):
         if order.value == math.inf:
             return Critical(math.inf, math.inf, math.inf, "samples show no kink or singularity")
         reason = (
-            "the error of local polynomials falls like width^q with "
-            f"q = {plus_minus(order.value, order.error)}"
+            "the error of local polynomials falls like their width to the power "
+            f"{plus_minus(order.value, order.error)}"
         )
         found = _around(order, reason)
         return Critical(max(found.low, min(known, order.value)), order.value, found.high, reason)

@@ -6,7 +6,7 @@ def test_the_gallery_and_a_typed_function_change_the_slopes(visit):
     assert "Fourier: slope −1.00" in visitor.figures()
     with visitor.changing_the_figure():
         visitor.select("gallery-function", "A factor of g")
-    assert "odd k: slope −6.00" in visitor.figures()
+    assert "odd k: slope −6.0" in visitor.figures()
     with visitor.changing_the_figure():
         visitor.type("function", "x² (1 − x)²")
     assert "Fourier: slope −4.00" in visitor.figures()

@@ -18,7 +18,7 @@ def test_a_typed_function_is_placed_and_a_bad_one_explained(visit):
     with visitor.changing_the_figure():
         visitor.type("function", "abs(x - 0.3)")
     assert "★ your f" in visitor.figures()
-    expect(visitor.page.get_by_role("row").filter(has_text="Sobolev")).to_contain_text(
+    expect(visitor.page.get_by_role("listitem").filter(has_text="Sobolev")).to_contain_text(
         "no (estimated)"
     )
     visitor.type("function", "<b>sin(x")

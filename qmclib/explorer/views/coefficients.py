@@ -109,9 +109,9 @@ def _extension(f: Formula) -> Shown:
         pretty(value, floor, 8) if abs(value) > 2 * floor else "0" for value in (fourier, cosine)
     ]
     caption = (
-        "A lattice rule sees its integrand repeated. Repeating f itself (left) leaves a jump "
+        "A lattice rule sees its integrand repeated. Repeating f itself leaves a jump "
         "wherever f(0) ≠ f(1), and a jump allows only first-order convergence. The tent "
-        "$\\varphi(x) = 1 - |2x - 1|$ runs through f forwards and then backwards (right): the "
+        "$\\varphi(x) = 1 - |2x - 1|$ runs through f forwards and then backwards: the "
         "integral is the same, and the ends always meet. Since "
         r"$\cos(\pi k\varphi(x)) = \cos(2\pi kx)$, the Fourier coefficients of f∘φ *are* the "
         f"cosine coefficients of f, over √2: for k = 1, computed apart, **{both[0]}** and "

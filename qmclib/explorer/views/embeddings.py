@@ -1,6 +1,7 @@
 """Views of Theorem 1: its relations with their witnesses, and the visitor's own function."""
 
 import math
+from collections.abc import Callable
 from itertools import permutations
 from typing import Any
 
@@ -33,6 +34,7 @@ YOURS = "your f"
 
 _PAIRS = {f"{inner}-in-{outer}": (inner, outer) for inner, outer in permutations(NAMES, 2)}
 _QUESTIONS = {key: f"{NAMES[inner]} ⊂ {NAMES[outer]}?" for key, (inner, outer) in _PAIRS.items()}
+_SHORT = dict(zip(NAMES, ("Kor", "Cos", "Kor+cos", "Sob"), strict=True))
 _LANDMARKS = {text: GALLERY[text] for text in ("x", "x^2", "cos(pi x)", "sin(2 pi x)")} | {
     "cos(2 pi x)": "cos 2πx"
 }
@@ -111,8 +113,13 @@ def _relations_table(alpha: float) -> str:
         words = {"holds": "yes", "unsettled": "*not settled*", "undefined": "–"}
         return words.get(found.status, f"no: {GALLERY[found.function]}")
 
-    header = [f"α = {alpha:g}", *(f"⊂ {label}" for label in NAMES.values())]
-    return _table(header, [[f"**{NAMES[a]}**", *(cell(a, b) for b in NAMES)] for a in NAMES])
+    rows = [
+        ["⊂", *_SHORT.values()],
+        ["---"] * 5,
+        *([f"**{_SHORT[inner]}**", *(cell(inner, outer) for outer in NAMES)] for inner in NAMES),
+    ]
+    table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    return f"Does the row's space lie in the column's at α = {alpha:g}?\n\n{table}"
 
 
 def theorem() -> None:
@@ -138,39 +145,42 @@ def _critical(verdict: Membership) -> str:
     return f"{2 * value:g}/2"
 
 
+def _verdict_line(name: str, found: Norm) -> str:
+    verdict = found.membership
+    if verdict.inside is None:
+        answer = "cannot tell**"
+    else:
+        answer = f"{'yes' if verdict.inside else 'no'}** ({verdict.basis})"
+        answer += f", norm {plots.norm_text(found)}"
+    return f"- **{NAMES[name]}: {answer}. Critical α: {_critical(verdict)}. {verdict.reason}"
+
+
 def _yours(f: Formula, alpha: float, gamma: float) -> Shown:
     regions = _regions(f, alpha)
     curves, norms, data, code = _norms(f, embeddings.spaces_at(alpha, gamma), "Norms of your f")
-    rows = []
-    for name, found in norms.items():
-        verdict = found.membership
-        answer = f"**{'yes' if verdict.inside else 'no'}** ({verdict.basis})"
-        answer = "**cannot tell**" if verdict.inside is None else answer
-        rows.append(
-            [NAMES[name], answer, _critical(verdict), plots.norm_text(found), verdict.reason]
-        )
-    table = _table(["Space", "Holds f?", "Critical α", "Norm", "Why"], rows)
+    verdicts = "\n".join(_verdict_line(name, found) for name, found in norms.items())
     caption = (
-        f"{table}\n\nA space holds f for every α below the critical one. For a formula that is "
+        f"{verdicts}\n\nA space holds f for every α below the critical one. For a formula that is "
         "provably smooth on the closed interval, the derivatives at 0 and 1 decide: the verdict "
         "is **derived**. With a kink or a singular end it is **estimated** from how fast the "
         "coefficients fall, and near the border we **cannot tell**: hollow stars then mark where f "
-        "may be. A partial norm is always finite, so it proves nothing; the norms in the table "
+        "may be. A partial norm is always finite, so it proves nothing; the norms above "
         "include the infinite tail. The weight γ changes their size, but never the verdict."
     )
     diagram = plots.diagram(alpha, _landmarks(alpha) | {YOURS: regions}, marked=YOURS)
     return [diagram, curves], caption, data, code
 
 
-def yours() -> None:
+def function_view(name: str, build: Callable[[Formula, float, float], Shown]) -> None:
+    """A view of the visitor's function at their α and γ."""
     main, side = page.columns()
     with side:
         text, alpha, gamma = functions.choose(DEFAULT_FUNCTION), shared.alpha(), weight()
         controls.presets(PRESETS)
     with main, messages.in_place():
         f = functions.read(text)
-        functions.show("your-function", f, compute(_yours, f, alpha, gamma))
+        functions.show(name, f, compute(build, f, alpha, gamma))
 
 
-def _table(header: list[str], rows: list[list[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+def yours() -> None:
+    function_view("your-function", _yours)

@@ -6,10 +6,16 @@ from typing import Any
 import numpy as np
 
 from qmclib.digits import pretty
-from qmclib.explorer import controls, messages, page, shared
+from qmclib.explorer import controls, messages, page
 from qmclib.explorer.views import coefficients_function as functions
 from qmclib.explorer.views.coefficients_function import Shown
-from qmclib.explorer.views.embeddings import DEFAULT_FUNCTION, PRESETS, YOURS, space_code
+from qmclib.explorer.views.embeddings import (
+    DEFAULT_FUNCTION,
+    PRESETS,
+    YOURS,
+    function_view,
+    space_code,
+)
 from qmclib.explorer.views.kernels import MAP_STEPS, square_columns
 from qmclib.explorer.views.kernels_setting import weight
 from qmclib.explorer.work import compute
@@ -61,13 +67,7 @@ def _split(f: Formula, alpha: float, gamma: float) -> Shown:
 
 
 def split() -> None:
-    main, side = page.columns()
-    with side:
-        text, alpha, gamma = functions.choose(DEFAULT_FUNCTION), shared.alpha(), weight()
-        controls.presets(PRESETS)
-    with main, messages.in_place():
-        f = functions.read(text)
-        functions.show("best-split", f, compute(_split, f, alpha, gamma))
+    function_view("best-split", _split)
 
 
 def _lemma(f: Formula, gamma: float, y: float) -> Shown:
