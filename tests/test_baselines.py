@@ -44,7 +44,7 @@ def test_halton_points_by_eye():
 @pytest.mark.parametrize("transform", TRANSFORMS)
 def test_periodizing_wins_in_two_dimensions_and_fails_in_forty(transform):
     def errors(dim):
-        f, lattice = q.integrands.h(dim, 0.5), q.published("cbc-a2", dim=dim, n=2**12)
+        f, lattice = q.integrands.h(dim, 0.5), q.published("cbc-a2", dim=dim, n=2**14)
         periodized = q.integrate(q.baselines.periodized(f, transform), q.PlainRule(lattice)).value
         moved = q.integrate(f, q.baselines.periodized_rule(q.PlainRule(lattice), transform)).value
         assert moved == pytest.approx(periodized, rel=1e-13)

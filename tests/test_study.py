@@ -95,6 +95,8 @@ def test_figure_1_ends_at_the_known_errors_and_counts(panel, errors):
         ("exp(sum(x_j))", 3, (math.e - 1) ** 3, 1e-9),
         ("abs(x - 1/3)", 1, 5 / 18, 1e-8),
         ("1/sqrt(x1) + x2", 2, 2.5, 1e-3),
+        ("1/sqrt(1 - x)", 1, 2, 1e-4),
+        ("ln(1 - x)", 1, -1, 1e-4),
         ("prod(1 + (x_j - 0.5)/j)", 20, 1, 1e-4),
     ],
 )

@@ -71,10 +71,10 @@ def _periodicity(jump: float) -> Content:
     return Content(
         convergence_figure(studies, against="n", height=_HEIGHT),
         "Both axes are logarithmic, so a slope of $-p$ means an error like $n^{-p}$. The second "
-        f"function is the first plus ${jump:g}\\,(x_1-\\frac12)$: as smooth, with the same "
+        f"function is the first plus ${jump:g}\\cdot(x_1-\\frac12)$: as smooth, with the same "
         "integral, but unequal on opposite edges. Shrink the jump: the line drops, but keeps its slope.",
         nearest(
-            "With the jump, what do 1,000 times more points than the figure's last gain?",
+            "Go on to a thousand times as many points. What does the function with the jump gain?",
             {1e3: "3 more digits", 1e6: "6 more digits", 1e9: "9 more digits"},
             gain,
             f"From $2^{{10}}$ to $2^{{20}}$ points the error goes from "
@@ -111,7 +111,7 @@ def _cosines(pairs: int) -> Content:
     )
     return Content(
         partial_sums(x, x, values),
-        f"The function $f(x)=x$, in grey, from {2 * pairs + 1} waves of each kind. The Fourier sum "
+        f"The function $f(x)=x$, in grey, built from {2 * pairs + 1} waves of each kind. The Fourier sum "
         "must end where it starts, and rings. The cosine sum is free at both ends.",
         Question(
             "With four times as many waves, whose largest error falls by more than half?",
@@ -178,7 +178,7 @@ def _symmetrizing(dim: int) -> Content:
         f"Both rules on a smooth polynomial in $s={dim}$ dimensions, for the same number of "
         "evaluations. Raise $s$: the symmetrized curve starts twice as late at each step.",
         nearest(
-            f"In {2 * dim} dimensions, how many lattice points do a million evaluations buy it?",
+            f"In {2 * dim} dimensions, how many lattice points can the symmetrized rule afford for a million evaluations?",
             {4: "A handful", 300: "Hundreds", 30_000: "Tens of thousands"},
             affordable,
             f"**{affordable:,}** lattice points already make {count(nodes)} nodes. Symmetrizing "

@@ -63,7 +63,7 @@ def _weights(power: float) -> Content:
     errors = error_by_dimension(space, PlainRule(cbc(space, _POINTS)))
     drawn, last = errors[:_DRAWN_DIM], errors[-1]
     return Content(
-        against_dimension({f"weights {text}": Growth(drawn, {})}),
+        against_dimension({f"p = {power:g}": Growth(drawn, {})}),
         f"The worst-case error of {_POINTS:,} lattice points as coordinates are added, with "
         f"$\\alpha=1$ and $\\gamma_j=j^{{-{power:g}}}$. At $p=0$ all coordinates count alike: "
         "that is the curse of dimension. Raise $p$, and the curve bends over.",
@@ -107,7 +107,7 @@ def _building(n: int) -> Content:
             "With 16 times as many points, how much smaller is the best error?",
             {16: "About 16 times", 200: "About 200 times", 4000: "About 4,000 times"},
             gain,
-            f"It goes from {error_text(before)} to {error_text(after)}: **{pretty(gain, most=2)}** "
+            f"It goes from {error_text(before)} to {error_text(after)}: **{pretty(gain)}** "
             "times smaller, near $16^\\alpha=256$. No rule can do much better. The paper's Theorem 4 "
             "says that in the cosine space any $n$ nodes, with any weights, leave an error of at "
             "least a constant times $(\\log n)^{(s-1)/2}\\,n^{-\\alpha}$. A folded lattice comes "
