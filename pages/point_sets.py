@@ -3,8 +3,7 @@ from qmclib.explorer.views import point_sets as views
 
 page.start(
     "Point sets",
-    "A lattice steps through the unit square with one fixed stride. "
-    "Fold it or mirror it, and it can integrate functions that are not periodic.",
+    "A lattice steps through the unit square with one fixed stride. Fold it, or mirror it, and see.",
 )
 
 VIEWS = {

@@ -31,6 +31,7 @@ _SUBPACKAGES = (
     "baselines",
     "construction",
     "integrands",
+    "kernels",
     "plots",
     "series",
     "tuning",

@@ -15,7 +15,7 @@ from qmclib._threads import Progress, index_ranges
 from qmclib.integrands.base import Function
 from qmclib.integration import Sum, checked_values, sums_over
 from qmclib.rules import CustomRule, Rule, checked_rule
-from qmclib.study import Level, known_value, timed_levels
+from qmclib.study import Level, timed_levels
 
 __all__ = ["convergence", "periodized", "periodized_rule", "points"]
 
@@ -23,6 +23,8 @@ SEQUENCES = ("monte-carlo", "sobol", "halton", "net2", "net3")
 TRANSFORMS = ("polynomial", "sine")
 MAX_N = 2**30
 MAX_DIM = 7000  # An order-3 net takes three of SciPy's 21,201 Sobol' coordinates for each.
+# Periodizing must not round an inner node onto the boundary, where f may be infinite.
+INNERMOST = (2.0**-80, 1 - 2.0**-53)
 _TABLE_BITS = 13
 
 
@@ -65,7 +67,7 @@ def convergence(
                     progress(stop / n)
             yield size, total, size
 
-    return timed_levels(steps(), dim, known_value(f, exact))
+    return timed_levels(f, steps(), dim, exact)
 
 
 def _sequence(name: str, dim: int, seed: int) -> Callable[[int], Floats]:
@@ -103,7 +105,7 @@ def _interlaced(x: Floats, order: int) -> Floats:
     merged = spread[:, order - 1 :: order]
     for place in range(1, order):
         merged |= spread[:, order - 1 - place :: order] << place
-    return (merged >> (order * digits - 53)).astype(np.int64) * 2.0**-53
+    return (merged >> (order * digits - 53)).astype(np.float64) / 2**53
 
 
 def periodized(f: Function, transform: str) -> Function:
@@ -113,7 +115,8 @@ def periodized(f: Function, transform: str) -> Function:
     like 1.43^dim and 1.5^dim, which ruins both in high dimension.
     """
     transform = _checks.choice("transform", transform, TRANSFORMS)
-    return _Periodized(f, transform, getattr(f, "dim", None), getattr(f, "exact", None))
+    dim, exact = getattr(f, "dim", None), getattr(f, "exact", None)
+    return _Periodized(f, transform, dim, exact, getattr(f, "rounding", 0.0))
 
 
 @dataclass(frozen=True)
@@ -122,6 +125,7 @@ class _Periodized:
     transform: str
     dim: int | None
     exact: float | None
+    rounding: float
 
     def __call__(self, x: Floats) -> Floats:
         moved, density = _substitute(x, self.transform)
@@ -144,5 +148,4 @@ def _substitute(x: Floats, transform: str) -> tuple[Floats, Floats]:
         moved, slopes = x * x * x * (10 + x * (6 * x - 15)), 30 * (x * (1 - x)) ** 2
     else:
         moved, slopes = x - np.sin(2 * np.pi * x) / (2 * np.pi), 2 * np.sin(np.pi * x) ** 2
-    # Rounding must not push an inner node onto the boundary, where f may be infinite.
-    return np.clip(moved, 2.0**-80, 1 - 2.0**-53), np.prod(slopes, axis=1)
+    return np.clip(moved, *INNERMOST), np.prod(slopes, axis=1)

@@ -4,6 +4,8 @@ import heapq
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from qmclib import _checks, baselines
 from qmclib._checks import shown
 from qmclib._threads import Progress, part_of
@@ -12,8 +14,9 @@ from qmclib.estimation import Estimate, estimate
 from qmclib.integrands import g, h
 from qmclib.integrands.base import Function, Integrand
 from qmclib.integrands.paper import PolynomialProduct
+from qmclib.integration import checked_values
 from qmclib.lattice import Lattice, levels
-from qmclib.rules import LATTICE_RULES, LatticeRule, PlainRule, SymmetrizedRule, TentRule
+from qmclib.rules import LATTICE_RULES, LatticeRule, PlainRule, TentRule
 from qmclib.study import Level, convergence
 
 BASELINES = (*baselines.SEQUENCES, "shifted-tent", *baselines.TRANSFORMS)
@@ -21,7 +24,8 @@ BASELINES = (*baselines.SEQUENCES, "shifted-tent", *baselines.TRANSFORMS)
 FIGURE_1 = [(g, 8, w) for w in (0.1, 0.9, 2)] + [(h, 10, w) for w in (0.1, 0.9, 1)]
 
 _REFERENCE_SHIFTS = 16
-_PERIODIZED_DIMS = 6
+# Up to these dimensions, periodizing a smooth function once, and again, gains many digits.
+_PERIODIZED_DIMS = (6, 3)
 # Measured nanoseconds for one coordinate of one node, rounded up.
 _NANOSECONDS = {"monte-carlo": 8, "sobol": 10, "halton": 40, "net2": 40, "net3": 50}
 _NANOSECONDS |= {"polynomial": 20, "sine": 50}
@@ -115,9 +119,13 @@ def figure_1_study(f: Integrand, method: str) -> list[Level]:
     lattice = published("hkkn", dim=f.dim)
     curve = Curve(method, f, lattice, largest_n(method, lattice, 2**20), 0, f.exact)
     study = list(curve.levels())
-    if isinstance(curve.rule, SymmetrizedRule):
-        return study[1:]  # Its count, 2^(s−1) n + 1, starts at n = 2.
-    return [replace(level, evaluations=level.n) for level in study]
+    return [replace(level, evaluations=level.n) for level in study] if method == "tent" else study
+
+
+def random_points_needed(f: Function, dim: int, error: float) -> float:
+    """The size at which Monte Carlo's root-mean-square error is `error`."""
+    values = checked_values(f, published("cbc-a2", dim=dim, n=2**12).points())
+    return float(values.var()) / error**2
 
 
 def fibonacci_studies(indices: range) -> dict[str, list[Level]]:
@@ -129,37 +137,53 @@ def fibonacci_studies(indices: range) -> dict[str, list[Level]]:
     }
 
 
-def _reference_n(budget: int) -> int:
-    return min(max(budget // 4, 2**12), 2**18)
+def _reference_attempts(f: Function, dim: int, budget: int) -> list[tuple[Function, str, int]]:
+    """Functions with the integral of f, each with its method and n."""
+    n = min(max(budget // 4, 2**12), 2**18)
+    attempts = [(f, "tent", n)]
+    for most_dimensions in _PERIODIZED_DIMS:
+        if dim <= most_dimensions:
+            attempts.append(
+                (baselines.periodized(attempts[-1][0], "polynomial"), "polynomial", n // 4)
+            )
+    return attempts
+
+
+def _mass_beside_poles(f: Function, dim: int) -> float:
+    """About how much of the integral lies nearer the boundary than any node can."""
+    low, high = baselines.INNERMOST
+    faces = np.tile(_checks.generator(0).random(dim), (2 * dim, 1))
+    np.fill_diagonal(faces[:dim], low)
+    np.fill_diagonal(faces[dim:], high)
+    slivers = np.abs(checked_values(f, faces)) * np.repeat([low, 1 - high], dim)
+    return 10 * float(np.nan_to_num(slivers, posinf=0).sum())  # Enough for a pole like x^−0.9.
 
 
 def reference_seconds(f: Function, dim: int, budget: int) -> float:
-    evaluations = _REFERENCE_SHIFTS * _reference_n(budget)
-    periodized = evaluation_seconds(f, dim, evaluations // 4, "polynomial")
-    return evaluation_seconds(f, dim, evaluations) + periodized * (dim <= _PERIODIZED_DIMS)
+    return sum(
+        evaluation_seconds(f, dim, _REFERENCE_SHIFTS * n, method)
+        for _, method, n in _reference_attempts(f, dim, budget)
+    )
 
 
 def reference_value(
     f: Function, dim: int, budget: int, progress: Progress | None = None
 ) -> tuple[float, float]:
     """An integral that is not known, and its uncertainty: twice the reach of a 95% interval."""
-    n = _reference_n(budget)
-    attempts: list[tuple[Function, type[LatticeRule], int]] = [(f, TentRule, n)]
-    if dim <= _PERIODIZED_DIMS:  # There, periodizing a smooth function gains many digits.
-        attempts.append((baselines.periodized(f, "polynomial"), PlainRule, n // 4))
+    attempts = _reference_attempts(f, dim, budget)
     results = [
         estimate(
             function,
-            published("hkkn" if dim <= 10 else "cbc-a2", dim=dim, n=size),
-            rule,
+            published("hkkn" if dim <= 10 else "cbc-a2", dim=dim, n=n),
+            LATTICE_RULES.get(method, PlainRule),
             shifts=_REFERENCE_SHIFTS,
             seed=2**31,  # No curve has this seed, so none shares a shift with its reference.
             progress=part_of(progress, index, len(attempts)),
         )
-        for index, (function, rule, size) in enumerate(attempts)
+        for index, (function, method, n) in enumerate(attempts)
     ]
     best = min(results, key=lambda result: result.standard_error)
-    return best.value, best.interval[1] - best.interval[0]
+    return best.value, best.interval[1] - best.interval[0] + _mass_beside_poles(f, dim)
 
 
 def repeated_estimates(

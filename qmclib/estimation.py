@@ -67,7 +67,7 @@ def estimate(
     for level, sums in zip(
         lattices, refined_sums(f, rules, lattices, executor, progress), strict=True
     ):
-        value, standard_error, reach = _statistics(sums, lattice.dim)
+        value, standard_error, reach = _statistics(f, sums, lattice.dim)
         converged = None if tolerance is None else reach <= tolerance
         evaluations = sum(total.evaluations for total, _ in sums)
         interval = (value - reach, value + reach)
@@ -84,13 +84,13 @@ def estimate(
     return result
 
 
-def _statistics(sums: list[tuple[Sum, int]], dim: int) -> tuple[float, float, float]:
+def _statistics(f: Function, sums: list[tuple[Sum, int]], dim: int) -> tuple[float, float, float]:
     """The mean, its standard error, and how far the interval reaches."""
     from scipy.special import stdtrit
 
     values = [total.mean(denominator) for total, denominator in sums]
     standard_error = statistics.stdev(values) / math.sqrt(len(values))
     # Shifts can agree to the last bit and still share their rounding.
-    floor = max(total.rounding_floor(denominator, dim) for total, denominator in sums)
+    floor = max(total.rounding_floor(denominator, dim, f) for total, denominator in sums)
     reach = max(float(stdtrit(len(values) - 1, 0.975)) * standard_error, floor)
     return statistics.mean(values), standard_error, reach

@@ -52,9 +52,10 @@ class Sum:
         except OverflowError:
             raise ValueError(_OVERFLOW) from None
 
-    def rounding_floor(self, denominator: int, dim: int) -> float:
+    def rounding_floor(self, denominator: int, dim: int, f: Function) -> float:
         """An estimate of the rounding in the mean: the sum is exact, the values of f are not."""
-        return max(4.0, math.sqrt(dim)) * float(self.magnitude / (denominator << 52))
+        relative = max(4.0, math.sqrt(dim)) * float(self.magnitude / (denominator << 52))
+        return max(relative, getattr(f, "rounding", 0.0))  # A formula knows its own cancellation.
 
 
 def integrate(

@@ -102,7 +102,7 @@ class CustomRule(Rule):
             )
         _, first, group = np.unique(array, axis=0, return_index=True, return_inverse=True)
         order = np.argsort(first)
-        merged = np.bincount(group.ravel(), weights=given)[order]
+        merged = np.bincount(group.ravel(), weights=given)[order].astype(np.float64)
         self._stored = StoredNodes(array[first[order]], merged, count if weights is None else 1)
 
     @property

@@ -42,15 +42,10 @@ def convergence(
         raise ValueError(
             f"A convergence study needs a lattice rule, such as TentRule(lattice), not {shown(rule)}."
         )
-    lattices = levels(rule.lattice)
+    lattices = [level for level in levels(rule.lattice) if level.n > 1] or [rule.lattice]
     sums = refined_sums(f, [rule], lattices, progress=progress)
     steps = ((lattice.n, *step[0]) for lattice, step in zip(lattices, sums, strict=True))
-    return timed_levels(steps, rule.dim, known_value(f, exact))
-
-
-def known_value(f: Function, exact: float | None) -> float | None:
-    exact = getattr(f, "exact", None) if exact is None else exact
-    return None if exact is None else _checks.real("exact", exact)
+    return timed_levels(f, steps, rule.dim, exact)
 
 
 def refined_sums(
@@ -81,15 +76,16 @@ def refined_sums(
 
 
 def timed_levels(
-    steps: Iterable[tuple[int, Sum, int]], dim: int, exact: float | None
+    f: Function, steps: Iterable[tuple[int, Sum, int]], dim: int, exact: float | None
 ) -> Iterator[Level]:
     """Levels from (n, sum, denominator). The clock stops while the caller holds a level."""
+    exact = getattr(f, "exact", None) if exact is None else _checks.real("exact", exact)
     seconds, resumed = 0.0, time.perf_counter()
     for n, total, denominator in steps:
         seconds += time.perf_counter() - resumed
         value = total.mean(denominator)
         error = None if exact is None else abs(value - exact)
-        floor = total.rounding_floor(denominator, dim)
+        floor = total.rounding_floor(denominator, dim, f)
         yield Level(n, total.evaluations, value, error, floor, seconds)
         resumed = time.perf_counter()
 

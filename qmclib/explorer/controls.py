@@ -196,6 +196,22 @@ def several(
     return list(value)
 
 
+def prediction(name: str, options: Mapping[str, str]) -> str | None:
+    """A choice that starts with nothing chosen."""
+    chosen = _option(name, {"none": "", **options}, "none")
+    value = None if chosen == "none" else chosen
+    binding = bound(name, value, lambda option: option or "none")
+    st.radio(
+        "Your prediction",
+        list(options),
+        index=None,
+        format_func=options.__getitem__,
+        label_visibility="collapsed",
+        **binding,
+    )
+    return value
+
+
 def toggle(name: str, label: str, default: bool = False, *, help: str | None = None) -> bool:
     value = _option(name, {"0": "off", "1": "on"}, str(int(default))) == "1"
     st.toggle(label, help=help, **bound(name, value, lambda on: str(int(on))))
@@ -227,7 +243,7 @@ def presets(states: Presets) -> None:
 
     def changed() -> None:
         title = st.session_state[key] or current
-        if title in states:
+        if title is not None and title in states:
             state.update(states[title], reset=True)
 
     st.pills("Try", list(states), key=key, on_change=changed, wrap=True)

@@ -19,7 +19,7 @@ LABELS = {
 }
 MAX_DIM = 100
 
-_PRODUCT = r"\prod_{j=1}^{%d}\Bigl(1+\tfrac{%g^j}{%d}\bigl(%s\bigr)\Bigr)"
+_PRODUCT = r"\prod_{j=1}^{%d}\Bigl(1+\tfrac{%.12g^j}{%d}\bigl(%s\bigr)\Bigr)"
 _PAPER = {
     "g": (21, "-10+42x_j^2-42x_j^5+21x_j^6"),
     "h": (8, r"31-84x_j^2+8x_j^3+70x_j^4-28x_j^6+8x_j^7-16\cos 1-16\sin x_j"),
@@ -53,7 +53,7 @@ class Choice:
         if self.name in _PAPER:
             body = _PRODUCT % (self.dim, self.w, *_PAPER[self.name])
         else:
-            body = _OTHERS.get(self.name) or getattr(f, "latex", "")
+            body = str(getattr(f, "latex", None) or _OTHERS[self.name])
         if self.name in integrands.FAMILIES:
             body += rf"\quad(a_j\propto {self.w:g}^j,\ u\text{{ a fixed point}})"
         return rf"\textstyle f(x)={body}"
@@ -66,7 +66,7 @@ class Choice:
     def flags(self) -> str:
         if self.name == "formula":
             return f"--formula={shlex.quote(self.text)}"
-        return f"--integrand {self.name}" + f" --w {self.w:g}" * (
+        return f"--integrand {self.name}" + f" --w {self.w!r}" * (
             self.name not in integrands.UNBOUNDED
         )
 

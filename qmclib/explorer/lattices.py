@@ -47,9 +47,13 @@ class Choice:
         return f"--vector {','.join(map(str, self.full.vector[:dim]))} --n {n or self.full.n}"
 
 
+def as_link(lattice: Lattice) -> str:
+    return f"{lattice.n}:{','.join(map(str, lattice.vector))}"
+
+
 def to_text(lattice: Lattice) -> str:
-    """The value of the `lattice` parameter, for presets and links."""
-    text = f"{lattice.n}:{','.join(map(str, lattice.vector))}"
+    """The value of the `lattice` parameter. The visitor's session keeps the vector behind it."""
+    text = as_link(lattice)
     if len(text) > state.MAX_VALUE_LENGTH:
         text = f"file-{hashlib.sha256(text.encode()).hexdigest()[:12]}"
     kept = st.session_state.setdefault("lattices", {})

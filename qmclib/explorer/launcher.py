@@ -42,6 +42,6 @@ def _check_address(host: str, port: int | None) -> None:
             probe.bind((host, port or 0))
     except (OSError, OverflowError) as error:
         raise ValueError(
-            f"Cannot listen on {host!r}, port {port or 8501}: {error}. "
+            f"Cannot listen on {host!r}, port {port or 8501} ({str(error).rstrip('.')}). "
             "Give another --host or --port."
         ) from None

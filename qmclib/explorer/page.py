@@ -24,12 +24,14 @@ TITLES = {
     "construct": "Construct a vector",
 }
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
+# A Material icon would be fetched from outside.
+_ICON = Path(__file__).with_name("icon.svg").read_text(encoding="utf-8")
 _inside_app = ContextVar("inside_app", default=False)
 
 
 def run_app(groups: Mapping[str, Sequence[str]]) -> None:
     """Show the navigation, and run the page that the URL names."""
-    st.set_page_config(layout="wide", page_icon=":material/grain:")
+    st.set_page_config(layout="wide", page_icon=_ICON)
     st.html(_STYLE)
     pages = {
         group: [

@@ -17,6 +17,8 @@ from qmclib.explorer.messages import DeadEnd
 Result = TypeVar("Result")
 
 BUDGET_SECONDS = 20
+# An estimate can be wrong. This leaves room for a full class, and for compiling.
+_DEADLINE_SECONDS = 6 * BUDGET_SECONDS
 _HEAVY_SECONDS = 1.0
 _REDRAW_SECONDS = 0.3
 # Heavy jobs take turns, which bounds their memory; light ones never wait for them.
@@ -34,24 +36,27 @@ class Job:
 
     def check_budget(self) -> None:
         if self.seconds > BUDGET_SECONDS:
-            outside = ", or run this on your own machine:" if self.command else "."
-            raise DeadEnd(
+            raise self.refusal(
                 f"This would take {_duration(self.seconds)}, and a page may use "
-                f"{BUDGET_SECONDS} seconds. Reduce {self.reduce}{outside}",
-                self.command,
+                f"{BUDGET_SECONDS} seconds."
             )
+
+    def refusal(self, reason: str) -> DeadEnd:
+        outside = ", or run this on your own machine:" if self.command else "."
+        return DeadEnd(f"{reason} Reduce {self.reduce}{outside}", self.command)
 
     @contextmanager
     def running(self) -> Iterator[Progress]:
         """Give the progress callback, which also ends the work once the visitor has moved on."""
         self.check_budget()
         bar, heavy = st.empty(), self.seconds > _HEAVY_SECONDS
-        drawn = time.monotonic()
 
         def progress(fraction: float) -> None:
             nonlocal drawn
             if time.monotonic() - drawn > _REDRAW_SECONDS:
                 drawn = time.monotonic()
+                if drawn - started > _DEADLINE_SECONDS:
+                    raise self.refusal(f"This was stopped after {_DEADLINE_SECONDS} seconds.")
                 # Streamlit raises from any drawing call in a run that has been replaced.
                 bar.progress(min(max(fraction, 0.0), 1.0), self.label)
 
@@ -60,6 +65,7 @@ class Job:
             bar.progress(0.0, self.label)
             while not _heavy_slots.acquire(timeout=_REDRAW_SECONDS):
                 bar.progress(0.0, "Waiting for other visitors' long jobs to finish")
+        started = drawn = time.monotonic()
         try:
             yield progress
         finally:

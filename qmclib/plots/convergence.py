@@ -43,10 +43,9 @@ def convergence_figure(
     left, right = min(xs), max(*xs, up_to, 2 * min(xs))
     floor = _floor(uncertainty, max(study[-1].floor for study in studies.values()))
     floor_in_view = min(ys) < _FLOOR_SHOWN_WITHIN * floor
-    low, high = (
-        min(*ys, floor) / 8 if floor_in_view else min(ys) / 8,
-        min(max(*ys, floor) * 4, 1e308),
-    )
+    bottom, high = min(*ys, floor) if floor_in_view else min(ys), min(4 * max(*ys, floor), 1e308)
+    # Leave a line of text's height under the curves, for the floor's label.
+    low = max(bottom / 10 ** ((math.log10(high) - math.log10(bottom)) * 34 / height), 1e-323)
     name = "uncertainty of the reference" if uncertainty > floor / 2 else "rounding floor"
     note = f"{name}: {digits.pretty(floor, most=1)}" + " ↓" * (not floor_in_view)
     annotations = [_label(note, x=0.01, xref="paper", y=0, yref="paper", yanchor="bottom")]
@@ -100,7 +99,8 @@ def _curve(
         ],
         "hovertemplate": f"<b>{style.label}</b><br>%{{text}}<extra></extra>",
         "line": style.line(1.3 if muted else 2.5),
-        "marker": style.marker(5 if muted else 8) | {"symbol": symbols},
+        "marker": style.marker(5 if muted else 11 if style.symbol == "triangle-up" else 8)
+        | {"symbol": symbols},
     }
 
 
@@ -114,10 +114,10 @@ def _reference_slopes(
 ) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     """A fan of the slopes −1, −2 and −3 in the lower left corner, which falling curves avoid."""
     width, height = math.log10(right / left), math.log10(high) - math.log10(low)
-    run = min(width / 5, height / 10)
+    run = min(width / 3, height / 10)
     x, y = math.log10(left) + width / 40, math.log10(low) + height / 12 + 3 * run
     lines, labels = [], []
-    for order in (1, 2, 3):
+    for order in (1, 2, 3) if run > height / 20 else (1, 3):  # Labels need room.
         ends = {"x0": 10**x, "x1": 10 ** (x + run), "y0": 10**y, "y1": 10 ** (y - order * run)}
         lines.append({"type": "line", "line": {"color": theme.MUTED, "width": 1}} | ends)
         labels.append(_label(f"n<sup>−{order}</sup>", x=x + run, y=y - order * run))

@@ -42,9 +42,9 @@ def nodes_figure(
     nodes: Sample,
     style: theme.Style,
     *,
-    axes: tuple[int, int] = (1, 2),
+    axes: Sequence[int] = (1, 2),
     share: float | None = None,
-    height: int = 380,
+    height: int = 360,
 ) -> go.Figure:
     """Nodes in the plane. Panels with the same `share` give equal weights equal areas."""
     trace = {
@@ -53,9 +53,7 @@ def nodes_figure(
         "x": nodes.points[:, 0],
         "y": nodes.points[:, 1],
         "customdata": nodes.weights,
-        "marker": _marker(
-            style, _sizes(nodes, style, height - 100, share or 1 / len(nodes.points))
-        ),
+        "marker": _marker(style, _sizes(nodes, style, height - 70, share or 1 / len(nodes.points))),
         "cliponaxis": False,
         "hovertemplate": "(%{x:.4~f}, %{y:.4~f})<br>weight %{customdata:.4~g}<extra></extra>",
     }
@@ -64,7 +62,7 @@ def nodes_figure(
         title=f"{style.label}<br><span style='font-weight:400'>{_size_note(nodes)}</span>",
         height=height,
         showlegend=False,
-        margin={"l": 10, "r": 10, "t": 54, "b": 10},
+        margin={"l": 10, "r": 10, "t": 54, "b": 30},
         **theme.unit_square(*(f"x{theme.subscript(j)}" for j in axes)),
     )
 
@@ -116,14 +114,21 @@ def cube_figure(nodes: Sample, style: theme.Style, axes: Sequence[int]) -> go.Fi
     trace = {
         "type": "scatter3d",
         "mode": "markers",
-        "marker": {"color": style.color, "size": np.maximum(sizes, 2), "line": {"width": 0}},
+        "marker": {
+            "color": style.color,
+            "size": np.maximum(1.5 * sizes, 2.5),
+            "line": {"width": 0},
+        },
         "hovertemplate": "(%{x:.4~f}, %{y:.4~f}, %{z:.4~f})<extra></extra>",
     } | dict(zip("xyz", nodes.points.T, strict=True))
     scene: dict[str, Any] = {
         f"{name}axis": {"title": {"text": f"x{theme.subscript(j)}"}, "tickvals": [0, 0.5, 1]}
         for name, j in zip("xyz", axes, strict=True)
     }
-    scene |= {"aspectmode": "cube", "camera": {"eye": {"x": 1.5, "y": -1.5, "z": 0.7}}}
+    scene |= {
+        "aspectmode": "cube",
+        "camera": {"eye": {"x": 1.45, "y": -1.3, "z": 0.6}, "center": {"z": -0.15}},
+    }
     return theme.figure(
         [trace], title=f"{style.label}, {_size_note(nodes)}", height=560, scene=scene
     )
@@ -237,8 +242,8 @@ def dual_figure(
         title=f"Dual lattice<br><span style='font-weight:400'>{note}</span>",
         height=470,
         showlegend=False,
-        margin={"l": 10, "r": 10, "t": 54, "b": 10},
+        margin={"l": 10, "r": 10, "t": 54, "b": 30},
         xaxis=theme.axis("h₁", **side),
-        yaxis=theme.axis("h₂", scaleanchor="x", **side),
+        yaxis=theme.axis("h₂", scaleanchor="x", constraintoward="top", **side),
         shapes=[box | {"line": {"color": theme.MUTED, "width": 1}, "layer": "below"}],
     )

@@ -67,7 +67,7 @@ def figure(traces: Any = (), *, title: str = "", height: int = 440, **layout: An
     """A figure with the shared margins, and its legend above the plot."""
     defaults: dict[str, Any] = {
         "height": height,
-        "margin": {"l": 10, "r": 10, "t": 36 if title else 12, "b": 10},
+        "margin": {"l": 10, "r": 10, "t": 36 if title else 12, "b": 16},
         "font": {"size": 14},
         "legend": {
             "orientation": "h",
@@ -88,7 +88,7 @@ def figure(traces: Any = (), *, title: str = "", height: int = 440, **layout: An
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
     return {
         "title": {"text": title, "font": {"size": 14}, "standoff": 8},
-        "tickfont": {"size": 13},
+        "tickfont": {"size": 14},
         "automargin": True,
         "zeroline": False,
         **more,
@@ -117,7 +117,7 @@ def power_of_two_axis(title: str, low: float, high: float) -> dict[str, Any]:
 
 def unit_square(x_title: str = "x₁", y_title: str = "x₂") -> dict[str, Any]:
     """Layout for a plot of [0, 1]² that stays square."""
-    side = {
+    side: dict[str, Any] = {
         "range": [-0.05, 1.05],
         "tickvals": [0, 0.5, 1],
         "showgrid": False,
@@ -125,8 +125,9 @@ def unit_square(x_title: str = "x₁", y_title: str = "x₂") -> dict[str, Any]:
     }
     frame = {"type": "rect", "x0": 0, "y0": 0, "x1": 1, "y1": 1, "layer": "below"}
     return {
-        "xaxis": axis(x_title, **side),
-        "yaxis": axis(y_title, scaleanchor="x", **side),
+        # The name stands in for the middle tick, which leaves more room for the square.
+        "xaxis": axis(ticktext=["0", x_title, "1"], **side),
+        "yaxis": axis(ticktext=["0", y_title, "1"], scaleanchor="x", constraintoward="top", **side),
         "shapes": [frame | {"line": {"color": MUTED, "width": 1}}],
     }
 

@@ -79,12 +79,12 @@ class Visitor:
             viewport={"width": width, "height": height}, color_scheme=scheme
         )
         self.page = context.new_page()
-        self.page.set_default_timeout(TIMEOUT_MS)
+        self.page.set_default_timeout(30_000)
         self.page.on("request", lambda request: self.requests.append(request.url))
 
     def open(self, path):
         self.page.goto(f"{self.url}/{path}")
-        self.page.wait_for_selector("h1, [data-testid=stException]")
+        self.page.wait_for_selector("h1, [data-testid=stException]", timeout=TIMEOUT_MS)
         return self.settle()
 
     def settle(self):
@@ -94,7 +94,8 @@ class Visitor:
             """() => document.querySelector('[data-test-script-state=notRunning]')
                 && !document.querySelector('[data-testid=stSkeleton]')
                 && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(
-                    chart => chart.querySelector('.main-svg'))"""
+                    chart => chart.querySelector('.main-svg'))""",
+            timeout=TIMEOUT_MS,
         )
         assert self.page.locator("[data-testid=stException]").count() == 0, "the page crashed"
         return self

@@ -26,9 +26,9 @@ PRESETS = {
     "Tent wins": {"integrand": "g", "dim": "8", "w": "0.1", "lattice": "hkkn"},
     "Symmetrized wins": {"integrand": "g", "dim": "8", "w": "2", "lattice": "hkkn"},
     "Higher-order nets": {
-        "integrand": "oscillatory",
+        "integrand": "gaussian",
         "dim": "2",
-        "m": "16",
+        "m": "18",
         "baselines": "sobol,net2,net3",
     },
     "Periodizing fails": {"integrand": "g", "dim": "40", "w": "0.5", "m": "16", "lattice": "cbc-a2"}
@@ -199,7 +199,8 @@ def show() -> None:
         exact, uncertainty = _true_value(f, settings)
         notes: list[str] = []
         curves = _curves(f, exact, settings, notes)
-        chart, studies = st.empty(), {}
+        chart = st.empty()
+        studies: Studies = {}
         job = settings.job("Integrating", sum(curve.seconds() for curve in curves))
         with job.running() as progress:
             due, up_to = (

@@ -4,7 +4,7 @@ import streamlit as st
 
 from qmclib import comparison
 from qmclib.explorer import controls, figures
-from qmclib.explorer.views.convergence import columns
+from qmclib.explorer.views.convergence import Studies, columns
 from qmclib.explorer.work import compute
 from qmclib.plots import theme
 from qmclib.plots.convergence import convergence_figure
@@ -13,13 +13,12 @@ from qmclib.rules import LATTICE_RULES
 _CODE = """
     import qmclib as q
 
-    error = []
-    for integrand, dim, decays in [(q.integrands.g, 8, [0.1, 0.9, 2]), (q.integrands.h, 10, [0.1, 0.9, 1])]:
-        full = q.published("hkkn", dim=dim, n=2**20)
-        small = q.published("hkkn", dim=dim, n=2 ** (21 - dim))
-        for w in decays:
-            for rule, first in [(q.PlainRule(full), 0), (q.TentRule(full), 0), (q.SymmetrizedRule(small), 1)]:
-                error += [level.error for level in q.convergence(integrand(dim, w), rule)][first:]
+    g, h, error = q.integrands.g, q.integrands.h, []
+    for f in [g(8, 0.1), g(8, 0.9), g(8, 2), h(10, 0.1), h(10, 0.9), h(10, 1)]:
+        full = q.published("hkkn", dim=f.dim, n=2**20)
+        small = q.published("hkkn", dim=f.dim, n=2 ** (21 - f.dim))
+        for rule in [q.PlainRule(full), q.TentRule(full), q.SymmetrizedRule(small)]:
+            error += [level.error for level in q.convergence(f, rule)]
 """
 
 
@@ -30,7 +29,8 @@ def show() -> None:
     ):
         figures.legend([theme.RULES[name] for name in LATTICE_RULES])
         against = controls.switch("against", "Error against", axes, show_label=False)
-    panels, everything = [], {}
+    panels = []
+    everything: Studies = {}
     for integrand, dim, w in comparison.FIGURE_1:
         f = integrand(dim, w)
         studies = {name: compute(comparison.figure_1_study, f, name) for name in LATTICE_RULES}

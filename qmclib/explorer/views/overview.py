@@ -48,7 +48,7 @@ def show() -> None:
             f"All three rules come from one lattice of {sizes[index]} points, and integrate the "
             f"same smooth polynomial. The plain rule is off by {plain}. Folded by the tent map, "
             f"with half the nodes, it is off by **{tent}**; mirrored, by **{symmetrized}**. Move "
-            "the slider: the gap widens with every step."
+            "the slider: with more points, the gap widens."
         )
         figures.offer(
             "overview",

@@ -67,7 +67,7 @@ def _sample(name: str, lattice: Lattice, limit: int = _MAX_DRAWN) -> Sample:
 
 def _columns(samples: Mapping[str, Sample]) -> dict[str, np.ndarray]:
     """The nodes as CSV columns, named so that one rule's file reads back as a point set."""
-    data = {}
+    data: dict[str, np.ndarray] = {}
     for name, nodes in samples.items():
         prefix = f"{name}_" if len(samples) > 1 else ""
         data |= {f"{prefix}x{j}": x for j, x in enumerate(nodes.points.T, 1)}
@@ -79,7 +79,7 @@ def _offer(
     figure: go.Figure | Sequence[go.Figure], shown: _Projection, rules: Sequence[str], caption: str
 ) -> None:
     samples = {name: _sample(name, shown.lattice) for name in rules}
-    data, lines = dict(_columns(samples)), [shown.code()]
+    data, lines = _columns(samples), [shown.code()]
     for name, nodes in samples.items():
         prefix, rule = f"{name}_" * (len(rules) > 1), f"q.{LATTICE_RULES[name].__name__}(lattice)"
         if len(nodes.weights) < nodes.total:
@@ -91,7 +91,7 @@ def _offer(
     figures.show(figure, name="nodes", caption=caption, data=data, code="\n".join(lines))
 
 
-def rule_panels(lattice: Lattice, axes: tuple[int, ...], height: int = 380) -> list[go.Figure]:
+def rule_panels(lattice: Lattice, axes: tuple[int, ...], height: int = 360) -> list[go.Figure]:
     samples = {name: _sample(name, lattice) for name in LATTICE_RULES}
     share = 1 / len(samples["plain"].weights)
     return [
@@ -212,7 +212,7 @@ def pairs() -> None:
     main, side = page.columns()
     with side:
         controls.presets(PRESETS)
-        choice = lattices.choose(3, "hkkn")
+        choice = lattices.choose(3, "cbc-a1")
         whole = choice.at(choice.full.dim, lattices.level(choice, 7))
         count = min(whole.dim, _MAX_PAIR_COORDINATES)
         rule = controls.select("rule", "Rule", _RULE_LABELS)
@@ -234,7 +234,7 @@ def pairs() -> None:
 def cube() -> None:
     main, side = page.columns()
     with side:
-        shown = _choose(3, "hkkn")
+        shown = _choose(3, "cbc-a1")
         rule = controls.select("rule", "Rule", _RULE_LABELS)
     with main, messages.in_place():
         _offer(
@@ -273,7 +273,7 @@ def others() -> None:
         labels = {name: style.label for name, style in theme.BASELINES.items()}
         default = ["monte-carlo", "sobol", "halton", "net2", "shifted-tent", "sine"]
         names = controls.several("sets", "Point sets", labels, default)
-        shown = _choose(2, "hkkn")
+        shown = _choose(2, "cbc-a1")
         seed = controls.seed()
     with main, messages.in_place():
         if not names:
