@@ -38,9 +38,10 @@ def _compensated_horner(
     rounding, radius = degree * (3 * degree + 8) * 2.0**-106, 0.0
     for power in range(first + degree, first - 1, -1):
         radius = radius / 4 + coefficients[2, power] + rounding * abs(coefficients[0, power])
-    high, low = out[0], out[1]
-    high[:], low[:] = coefficients[0, first + degree], coefficients[1, first + degree]
-    out[2] = 1.01 * radius
+    high, low, radii = out[0], out[1], out[2]
+    top_high, top_low = coefficients[0, first + degree], coefficients[1, first + degree]
+    for i in range(_TILE):
+        high[i], low[i], radii[i] = top_high, top_low, 1.01 * radius
     for power in range(first + degree - 1, first - 1, -1):
         term_high, term_low = coefficients[0, power], coefficients[1, power]
         for i in range(_TILE):
@@ -78,8 +79,8 @@ def korobov_sums(
         for j in range(len(vector)):
             base, g = float(np.uint64(first) * vector[j] % np.uint64(n)), float(vector[j])
             for i in range(_TILE):
-                product = base + steps[i] * g  # below 2^41, so exact
-                residue = abs(product - size * np.rint(product * inverse))
+                product = fma(steps[i], g, base)  # below 2^41, so exact
+                residue = abs(fma(-size, np.rint(product * inverse), product))
                 v[0, i], v[1, i] = two_product(residue * scale, size - residue)
             if len(like) == 2 and n <= _ONE_LIMB_N:
                 _compensated_horner(factors, coefficients, j * (degree + 1), degree, v[0])
@@ -87,7 +88,7 @@ def korobov_sums(
                 _ball_horner(factors, coefficients, j * (degree + 1), degree, v, like)
             for i in range(0, width, LANES):
                 old, factor = lanes.load(excess, i, like), lanes.load(factors, i, like)
-                lanes.store(excess, i, lanes.multiply_add(old, factor, lanes.add(old, factor)))
+                lanes.store(excess, i, lanes.compound(old, factor))
             if prefixes or j == len(vector) - 1:
                 column = j * LANES * prefixes
                 total = lanes.zero(like)

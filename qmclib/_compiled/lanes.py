@@ -102,6 +102,16 @@ class _Accumulator:
             self.add_term(level, limb)
         self.radius = self.builder.fadd(self.radius, radius)
 
+    def add_ball_product(self, a: Any, b: Any, b_is_exact: bool = False) -> None:
+        *left, left_radius = cgutils.unpack_tuple(self.builder, a)
+        right = cgutils.unpack_tuple(self.builder, b)
+        for i, x in enumerate(left):
+            for j, y in enumerate(right if b_is_exact else right[:-1]):
+                self.add_product(i + j, x, y)
+        self.radius = self.call("fma", left_radius, self.magnitude(right), self.radius)
+        if not b_is_exact:
+            self.radius = self.call("fma", right[-1], self.magnitude(left), self.radius)
+
     def finish(self, underflow: float) -> Any:
         limbs = self.levels
         for i in reversed(range(len(limbs) - 1)):
@@ -131,17 +141,24 @@ def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         total = _Accumulator(builder, c.limbs)
         total.add_ball(values[2])
-        *left, left_radius = cgutils.unpack_tuple(builder, values[0])
-        right = cgutils.unpack_tuple(builder, values[1])
-        for i, x in enumerate(left):
-            for j, y in enumerate(right[: b.limbs]):
-                total.add_product(i + j, x, y)
-        total.radius = total.call("fma", left_radius, total.magnitude(right), total.radius)
-        if not b.exact:
-            total.radius = total.call("fma", right[-1], total.magnitude(left), total.radius)
+        total.add_ball_product(values[0], values[1], b.exact)
         return total.finish(_UNDERFLOW)
 
     return c(a, b, c), emit
+
+
+@intrinsic
+def compound(_: Any, a: Any, b: Any) -> Any:
+    """(1 + a)(1 + b) - 1."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        total = _Accumulator(builder, a.limbs)
+        for value in values:
+            total.add_ball(value)
+        total.add_ball_product(*values)
+        return total.finish(_UNDERFLOW)
+
+    return a(a, b), emit
 
 
 def _addresses(context: Any, builder: Any, kind: Any, planes: Any, column: Any) -> Callable:
