@@ -42,12 +42,16 @@ def _without_ties(scorer: Scorer, rivals: list[int]) -> list[int]:
 
 
 def _best_of_few(scorer: Scorer, rivals: list[int], limbs_so_far: int) -> int:
-    for limbs in LIMB_COUNTS:
-        if len(rivals) > 1 and limbs >= max(limbs_so_far, 2):
-            scores = scorer.rescore(rivals, limbs)
-            ceiling = min(score + Fraction(doubt) for score, doubt in scores)
-            pairs = zip(rivals, scores, strict=True)
-            rivals = [z for z, (score, doubt) in pairs if score - Fraction(doubt) <= ceiling]
+    first = max(limbs_so_far, scorer.rescoring_limbs)
+    for limbs in LIMB_COUNTS[LIMB_COUNTS.index(first) :]:
+        if len(rivals) == 1:
+            break
+        if limbs > first:
+            scorer.rescoring_limbs = limbs
+        scores = scorer.rescore(rivals, limbs)
+        ceiling = min(score + Fraction(doubt) for score, doubt in scores)
+        pairs = zip(rivals, scores, strict=True)
+        rivals = [z for z, (score, doubt) in pairs if score - Fraction(doubt) <= ceiling]
     return rivals[0]
 
 

@@ -5,23 +5,23 @@ recurrence's scale, without the terms that are the same for all candidates.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeVar
 
 from qmclib._balls import LIMB_BITS, Ball
 from qmclib.construction.arithmetic import BallRows, ResidueRows, exact, largest
 from qmclib.construction.correlation import Correlator, Sums, digit_bits
 from qmclib.construction.layout import Layout
-from qmclib.construction.recurrence import Recurrence
+from qmclib.construction.recurrence import Recurrence, row_count
 from qmclib.pod_weights import PODWeights
 from qmclib.spaces import Korobov
 
 # Each limb count is compiled apart, so only a few are used.
 LIMB_COUNTS = (1, 2, 3, 4, 6, 9)
 
-Value = TypeVar("Value")
+# Larger searches keep only the two precisions that they used last.
+_KEEP_ALL_ENTRIES = 2**18
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,7 @@ class Scorer:
         self.space = space
         self.layout = Layout(n)
         self.vector: list[int] = []
+        self.rescoring_limbs = 2  # as weights fall, near-ties only get closer
         self._floats = BallRows(self.layout, space.alpha, 1)
         self._recurrence = Recurrence(space.weights, self._floats.largest_omega)
         self.combination = self._recurrence.combination()
@@ -117,15 +118,19 @@ class Scorer:
         return (self._residues.fingerprint(q, candidate) for candidate in candidates)
 
     def _q(self, limbs: int) -> tuple[BallRows, Ball]:
-        rows = self._floats
-        if limbs > 1:
-            rows = _recent(
-                self._finer, limbs, lambda: BallRows(self.layout, self.space.alpha, limbs)
-            )
-            rows.catch_up(self._recurrence.steps)
+        rows = self._floats if limbs == 1 else self._finer_rows(limbs)
+        rows.catch_up(self._recurrence.steps)
         if isinstance(self.space.weights, PODWeights):
             return rows, rows.combined(self.combination)
         return rows, rows.rows[0]
+
+    def _finer_rows(self, limbs: int) -> BallRows:
+        rows = self._finer.pop(limbs, None)
+        large = self.layout.size * row_count(self.space.weights) > _KEEP_ALL_ENTRIES
+        if large and len(self._finer) > 1:
+            del self._finer[next(iter(self._finer))]
+        self._finer[limbs] = rows or BallRows(self.layout, self.space.alpha, limbs)
+        return self._finer[limbs]
 
     def _correlator(self, rows: BallRows, depth: int) -> Correlator:
         # Of the deep ones, which are large, only the latest is kept.
@@ -135,11 +140,3 @@ class Scorer:
             omega = rows.omega.planes[:-1]
             self._correlators[depth] = Correlator(self.layout, omega, rows.omega_error, depth)
         return self._correlators[depth]
-
-
-def _recent(store: dict[int, Value], key: int, build: Callable[[], Value]) -> Value:
-    """The value for `key`, in a store that keeps the two most recently used."""
-    if key not in store and len(store) == 2:
-        del store[next(iter(store))]
-    store[key] = store.pop(key) if key in store else build()
-    return store[key]

@@ -4,9 +4,9 @@
 """
 
 import argparse
-import math
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import geometric_mean
 
 from qmclib.catalog import DESCRIPTIONS, MAX_N, OWN_SEQUENCES, published
 from qmclib.construction.choice import leading_components
@@ -22,8 +22,8 @@ DIM = 1000
 N_MIN = 2**6
 # The ground of `hkkn`, on which `cbc-a3` chooses its first components.
 HEAD_SPACE = Korobov(3, [1] * 10)
-HEAD_LEVELS = [2**m for m in range(10, 21)]
-_SECOND_COMPONENTS_TRIED = 64
+_JUDGED_LEVELS = [2**m for m in range(10, 21)]
+_SECOND_COMPONENTS_TRIED = 128
 
 
 def extend(name: str, dim: int, start: Lattice | None) -> Lattice:
@@ -34,24 +34,21 @@ def extend(name: str, dim: int, start: Lattice | None) -> Lattice:
 
 def head(second: int) -> Lattice:
     """Ten components for α = 3 and unit weights, from a given second one."""
-    return embedded_cbc(HEAD_SPACE, MAX_N, n_min=HEAD_LEVELS[0], start=[1, second], distinct=True)
+    return embedded_cbc(HEAD_SPACE, MAX_N, n_min=N_MIN, start=[1, second], distinct=True)
 
 
-def mean_head_error(lattice: Lattice, dims: range = range(10, 11)) -> float:
-    """The geometric mean of e for α = 3 and unit weights, over `HEAD_LEVELS` and `dims`."""
-    errors = [
-        worst_case_error(Korobov(3, [1] * dim), PlainRule(Lattice(lattice.vector[:dim], n))).value
-        for dim in dims
-        for n in HEAD_LEVELS
-    ]
-    return math.exp(sum(map(math.log, errors)) / len(errors))
+def mean_head_error(lattice: Lattice) -> float:
+    """The geometric mean of e on the ground of `hkkn`."""
+    rules = (PlainRule(Lattice(lattice.vector[: HEAD_SPACE.dim], n)) for n in _JUDGED_LEVELS)
+    return geometric_mean(worst_case_error(HEAD_SPACE, rule).value for rule in rules)
 
 
 def _heads() -> Iterator[Lattice]:
     """A greedy search is short-sighted, so each of the best second components gets a run."""
     scorer = Scorer(HEAD_SPACE, MAX_N)
     scorer.append(1)
-    for second in leading_components(scorer, HEAD_LEVELS, _SECOND_COMPONENTS_TRIED):
+    levels = [2**m for m in range(N_MIN.bit_length() - 1, MAX_N.bit_length())]
+    for second in leading_components(scorer, levels, _SECOND_COMPONENTS_TRIED):
         inverse = pow(second, -1, MAX_N)  # the same lattice, with its two coordinates swapped
         if second <= min(inverse, MAX_N - inverse):
             yield head(second)
@@ -66,7 +63,7 @@ def main() -> None:
     for name, alpha in OWN_SEQUENCES.items():
         start = None
         if alpha == HEAD_SPACE.alpha:
-            start = min(_heads(), key=lambda lattice: mean_head_error(lattice, range(2, 11)))
+            start = min(_heads(), key=mean_head_error)
             ratio = mean_head_error(start) / mean_head_error(published("hkkn"))
             print(f"{name} has {ratio:.3f} times the error of hkkn on its ground", flush=True)
         vector = extend(name, DIM, start).vector

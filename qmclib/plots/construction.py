@@ -1,5 +1,6 @@
 """Figures of the component-by-component search."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -136,7 +137,8 @@ def _star(x: list[int], y: list[float], name: str, hover: str) -> go.Scatter:
 
 
 def _error_axis(title: str, errors: Floats) -> dict[str, Any]:
-    """Logarithmic, unless the errors span too little to show two powers of ten."""
-    if errors.max() > 100 * errors.min():
-        return theme.log_axis(title)
-    return theme.log_axis(title) | {"minorloglabels": "complete", "nticks": 8}
+    """Marked in powers of ten, and between them where the errors span too few."""
+    decades = math.log10(errors.max()) - math.log10(errors.min())
+    if decades > 2:
+        return theme.log_axis(title) | {"dtick": math.ceil(decades / 8)}
+    return theme.log_axis(title) | {"minorloglabels": "complete", "nticks": 6}

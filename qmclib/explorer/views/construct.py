@@ -30,32 +30,31 @@ def search() -> None:
             j = controls.integer("j", "Component j", min(2, setting.dim), setting.dim, 2)
     with main, messages.in_place():
         space, lattice = setting.space(), setting.search()
-        with messages.in_place():  # the vector stands even if its error overflows
-            job = setting.job("Scoring the candidates", search_seconds(space, setting.n))
-            found = compute(candidate_errors, space, lattice, j, job=job)
-            if not found.errors.any():
-                raise ValueError(_ALL_ZERO)
-            chosen = lattice.vector[j - 1]
-            figures.show(
-                compute(plots.candidates_figure, found, chosen, j),
-                name="candidates",
-                caption=f"With the earlier components fixed, g{theme.subscript(j)} can be any "
-                f"z ≤ n/2 that is coprime to n: {count(len(found.errors))} in all. Each dot is the "
-                "worst-case error e in the Korobov space with one of them, and a single FFT gives "
-                f"them all. The search keeps the lowest, **{chosen}**, with "
-                f"e = **{error_label(found.errors.min())}**; the worst would give "
-                f"{error_label(found.errors.max())}. {_tie(lattice, j)}The best cannot be above "
-                f"the dashed average, {error_label(root_mean_square(found.errors))}, and that "
-                "remark is the whole proof that this *component-by-component* (CBC) search works. "
-                "Step j on: the worst candidates repeat an earlier component.",
-                data={"candidate": found.candidates, "error": found.errors},
-                code=setting.code(
-                    f"lattice = q.cbc(space, {setting.n})",
-                    f"found = q.construction.candidate_errors(space, lattice, {j})",
-                    "candidate, error = found.candidates, found.errors",
-                ),
-            )
         offer_vector(lattice, j)
+        job = setting.job("Scoring the candidates", search_seconds(space, setting.n))
+        found = compute(candidate_errors, space, lattice, j, job=job)
+        if not found.errors.any():
+            raise ValueError(_ALL_ZERO)
+        chosen = lattice.vector[j - 1]
+        figures.show(
+            compute(plots.candidates_figure, found, chosen, j),
+            name="candidates",
+            caption=f"With the earlier components fixed, g{theme.subscript(j)} can be any "
+            f"z ≤ n/2 that is coprime to n: {count(len(found.errors))} in all. Each dot is the "
+            "worst-case error e in the Korobov space with one of them; fast Fourier "
+            "transforms give all dots at once. This *component-by-component* (CBC) search "
+            f"keeps the lowest, **{chosen}**, with e = **{error_label(found.errors.min())}**; "
+            f"the worst would give {error_label(found.errors.max())}. {_tie(lattice, j)}The "
+            "best cannot lie above the dashed average, "
+            f"{error_label(root_mean_square(found.errors))}: that is the idea behind the "
+            f"proof that CBC works. {_next_step(lattice, j)}",
+            data={"candidate": found.candidates, "error": found.errors},
+            code=setting.code(
+                f"lattice = q.cbc(space, {setting.n})",
+                f"found = q.construction.candidate_errors(space, lattice, {j})",
+                "candidate, error = found.candidates, found.errors",
+            ),
+        )
 
 
 def _tie(lattice: Lattice, j: int) -> str:
@@ -68,6 +67,15 @@ def _tie(lattice: Lattice, j: int) -> str:
     return f"The candidate {twin} ties with it exactly, and the smaller wins. "
 
 
+def _next_step(lattice: Lattice, j: int) -> str:
+    if lattice.vector[j - 1] in lattice.vector[: j - 1]:
+        return (
+            "This choice repeats an earlier component. A greedy search does that when n is small "
+            "for the dimension, or when the weights are very large or very small."
+        )
+    return "Move j, and see whether repeating an earlier component would be a good idea."
+
+
 def rivals() -> None:
     main, side = page.columns()
     with side:
@@ -77,40 +85,39 @@ def rivals() -> None:
             seed = controls.seed()
     with main, messages.in_place():
         space, lattice = setting.space(), setting.search()
-        with messages.in_place():
-            seconds = estimated_seconds(space, PlainRule(lattice))
-            job = setting.job("Scoring other vectors", 2 * tries * seconds)
-            found = compute(rival_errors, space, setting.n, count=tries, seed=seed, job=job)
-            error = compute(error_of, space, lattice, job=setting.job("Scoring", seconds))
-            if not error:
-                raise ValueError(_ALL_ZERO)
-            better = int(np.sum(np.append(found.random, found.korobov_form) < error * (1 - 1e-6)))
-            figures.show(
-                compute(plots.rivals_figure, found, error),
-                name="rivals",
-                caption=f"The CBC vector has e = **{error_label(error)}**. Two cheaper ideas "
-                f"compete with it. The best of {tries} vectors with random components has "
-                f"{error_label(found.random.min())}. The best of {len(found.multipliers)} in "
-                r"*Korobov form* $(1, a, a^2, \ldots)$, which has only the one number a to choose, "
-                f"has {error_label(found.korobov_form.min())}. "
-                f"{_verdict(better)} CBC is greedy, so it need not find the best of all vectors; "
-                "but it never draws a bad one, and it spends its freedom on the coordinates with "
-                "the largest weights. Raise α, or let the weights fall faster, and the gap widens.",
-                data={
-                    "cbc": [error],
-                    "random": found.random,
-                    "multiplier": found.multipliers,
-                    "korobov_form": found.korobov_form,
-                },
-                code=setting.code(
-                    f"rule = q.PlainRule(q.cbc(space, {setting.n}))",
-                    "cbc = [q.worst_case_error(space, rule).value]",
-                    f"rivals = q.construction.rival_errors(space, {setting.n}, count={tries}, "
-                    f"seed={seed})",
-                    "random, korobov_form = rivals.random, rivals.korobov_form",
-                ),
-            )
         offer_vector(lattice)
+        seconds = estimated_seconds(space, PlainRule(lattice))
+        job = setting.job("Scoring other vectors", 2 * tries * seconds)
+        found = compute(rival_errors, space, setting.n, count=tries, seed=seed, job=job)
+        error = compute(error_of, space, lattice, job=setting.job("Scoring", seconds))
+        if not error:
+            raise ValueError(_ALL_ZERO)
+        better = int(np.sum(np.append(found.random, found.korobov_form) < error * (1 - 1e-6)))
+        figures.show(
+            compute(plots.rivals_figure, found, error),
+            name="rivals",
+            caption=f"The CBC vector has e = **{error_label(error)}**. Two cheaper ideas "
+            f"compete with it. The best of {tries} vectors with random components has "
+            f"{error_label(found.random.min())}. The best of {len(found.multipliers)} in "
+            r"*Korobov form* $(1, a, a^2, \ldots)$, which has only the one number a to choose, "
+            f"has {error_label(found.korobov_form.min())}. "
+            f"{_verdict(better)} CBC is greedy, so it need not find the best of all vectors; "
+            "but it comes with an error bound, and it serves the first coordinates first. "
+            "Raise α, or let the weights fall faster, and watch the gap.",
+            data={
+                "cbc": [error],
+                "random": found.random,
+                "multiplier": found.multipliers,
+                "korobov_form": found.korobov_form,
+            },
+            code=setting.code(
+                f"rule = q.PlainRule(q.cbc(space, {setting.n}))",
+                "cbc = [q.worst_case_error(space, rule).value]",
+                f"rivals = q.construction.rival_errors(space, {setting.n}, count={tries}, "
+                f"seed={seed})",
+                "random, korobov_form = rivals.random, rivals.korobov_form",
+            ),
+        )
 
 
 def _verdict(better: int) -> str:
@@ -133,6 +140,7 @@ def embedded() -> None:
         seconds += 6 * estimated_seconds(space, PlainRule(Lattice([1] * space.dim, n)))
         job = setting.job("Building the vectors", seconds, f" --embedded {n_min}")
         found = compute(level_errors, space, n, n_min, job=job)
+        offer_vector(found.lattice)
         if not found.embedded.any():
             raise ValueError(_ALL_ZERO)
         embedded_loss, last_loss = (
@@ -167,4 +175,3 @@ def embedded() -> None:
                 "each_level = [error(q.cbc(space, points), points) for points in n]",
             ),
         )
-        offer_vector(found.lattice)

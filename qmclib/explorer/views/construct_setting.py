@@ -17,7 +17,7 @@ from qmclib.spaces import Korobov
 MAX_LEVEL = 20
 _MAX_DIM = 300
 _MAX_BYTES = 6e8
-_LISTED = 24
+_LISTED = 12
 _REDUCE = "the points or the dimension"
 _KINDS = {"power": "2ᵐ", "prime": "Prime", "any": "Any"}
 
@@ -105,21 +105,21 @@ def offer_vector(lattice: Lattice, marked: int = 0) -> None:
     ]
     entries = ["…"] * (first > 0) + entries + ["…"] * (first + _LISTED < lattice.dim)
     in_use = lattices.current().full == lattice
-    with st.container(border=True):
-        st.markdown(f"g = ({', '.join(entries)}) for n = {lattice.n:,}")
-        with st.container(horizontal=True, gap="small", vertical_alignment="center"):
-            st.button(
-                "In use on every page" if in_use else "Use on every page",
-                key="adopt",
-                type="primary",
-                icon=":material/check:" if in_use else None,
-                disabled=in_use,
-                on_click=lattices.adopt,
-                args=(lattice,),
-            )
-            lattices.download(lattice, "Download")
-            if in_use:
-                page.link("point_sets", "Its points")
-                page.link("convergence", "Its integrals")
-        if in_use and lattices.to_text(lattice).startswith("file-"):
-            messages.note("This vector is too long for a link. To share it, send its file too.")
+    with st.container(border=True, horizontal=True, gap="small", vertical_alignment="center"):
+        st.markdown(f"g = ({', '.join(entries)})", width="content")
+        st.space("stretch")
+        st.button(
+            "In use on every page" if in_use else "Use on every page",
+            key="adopt",
+            type="primary",
+            icon=":material/check:" if in_use else None,
+            disabled=in_use,
+            on_click=lattices.adopt,
+            args=(lattice,),
+        )
+        lattices.download(lattice, "Download")
+        if in_use:
+            page.link("point_sets", "Its points")
+            page.link("convergence", "Its integrals")
+    if in_use and lattices.to_text(lattice).startswith("file-"):
+        messages.note("This vector is too long for a link. To share it, send its file too.")
