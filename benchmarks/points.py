@@ -61,7 +61,8 @@ def main() -> None:
     report_ratio("g, s = 8, tent rule, n = 2^20", best_seconds(tent_rule, 30), peer, 50)
 
     for name, f in [("g", "q.integrands.g(8)"), ("a NumPy function", "lambda x: x.sum(axis=1)")]:
-        code = f"import qmclib as q\nq.integrate({f}, q.TentRule(q.Lattice.korobov(1571, dim=8, n=%d)))"
+        rule = "q.TentRule(q.Lattice.korobov(1571, dim=8, n=%d))"
+        code = f"import qmclib as q\nq.integrate({f}, {rule})"
         peak_megabytes(code % 2**16)  # Compiling would raise the baseline.
         small, large = peak_megabytes(code % 2**16), peak_megabytes(code % 2**28)
         print(f"Memory for {name}: {large - small:+.1f} MB from n = 2^16 to 2^28 (target under 50)")

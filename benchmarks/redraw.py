@@ -19,13 +19,15 @@ st.plotly_chart(go.Figure(go.Scatter(x=x, y=np.sin(frequency * x))))
 # A redrawn chart has new data. A live page is timed to its first curve, any other to its last.
 STOPWATCH = """live => {
     const plots = () => [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
-        .map(chart => chart.querySelector('.js-plotly-plot')?._fullData && chart.querySelector('.js-plotly-plot').data);
+        .map(chart => chart.querySelector('.js-plotly-plot'))
+        .map(plot => plot?._fullData && plot.data);
     const before = new Set(plots());
     window.redrawn = new Promise(resolve => document.addEventListener('keydown', event => {
         const poll = () => {
             const now = plots(), changed = now.some(data => data && !before.has(data));
             const finished = document.querySelector('[data-test-script-state=notRunning]');
-            if (changed && (live || finished && now.every(Boolean))) resolve(performance.now() - event.timeStamp);
+            if (changed && (live || finished && now.every(Boolean)))
+                resolve(performance.now() - event.timeStamp);
             else requestAnimationFrame(poll);
         };
         poll();

@@ -3,7 +3,8 @@ from qmclib.explorer.views import point_sets as views
 
 page.start(
     "Point sets",
-    "A lattice steps through the unit square with one fixed stride. Fold it, or mirror it, and see.",
+    "A lattice steps through the unit square with one fixed stride. Fold it, or mirror it, and "
+    "see.",
 )
 
 VIEWS = {

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from qmclib._checks import Floats
 from qmclib._compiled import multiword
 from qmclib._compiled.lanes import LANES
+from qmclib._precise import precise_context
 
 LIMB_BITS = 53
 
@@ -181,11 +182,7 @@ class Ball:
 
 def high_precision(limbs: int, *, spare_bits: int = 0) -> Any:
     """A private mpmath context whose results are good enough for `Ball.rounded`."""
-    import mpmath
-
-    context = mpmath.mp.clone()
-    context.prec = LIMB_BITS * limbs + 64 + spare_bits
-    return context
+    return precise_context(LIMB_BITS * limbs + 64 + spare_bits)
 
 
 def fraction_of(number: Any) -> Fraction:

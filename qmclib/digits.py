@@ -1,14 +1,17 @@
 """Printing only the digits that are right."""
 
-from decimal import Decimal
+from decimal import Context, Decimal
 
+EXACT = Context(prec=800)  # Holds any float.
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def certain_digits(value: float, uncertainty: float, most: int = 17) -> int:
     """How many significant digits everything within `uncertainty` of `value` rounds to alike."""
+    low, high = (end(Decimal(value), Decimal(uncertainty)) for end in (EXACT.subtract, EXACT.add))
     for digits in range(most, 0, -1):
-        if f"{value - uncertainty:.{digits - 1}e}" == f"{value + uncertainty:.{digits - 1}e}":
+        rounding = Context(prec=digits)
+        if rounding.plus(low) == rounding.plus(high):
             return digits
     return 0
 
@@ -37,3 +40,10 @@ def count(number: int) -> str:
         return f"{number:,}"
     mantissa, power = f"{Decimal(number):.2e}".split("e")
     return f"≈ {mantissa} × 10{raised(int(power))}"
+
+
+def duration(seconds: float) -> str:
+    for unit, length in (("years", 3.16e7), ("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * length:
+            return f"{count(round(min(seconds / length, 1e300)))} {unit}"
+    return f"{seconds:.3g} seconds" if seconds < 1 else f"{seconds:.0f} seconds"

@@ -26,6 +26,8 @@ def sample(rule: Rule, limit: int) -> Sample:
         return Sample(*rule.nodes(), rule.size)
     source = rule._source
     draws = min(limit * source.span // rule.size, 8 * limit)
+    if source.span > 2**62:
+        raise ValueError("This rule has too many nodes to sample: project its lattice first.")
     indices = np.sort(np.random.default_rng(0).choice(source.span, draws, replace=False))
     points, weights = zip(*(source.block(i, i + 1) for i in indices.tolist()), strict=True)
     return Sample(np.vstack(points), np.concatenate(weights) / source.denominator, rule.size)

@@ -15,8 +15,6 @@ from qmclib._threads import ordered_map
 from qmclib.omega import MAX_ALPHA, expansion, scaled_bernoulli
 from qmclib.pod_weights import PODWeights, Weights, checked_weights, order_steps, product_part
 
-__all__ = ["Cosine", "Korobov", "KorobovCosine", "PODWeights", "Sobolev", "Space"]
-
 _TASK_FACTORS = 2**21  # one-dimensional kernel values in one task of the thread pool
 
 
@@ -174,3 +172,20 @@ class Sobolev(Space):
 
     def _features(self, x: Floats) -> Floats:
         return scaled_bernoulli(int(self.alpha), x)
+
+
+# By the names that links and the command line use.
+SPACES: dict[str, type[Space]] = {
+    "korobov": Korobov,
+    "cosine": Cosine,
+    "korobov-cosine": KorobovCosine,
+    "sobolev": Sobolev,
+}
+
+
+def checked_space(value: object) -> Space:
+    if not isinstance(value, Space):
+        raise ValueError(
+            f"Expected a space, such as Korobov(1, [1, 0.25]), not {_checks.shown(value)}."
+        )
+    return value

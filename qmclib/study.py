@@ -40,7 +40,8 @@ def convergence(
     """
     if not isinstance(rule, LatticeRule):
         raise ValueError(
-            f"A convergence study needs a lattice rule, such as TentRule(lattice), not {shown(rule)}."
+            f"A convergence study needs a lattice rule, such as TentRule(lattice), not "
+            f"{shown(rule)}."
         )
     lattices = [level for level in levels(rule.lattice) if level.n > 1] or [rule.lattice]
     sums = refined_sums(f, [rule], lattices, progress=progress)
@@ -55,7 +56,7 @@ def refined_sums(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Iterator[list[tuple[Sum, int]]]:
-    """For each lattice of a doubling sequence, every rule's sum on it and that sum's denominator."""
+    """For each lattice of a doubling sequence, every rule's sum and its denominator."""
     sums, denominator, previous_n = [Sum()] * len(rules), 0, 0
     for lattice in lattices:
         sources = [rule._on(lattice)._source for rule in rules]

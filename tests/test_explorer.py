@@ -110,7 +110,7 @@ def test_the_cache_is_bounded_and_hands_out_copies():
 
 def test_work_past_the_budget_is_not_started():
     job = work.Job("Working", 3600 * 5, "n", "qmclib error --n 2^30")
-    with pytest.raises(DeadEnd, match="about 5 hours.*Reduce n") as refusal:
+    with pytest.raises(DeadEnd, match=r"about 5 hours.*Reduce n") as refusal:
         work.compute(lambda progress: pytest.fail("started"), job=job)
     assert refusal.value.command == "qmclib error --n 2^30"
 

@@ -9,7 +9,8 @@ from scipy.special import roots_legendre
 
 from qmclib.kernels import random_functions, spectrum
 from qmclib.kernels.sampling import covariance_root
-from qmclib.spaces import Cosine, Korobov, KorobovCosine, PODWeights, Sobolev
+from qmclib.pod_weights import PODWeights
+from qmclib.spaces import Cosine, Korobov, KorobovCosine, Sobolev
 from tests.kernel_definitions import MP
 
 SPACES = [kind(a, [0.7]) for kind in (Korobov, Cosine, KorobovCosine) for a in (0.51, 1, 2.5, 8)]

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy.integrate import quad
 
-from qmclib.spaces import Cosine, Korobov, KorobovCosine, PODWeights, Sobolev, Space
+from qmclib.pod_weights import PODWeights
+from qmclib.spaces import Cosine, Korobov, KorobovCosine, Sobolev, Space
 from tests.kernel_definitions import MP, exact_kernel, exact_omega
 from tests.reference import VALUES
 

@@ -4,17 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qmclib._compiled.jit import compiled, fma, inlined
+from qmclib._compiled.multiword import two_sum
 from qmclib._compiled.nodes import BLOCK, Layout, coordinate, select
 
 # A polynomial is a tuple of this many coefficients, lowest first: by value it stays in registers.
 COEFFICIENTS = 16
-
-
-@inlined
-def _two_sum(a: float, b: float) -> tuple[float, float]:
-    total = a + b
-    part = total - a
-    return total, (a - (total - part)) + (b - part)
 
 
 @compiled
@@ -29,7 +23,7 @@ def _accumulate(
     for i in range(count):
         weight = weights[i] * scale
         term = weight * values[i]
-        sums[i], error = _two_sum(sums[i], term)
+        sums[i], error = two_sum(sums[i], term)
         errors[i] += error + fma(weight, values[i], -term)
         magnitudes[i] += abs(term)
 
@@ -38,7 +32,7 @@ def _accumulate(
 def _merge(lanes: NDArray[np.float64]) -> tuple[float, float, float]:
     total = errors = magnitude = 0.0
     for i in range(BLOCK):
-        total, error = _two_sum(total, lanes[0, i])
+        total, error = two_sum(total, lanes[0, i])
         errors += error + lanes[1, i]
         magnitude += lanes[2, i]
     return total, errors, magnitude

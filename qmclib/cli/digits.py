@@ -2,18 +2,13 @@
 
 from decimal import ROUND_CEILING, Context, Decimal
 
-_EXACT = Context(prec=800)  # holds any float
+from qmclib.digits import EXACT, certain_digits
 
 
 def certain(value: float, radius: float, most: int) -> str | None:
     """The most digits to which all numbers within `radius` of `value` round alike, if any."""
-    low = _EXACT.subtract(Decimal(value), Decimal(radius))
-    high = _EXACT.add(Decimal(value), Decimal(radius))
-    for count in range(most, 0, -1):
-        rounding = Context(prec=count)
-        if rounding.plus(low) == rounding.plus(high):
-            return _written(rounding.plus(high), count)
-    return None
+    count = certain_digits(value, radius, most)
+    return _written(Context(prec=count).plus(Decimal(value)), count) if count else None
 
 
 def rounded_up(bound: float | Decimal, count: int = 2) -> str:
@@ -26,8 +21,8 @@ def with_error_bar(value: float, reach: float) -> str:
     if reach == 0:
         return f"{value!r} ± 0"
     unit = Decimal(1).scaleb(Decimal(reach).adjusted() - 1)
-    centre = Decimal(value).quantize(unit, context=_EXACT)
-    widened = _EXACT.add(Decimal(reach), _EXACT.subtract(centre, Decimal(value)).copy_abs())
+    centre = Decimal(value).quantize(unit, context=EXACT)
+    widened = EXACT.add(Decimal(reach), EXACT.subtract(centre, Decimal(value)).copy_abs())
     shown = _written(centre, centre.adjusted() - unit.adjusted() + 1) if centre else "0"
     return f"{shown} ± {rounded_up(widened)}"
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from qmclib import _checks, spaces
 from qmclib._integers import is_power_of_two
 from qmclib.catalog import DESCRIPTIONS, published
-from qmclib.cli.options import DEFAULT_LATTICE, SPACES, UsageError
+from qmclib.cli.options import DEFAULT_LATTICE, UsageError
 from qmclib.files import parse_lattice, read_lattice, read_points
 from qmclib.files.text import checked_path, naming, printable
 from qmclib.lattice import MAX_DIM, Lattice, projected
@@ -102,7 +102,7 @@ def space_from(options: Namespace, dim: int) -> spaces.Space:
             raise UsageError("--order-weights needs --space korobov.")
         with naming("--order-weights"):
             weights = parse_pod_weights(options.weights, options.order_weights, dim)
-    space_type: type[spaces.Space] = getattr(spaces, SPACES[options.space])
+    space_type = spaces.SPACES[options.space]
     return space_type(options.alpha, weights)
 
 

@@ -8,12 +8,7 @@ from typing import Any, NoReturn
 DEFAULT_LATTICE = "cbc-a2"
 DEFAULT_SHIFTS = 16
 DEFAULT_N_MIN = 2**10
-SPACES = {
-    "korobov": "Korobov",
-    "cosine": "Cosine",
-    "korobov-cosine": "KorobovCosine",
-    "sobolev": "Sobolev",
-}
+SPACES = ("korobov", "cosine", "korobov-cosine", "sobolev")  # Named here, so --help loads no Numba.
 
 _EXAMPLES = {
     "construct": """

@@ -2,5 +2,5 @@
 
 import os
 
-# Visitors already run on threads, and BLAS's own would spin against them. This runs before NumPy loads.
+# Visitors already run on threads, and BLAS's would spin against them. NumPy is not yet loaded.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -36,7 +36,7 @@ def _number(text: str, low: float, high: float, *, whole: bool) -> float:
     return value
 
 
-def _decimal(value: float) -> str:
+def decimal(value: float) -> str:
     return f"{value:.12g}"
 
 
@@ -98,9 +98,9 @@ def real(
     *,
     help: str | None = None,
 ) -> float:
-    value = state.read(name, lambda text: _number(text, low, high, whole=False), _decimal(default))
+    value = state.read(name, lambda text: _number(text, low, high, whole=False), decimal(default))
     limits = float(low), float(high)
-    binding = bound(name, value, _decimal)
+    binding = bound(name, value, decimal)
     st.slider(label, *limits, step=float(step), format="%g", help=help, **binding)
     return value
 

@@ -30,9 +30,12 @@ _OTHERS = {
     "corner-peak": r"\bigl(1+\sum_j a_jx_j\bigr)^{-(s+1)}",
     "gaussian": r"\exp\bigl(-\sum_j a_j^2(x_j-u_j)^2\bigr)",
     "continuous": r"\exp\bigl(-\sum_j a_j|x_j-u_j|\bigr)",
-    "discontinuous": r"\exp\bigl(\sum_j a_jx_j\bigr)\text{ if }x_1\le u_1,\ x_2\le u_2,\text{ else }0",
-    "keister": r"\pi^{s/2}\cos\sqrt{\tfrac12\sum_j\Phi^{-1}(x_j)^2}\quad(\Phi\text{: the normal distribution})",
-    "asian-option": r"e^{-r}\max\bigl(\sqrt[s]{S_1\cdots S_s}-100,\,0\bigr)\quad(S_j\text{: prices})",
+    "discontinuous": r"\exp\bigl(\sum_j a_jx_j\bigr)"
+    r"\text{ if }x_1\le u_1,\ x_2\le u_2,\text{ else }0",
+    "keister": r"\pi^{s/2}\cos\sqrt{\tfrac12\sum_j\Phi^{-1}(x_j)^2}"
+    r"\quad(\Phi\text{: the normal distribution})",
+    "asian-option": r"e^{-r}\max\bigl(\sqrt[s]{S_1\cdots S_s}-100,\,0\bigr)"
+    r"\quad(S_j\text{: prices})",
 }
 
 

@@ -123,7 +123,7 @@ def with_dimensions(choice: Choice, dim: int) -> Choice:
     if choice.full.dim >= dim:
         return choice
     name = "cbc-a3" if choice.name == "hkkn" else "cbc-a2"
-    messages.note(
+    state.remark(
         f"This figure needs {dim} dimensions and {choice.name or 'your vector'} has "
         f"{choice.full.dim}, so {name} stands in."
     )

@@ -37,7 +37,6 @@ def run_app(groups: Mapping[str, Sequence[str]]) -> None:
         group: [
             st.Page(_script(name), title=TITLES[name], url_path=name, default=name == "overview")
             for name in names
-            if (app_folder() / _script(name)).exists()
         ]
         for group, names in groups.items()
     }
@@ -55,6 +54,8 @@ def run_app(groups: Mapping[str, Sequence[str]]) -> None:
     with notices:
         for text in state.ignored():
             messages.problem(text)
+        for text in state.remarks():
+            messages.note(text)
 
 
 def start(title: str, sentence: str) -> None:
@@ -75,8 +76,6 @@ def columns() -> tuple[DeltaGenerator, DeltaGenerator]:
 
 def link(name: str, label: str, values: Mapping[str, str] | None = None) -> None:
     """A link to a page, in the state that `values` give."""
-    if not (app_folder() / _script(name)).exists():
-        return
     st.page_link(
         _script(name), label=label, icon=":material/arrow_forward:", query_params=dict(values or {})
     )

@@ -1,19 +1,31 @@
 """The smoothness and weights that follow the visitor from page to page."""
 
-from qmclib.explorer import controls
-from qmclib.weight_families import parse_weights
+import streamlit as st
+
+from qmclib.explorer import controls, state
+from qmclib.spaces import Korobov
+
+# A slider with even steps could not be set to 3/2 or 2 by hand, where the answers change.
+_ALPHAS = (0.51, 0.6, 0.75, 0.9, 1, 1.1, 1.25, 1.4, 1.5, 1.6, 1.75, 2,
+           2.25, 2.5, 2.75, 3, 3.5, 4, 4.5, 5, 5.5, 6, 7, 8)  # fmt: skip
+
+
+def parse_alpha(text: str) -> float:
+    try:
+        return Korobov(float(text), [1]).alpha
+    except ValueError:
+        raise ValueError("Use a number above 0.5 and at most 8.") from None
 
 
 def alpha(default: float = 2) -> float:
-    """The smoothness α; an int where it is whole."""
-    value = controls.real(
-        "alpha",
+    """The smoothness α; an int where it is whole. A link may hold any α, not only the slider's."""
+    value = state.read("alpha", parse_alpha, controls.decimal(default))
+    st.select_slider(
         "Smoothness α",
-        0.55,
-        8,
-        default,
-        0.05,
+        sorted(set(map(float, (*_ALPHAS, value)))),
+        format_func=controls.decimal,
         help="The functions of a space have coefficients that fall faster than k^−α.",
+        **controls.bound("alpha", value, controls.decimal),
     )
     return int(value) if value == int(value) else value
 
@@ -26,8 +38,3 @@ def weights_text(default: str = "j^-2") -> str:
         help="How much coordinate j matters: a constant (`1`), a formula in j (`j^-2`, `0.9^j`) "
         "or a list (`1, 0.5, 0.1`).",
     )
-
-
-def weights(dim: int, default: str = "j^-2") -> tuple[float, ...]:
-    """The product weights. Wrong text raises ValueError, so draw the other controls first."""
-    return parse_weights(weights_text(default), dim)

@@ -24,6 +24,7 @@ class _Visit:
     published: dict[str, str] = field(default_factory=dict)
     from_link: set[str] = field(default_factory=set)
     ignored: dict[str, str] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
     changed_by_control: bool = False
 
 
@@ -34,7 +35,7 @@ def _visit() -> _Visit:
 def begin(page: str) -> None:
     """Take the URL as the state, unless a control has just changed: the URL lags behind those."""
     visit, link = _visit(), st.query_params.to_dict()
-    visit.ignored, visit.defaults = {}, {}
+    visit.ignored, visit.defaults, visit.remarks = {}, {}, []
     if page != visit.page or (not visit.changed_by_control and link != visit.published):
         link = dict(list(link.items())[:_MAX_VALUES])
         carried = {name: text for name, text in visit.chosen.items() if name in SHARED}
@@ -76,6 +77,15 @@ def update(values: Mapping[str, str], *, reset: bool = False) -> None:
     visit.chosen |= values
     visit.from_link -= set(values)
     visit.changed_by_control = True
+
+
+def remark(text: str) -> None:
+    """Say at the top of the page how a choice was adapted; its control may be out of sight."""
+    _visit().remarks.append(text)
+
+
+def remarks() -> list[str]:
+    return list(dict.fromkeys(_visit().remarks))
 
 
 def ignored() -> list[str]:

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from qmclib._threads import THREADS, Progress
+from qmclib.digits import duration
 from qmclib.explorer import state
 from qmclib.explorer.cache import STORE, key_of
 from qmclib.explorer.messages import DeadEnd
@@ -37,7 +38,7 @@ class Job:
     def check_budget(self) -> None:
         if self.seconds > BUDGET_SECONDS:
             raise self.refusal(
-                f"This would take {_duration(self.seconds)}, and a page may use "
+                f"This would take about {duration(self.seconds)}, and a page may use "
                 f"{BUDGET_SECONDS} seconds."
             )
 
@@ -50,6 +51,7 @@ class Job:
         """Give the progress callback, which also ends the work once the visitor has moved on."""
         self.check_budget()
         bar, heavy = st.empty(), self.seconds > _HEAVY_SECONDS
+        drawn = 0.0
 
         def progress(fraction: float) -> None:
             nonlocal drawn
@@ -93,12 +95,3 @@ def compute(
             result = function(*arguments, **options, progress=progress)
     STORE[key] = result
     return result
-
-
-def _duration(seconds: float) -> str:
-    if seconds > 3e9:
-        return "more than a century"
-    for unit, length in (("years", 3.16e7), ("days", 86400), ("hours", 3600), ("minutes", 60)):
-        if seconds >= 2 * length:
-            return f"about {seconds / length:.0f} {unit}"
-    return f"about {seconds:.0f} seconds"

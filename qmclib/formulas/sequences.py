@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from qmclib import _checks
+from qmclib._precise import precise_context
 from qmclib.formulas import evaluation, tree
 from qmclib.formulas.errors import FormulaError
 from qmclib.formulas.functions import DERIVED
@@ -64,10 +65,7 @@ class _WideArithmetic:
     """Evaluation with a wide but bounded exponent, so that no step can take long."""
 
     def __init__(self) -> None:
-        import mpmath
-
-        self._mp = mpmath.MPContext()
-        self._mp.prec = 100
+        self._mp = precise_context()
         self.steps = 0
 
     def term(self, node: Node, index: int, *, allow_big: bool) -> float | int:

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,12 +44,3 @@ def coordinate_weights(dim: int, w: float) -> Floats:
     if not np.isfinite(weights[-1]):
         raise ValueError(f"w^dim = {w}^{dim} overflows: use a smaller w or fewer dimensions.")
     return weights
-
-
-def precise_context() -> Any:
-    """An mpmath context of our own, since the global one is shared between threads."""
-    from mpmath import MPContext
-
-    context = MPContext()
-    context.dps = 30
-    return context

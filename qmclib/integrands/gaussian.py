@@ -7,7 +7,8 @@ import numpy as np
 
 from qmclib import _checks
 from qmclib._checks import Floats
-from qmclib.integrands.base import Integrand, checked_dim, precise_context
+from qmclib._precise import precise_context
+from qmclib.integrands.base import Integrand, checked_dim
 
 _SPOT = _STRIKE = 100
 _RATE, _VOLATILITY = 0.05, 0.2

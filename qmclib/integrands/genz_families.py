@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from qmclib import _checks
 from qmclib._checks import Floats
-from qmclib.integrands.base import Integrand, checked_dim, coordinate_weights, precise_context
+from qmclib._precise import precise_context
+from qmclib.integrands.base import Integrand, checked_dim, coordinate_weights
 
 
 class _Family(NamedTuple):

@@ -25,7 +25,7 @@ def slope_text(fit: Decay) -> str:
     return {"zero": "all zero", "rapid": "faster than any power"}.get(fit.kind, "no clear slope")
 
 
-def decay(cosine: CosineSeries, fourier: FourierSeries) -> go.Figure:
+def decay_figure(cosine: CosineSeries, fourier: FourierSeries) -> go.Figure:
     """Sizes of the coefficients on log axes, with their fitted slopes and the noise floor."""
     floor, top = max(cosine.noise_floor, 1e-300), len(cosine.values) - 1
     traces, shown = [], []

@@ -1,7 +1,7 @@
 """Figures of convergence studies and of confidence intervals."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
@@ -16,7 +16,7 @@ _FLOOR_SHOWN_WITHIN = 1e3
 
 
 def convergence_figure(
-    studies: Mapping[str, Sequence[Level]],
+    studies: Mapping[str, Iterable[Level]],
     *,
     against: str = "evaluations",
     uncertainty: float = 0.0,
@@ -31,17 +31,17 @@ def convergence_figure(
     horizontal axis open for levels to come. Rules and baselines keep their colours by name.
     """
     _checks.choice("against", against, AXES)
-    studies = {name: study for name, study in studies.items() if study}
-    levels = [level for study in studies.values() for level in study]
+    curves = {name: listed for name, study in studies.items() if (listed := list(study))}
+    levels = [level for study in curves.values() for level in study]
     if not levels or any(level.error is None for level in levels):
         raise ValueError("There are no errors to draw: give the study an exact value.")
     traces = [
         _curve(name, index, study, against, uncertainty)
-        for index, (name, study) in enumerate(studies.items())
+        for index, (name, study) in enumerate(curves.items())
     ]
     xs, ys = ([value for trace in traces for value in trace[side]] for side in "xy")
     left, right = min(xs), max(*xs, up_to, 2 * min(xs))
-    floor = _floor(uncertainty, max(study[-1].floor for study in studies.values()))
+    floor = _floor(uncertainty, max(study[-1].floor for study in curves.values()))
     floor_in_view = min(ys) < _FLOOR_SHOWN_WITHIN * floor
     bottom, high = min(*ys, floor) if floor_in_view else min(ys), min(4 * max(*ys, floor), 1e308)
     # Leave a line of text's height under the curves, for the floor's label.

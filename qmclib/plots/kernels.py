@@ -16,7 +16,7 @@ _DASHES = {"korobov": "solid", "cosine": "solid", "korobov-cosine": "dash", "sob
 _TICKS = {"tickvals": [0, 0.5, 1], "showgrid": False}
 
 
-def heat_maps(matrices: Mapping[str, Floats], labels: Labels = None) -> go.Figure:
+def kernels_figure(matrices: Mapping[str, Floats], labels: Labels = None) -> go.Figure:
     """Up to four kernels on the unit square, two to a row, on one colour scale about 1."""
     traces, titles = [], []
     layout: dict[str, Any] = {}

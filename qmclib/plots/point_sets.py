@@ -8,11 +8,13 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
-from qmclib import digits
+from qmclib import _checks, digits
 from qmclib._checks import Floats
 from qmclib.plots import theme
-from qmclib.point_sets import Sample
+from qmclib.point_sets import Sample, sample
+from qmclib.rules import LATTICE_RULES, Rule, checked_rule
 
+MAX_DRAWN = 2100
 # At one nominal size, Plotly's triangle covers less than its circle.
 _SYMBOL_SCALE = {"triangle-up": 1.3}
 _PAIR_PITCH = 1.14
@@ -67,6 +69,16 @@ def nodes_figure(
     )
 
 
+def rule_figure(rule: Rule, axes: tuple[int, int] = (1, 2)) -> go.Figure:
+    """The nodes of a rule in two coordinates, counted from 1. A marker's area is its weight."""
+    dim = checked_rule(rule).dim
+    columns = [_checks.integer("an axis", j, 1, dim) - 1 for j in axes]
+    name = next((name for name, kind in LATTICE_RULES.items() if isinstance(rule, kind)), "custom")
+    nodes = sample(rule, MAX_DRAWN)
+    flat = Sample(nodes.points[:, columns], nodes.weights, nodes.total)
+    return nodes_figure(flat, theme.RULES[name], axes=axes, height=480)
+
+
 def pairs_figure(pairs: Mapping[tuple[int, int], Sample], style: theme.Style) -> go.Figure:
     """A triangular matrix of projections, keyed by coordinates (across, up)."""
     columns, rows = (sorted({pair[side] for pair in pairs}) for side in (0, 1))
@@ -81,7 +93,7 @@ def pairs_figure(pairs: Mapping[tuple[int, int], Sample], style: theme.Style) ->
                 "x": nodes.points[:, 0] + left,
                 "y": nodes.points[:, 1] + bottom,
                 "marker": _marker(style, sizes * 1.25),
-                "hovertemplate": f"coordinates {across} and {up}: {_size_note(nodes)}<extra></extra>",
+                "hovertemplate": f"x{across} and x{up}: {_size_note(nodes)}<extra></extra>",
             }
         )
         box = {"x0": left, "x1": left + 1, "y0": bottom, "y1": bottom + 1}

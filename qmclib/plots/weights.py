@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from qmclib.digits import pretty
 from qmclib.plots import theme
+from qmclib.plots.worst_case import error_text
 from qmclib.tuning import ErrorCurve, Mismatch, PointsNeeded, Suggestion, Trial
 from qmclib.tuning.built import Growth
 from qmclib.tuning.shares import Origins
@@ -20,13 +21,6 @@ _SILENT: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip"}
 _CEILING = 1e4  # an error far above 1 says no more than one a little above it
 _LOSS_COLOURS = [[0, "#F2F0EC"], [0.5, "#F0A868"], [1, "#B34700"]]
 _LEAST_SHARE = 1e-6
-
-
-def error_text(error: WorstCaseError) -> str:
-    """e in its certain digits."""
-    if not error.resolved:
-        return "below resolution"
-    return pretty(error.value, error.uncertainty / error.value) if error.squared else "0"
 
 
 def against_dimension(studies: Mapping[str, Growth]) -> go.Figure:

@@ -29,7 +29,7 @@ _GAPS = {
 }
 
 
-def error_text(error: WorstCaseError, *, squared: bool = False, most: int = 4) -> str:
+def error_text(error: WorstCaseError, *, squared: bool = False, most: int = 3) -> str:
     """e or e² in digits that are certain."""
     if not error.resolved:
         return "below resolution"

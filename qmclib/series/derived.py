@@ -13,6 +13,7 @@ import math
 import numpy as np
 
 from qmclib._checks import Floats
+from qmclib._precise import precise_context
 from qmclib.digits import raised
 from qmclib.formulas.tree import Node
 from qmclib.series import sampling, taylor
@@ -47,12 +48,10 @@ class Derived(Evidence):
     basis = "derived"
 
     def __init__(self, function: sampling.Function, node: Node) -> None:
-        import mpmath
-
         super().__init__(function, node)
         runs = []
         for digits in (_DIGITS, 2 * _DIGITS):
-            context = mpmath.MPContext()
+            context = precise_context()
             context.dps = digits
             left, right = (taylor.precise_derivatives(node, MAX_ORDER, x, context) for x in (0, 1))
             runs.append([(a, b, b - a, -b - a) for a, b in zip(left, right, strict=True)])

@@ -8,14 +8,8 @@ from typing import Literal
 from qmclib.series.norms import norm
 from qmclib.series.sampling import Function, UnresolvedError
 from qmclib.series.verdicts import membership
-from qmclib.spaces import Cosine, Korobov, KorobovCosine, Sobolev, Space
+from qmclib.spaces import SPACES, Cosine, Sobolev, Space
 
-KINDS: dict[str, type[Space]] = {
-    "korobov": Korobov,
-    "cosine": Cosine,
-    "korobov-cosine": KorobovCosine,
-    "sobolev": Sobolev,
-}
 # A function that each space holds at every α.
 _MEMBERS = {"korobov": "sin(2 pi x)", "cosine": "cos(pi x)", "korobov-cosine": "x", "sobolev": "x"}
 # The spaces that hold the functions of each region of the diagram.
@@ -42,7 +36,7 @@ def spaces_at(alpha: float, weight: float = 1) -> dict[str, Space]:
     """The spaces of one variable that exist at this α."""
     return {
         name: kind(alpha, [weight])
-        for name, kind in KINDS.items()
+        for name, kind in SPACES.items()
         if kind is not Sobolev or alpha == int(alpha)
     }
 

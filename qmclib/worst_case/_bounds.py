@@ -13,10 +13,10 @@ from qmclib._integers import totient
 from qmclib._threads import Progress
 from qmclib.lattice import MAX_N, Lattice
 from qmclib.rules import LatticeRule, PlainRule, Rule, TentRule
-from qmclib.spaces import Korobov, KorobovCosine, Sobolev, Space
+from qmclib.spaces import Korobov, KorobovCosine, Sobolev, Space, checked_space
 from qmclib.worst_case._error import worst_case_error
 from qmclib.worst_case._precision import MAX_SECONDS, WorstCaseError
-from qmclib.worst_case._problem import Problem, checked_space, problem_of
+from qmclib.worst_case._problem import Problem, problem_of
 
 
 @dataclass(frozen=True)

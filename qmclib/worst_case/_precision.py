@@ -8,6 +8,7 @@ from typing import TypeVar
 from qmclib import _checks
 from qmclib._balls import Ball
 from qmclib._threads import Progress, ordered_map
+from qmclib.digits import duration
 
 Item = TypeVar("Item")
 
@@ -52,13 +53,6 @@ def refuse_past(limit: float, seconds: float, work: str, way_out: str) -> None:
             f"{work} would take about {duration(seconds)}, past the limit of {duration(limit)}. "
             f"{way_out}"
         )
-
-
-def duration(seconds: float) -> str:
-    for unit, length in (("years", 3.15e7), ("days", 86400), ("hours", 3600), ("minutes", 60)):
-        if seconds >= 2 * length:
-            return f"{seconds / length:,.0f} {unit}"
-    return f"{float(f'{seconds:.2g}'):g} s"
 
 
 def summed(

@@ -9,7 +9,7 @@ from qmclib._checks import shown
 from qmclib.lattice import Lattice, projected, without_repeats
 from qmclib.pod_weights import PODWeights, product_part
 from qmclib.rules import LatticeRule, PlainRule, Rule, SymmetrizedRule, TentRule, checked_rule
-from qmclib.spaces import Cosine, Korobov, KorobovCosine, Sobolev, Space
+from qmclib.spaces import Cosine, Korobov, KorobovCosine, Sobolev, Space, checked_space
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,12 +114,6 @@ def inverse_powers(alpha: float) -> tuple[Fraction, Fraction]:
     """4^-α and π^-2α, to 1,200 bits: their error is below the least float64."""
     context = high_precision(22)
     return fraction_of(context.mpf(4) ** -alpha), fraction_of(context.pi ** (-2 * alpha))
-
-
-def checked_space(value: object) -> Space:
-    if not isinstance(value, Space):
-        raise ValueError(f"Expected a space, such as Korobov(1, [1, 0.25]), not {shown(value)}.")
-    return value
 
 
 def problem_of(space: Space, rule: Rule) -> Problem:

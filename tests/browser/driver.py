@@ -17,7 +17,8 @@ TIMEOUT_MS = 240_000  # A cold cache compiles first.
 STREAMLIT = [sys.executable, "-m", "streamlit", "run", "--server.headless=true"]
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 _FIGURES = """() => JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map(
-    plot => [plot.data, plot.layout?.annotations]), (key, value) => key == 'uid' ? undefined : value)"""
+    plot => [plot.data, plot.layout?.annotations]),
+    (key, value) => key == 'uid' ? undefined : value)"""
 
 expect.set_options(timeout=60_000)
 

@@ -6,7 +6,7 @@ def test_a_deep_link_draws_and_alpha_changes_the_maps(visit):
     expect(visitor.page.locator(".js-plotly-plot")).to_contain_text("Sobolev (α = 2")
     with visitor.changing_the_figure():
         visitor.slide("alpha")
-    assert "alpha=1.55" in visitor.page.url
+    assert "alpha=1.6" in visitor.page.url
 
 
 def test_every_view_draws(visit):

@@ -12,12 +12,12 @@ import pytest
 import qmclib as q
 from qmclib.catalog import DESCRIPTIONS
 from qmclib.cli import error as error_command
-from qmclib.cli.options import SPACES
 from qmclib.files import parse_lattice, parse_points
+from qmclib.spaces import SPACES
 from qmclib.worst_case import WorstCaseError
 from tests.reference import VALUES
 
-SPACE_NAMES = {name: option for option, name in SPACES.items()}
+SPACE_NAMES = {kind.__name__: option for option, kind in SPACES.items()}
 
 
 def listed(values):

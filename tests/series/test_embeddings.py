@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from qmclib.series import embeddings, examples, membership
+from qmclib.spaces import SPACES
 from tests.series.common import typed
 
 
 @pytest.mark.parametrize("alpha", [0.75, 1, 1.25, 1.5, 2, 2.5, 3, 8])
 def test_every_relation_agrees_with_the_verdicts_on_its_function(alpha):
     spaces = embeddings.spaces_at(alpha)
-    for inner, outer in permutations(embeddings.KINDS, 2):
+    for inner, outer in permutations(SPACES, 2):
         found = embeddings.relation(inner, outer, alpha)
         assert (found.status == "undefined") == (not {inner, outer} <= set(spaces))
         if found.status != "undefined":
@@ -22,7 +23,7 @@ def test_every_relation_agrees_with_the_verdicts_on_its_function(alpha):
 def test_only_the_gap_in_the_paper_is_unsettled():
     unsettled = {
         (inner, outer, alpha)
-        for inner, outer in permutations(embeddings.KINDS, 2)
+        for inner, outer in permutations(SPACES, 2)
         for alpha in (1, 1.25, 1.5, 2)
         if embeddings.relation(inner, outer, alpha).status == "unsettled"
     }

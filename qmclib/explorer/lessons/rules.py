@@ -47,7 +47,8 @@ def _why(index: int) -> Content:
         f"Left, {n} random points, with their clumps and holes. Right, the lattice with $n={n}$ "
         f"and $g={lattice.vector}$. Add points: the lattice stays even at every size.",
         nearest(
-            f"On a smooth periodic function, how many random points match these {n} lattice points?",
+            f"On a smooth periodic function, how many random points match these {n} lattice "
+            f"points?",
             {1e2: "Hundreds", 1e4: "Tens of thousands", 1e6: "Millions or more"},
             needed,
             f"For $f={f.latex}$, the lattice is off by {pretty(level.error or 0, level.floor, 2)}. "
@@ -72,13 +73,15 @@ def _periodicity(jump: float) -> Content:
         convergence_figure(studies, against="n", height=_HEIGHT),
         "Both axes are logarithmic, so a slope of $-p$ means an error like $n^{-p}$. The second "
         f"function is the first plus ${jump:g}\\cdot(x_1-\\frac12)$: as smooth, with the same "
-        "integral, but unequal on opposite edges. Shrink the jump: the line drops, but keeps its slope.",
+        "integral, but unequal on opposite edges. Shrink the jump: the line drops, but keeps its "
+        "slope.",
         nearest(
             "Go on to a thousand times as many points. What does the function with the jump gain?",
             {1e3: "3 more digits", 1e6: "6 more digits", 1e9: "9 more digits"},
             gain,
             f"From $2^{{10}}$ to $2^{{20}}$ points the error goes from "
-            f"{pretty(before.error or 0, before.floor, 2)} to {pretty(after.error or 0, after.floor, 2)}. "
+            f"{pretty(before.error or 0, before.floor, 2)} to "
+            f"{pretty(after.error or 0, after.floor, 2)}. "
             "Any jump, however small, holds the plain rule to first order: a digit costs ten "
             "times the work.",
         ),
@@ -96,7 +99,8 @@ def _periodicity(jump: float) -> Content:
         columns(studies),
         'rule = q.PlainRule(q.published("cbc-a2", dim=2, n=2**10))\n'
         f"texts = {[_PERIODIC, text]}\n"
-        "error = [level.error for t in texts for level in q.convergence(q.formula(t, 2), rule, exact=1)]",
+        "error = [level.error for t in texts for level in q.convergence(q.formula(t, 2), rule, "
+        "exact=1)]",
     )
 
 
@@ -111,8 +115,8 @@ def _cosines(pairs: int) -> Content:
     )
     return Content(
         partial_sums(x, x, values),
-        f"The function $f(x)=x$, in grey, built from {2 * pairs + 1} waves of each kind. The Fourier sum "
-        "must end where it starts, and rings. The cosine sum is free at both ends.",
+        f"The function $f(x)=x$, in grey, built from {2 * pairs + 1} waves of each kind. The "
+        "Fourier sum must end where it starts, and rings. The cosine sum is free at both ends.",
         Question(
             "With four times as many waves, whose largest error falls by more than half?",
             {"fourier": "Fourier's", "cosine": "The cosines'", "cosine-fourier": "Both"},
@@ -143,8 +147,8 @@ def _tent(index: int) -> Content:
     points, weights = rule.nodes()
     return Content(
         fold_animation(lattice),
-        f"Press **Play**. The {lattice.n} lattice points meet in pairs, and leave {rule.size} nodes. "
-        "No randomness is needed, and the function is not changed at all.",
+        f"Press **Play**. The {lattice.n} lattice points meet in pairs, and leave {rule.size} "
+        "nodes. No randomness is needed, and the function is not changed at all.",
         nearest(
             f"For $f={f.latex}$, doubling $n$ divides the plain rule's error by {plain:.0f}. "
             "And the tent rule's?",
@@ -178,7 +182,8 @@ def _symmetrizing(dim: int) -> Content:
         f"Both rules on a smooth polynomial in $s={dim}$ dimensions, for the same number of "
         "evaluations. Raise $s$: the symmetrized curve starts twice as late at each step.",
         nearest(
-            f"In {2 * dim} dimensions, how many lattice points can the symmetrized rule afford for a million evaluations?",
+            f"In {2 * dim} dimensions, how many lattice points can the symmetrized rule afford for "
+            f"a million evaluations?",
             {4: "A handful", 300: "Hundreds", 30_000: "Tens of thousands"},
             affordable,
             f"**{affordable:,}** lattice points already make {count(nodes)} nodes. Symmetrizing "

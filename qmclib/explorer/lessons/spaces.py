@@ -4,11 +4,12 @@ from qmclib.construction import candidate_errors, cbc
 from qmclib.digits import pretty
 from qmclib.explorer import controls, shared
 from qmclib.explorer.lessons.step import Content, Question, Step, nearest
-from qmclib.explorer.views.embeddings import _landmarks as landmarks
+from qmclib.explorer.views.embeddings import landmarks
 from qmclib.formulas import formula
 from qmclib.plots.construction import candidates_figure
 from qmclib.plots.embeddings import diagram
-from qmclib.plots.weights import against_dimension, error_text
+from qmclib.plots.weights import against_dimension
+from qmclib.plots.worst_case import error_text
 from qmclib.rules import PlainRule
 from qmclib.series import membership
 from qmclib.spaces import Cosine, Korobov
@@ -39,8 +40,9 @@ def _spaces(alpha: float) -> Content:
                 "neither": "Neither",
             },
             "-".join(holders) or "neither",
-            f"The Korobov space holds it for $\\alpha<{korobov.critical_alpha:g}$: {korobov.reason} "
-            f"The cosine space holds it for $\\alpha<{cosine.critical_alpha:g}$: {cosine.reason} "
+            f"The Korobov space holds it for $\\alpha<{korobov.critical_alpha:g}$: "
+            f"{korobov.reason} The cosine space holds it for $\\alpha<{cosine.critical_alpha:g}$: "
+            f"{cosine.reason} "
             "For a smooth function, the end points decide everything.",
         ),
         (
@@ -52,8 +54,8 @@ def _spaces(alpha: float) -> Content:
             "space": ["Korobov", "Cosine"],
             "critical_alpha": [korobov.critical_alpha, cosine.critical_alpha],
         },
-        f"f = q.formula({_MYSTERY!r}, 1)\nspaces = q.Korobov({alpha}, [1]), q.Cosine({alpha}, [1])\n"
-        "critical_alpha = [q.series.membership(f, space).critical_alpha for space in spaces]",
+        f"f = q.formula({_MYSTERY!r}, 1)\nspaces = q.Korobov({alpha}, [1]), q.Cosine({alpha}, "
+        "[1])\ncritical_alpha = [q.series.membership(f, space).critical_alpha for space in spaces]",
     )
 
 
@@ -71,8 +73,8 @@ def _weights(power: float) -> Content:
             f"From {_DRAWN_DIM} to {_ASKED_DIM} dimensions, how much does this error grow?",
             {1.2: "Less than twofold", 3.33: "A few times", 30: "Tenfold or more"},
             last.value / drawn[-1].value,
-            f"It goes from {error_text(drawn[-1])} to **{error_text(last)}**. If the weights have a "
-            "finite sum, which here means $p>1$, the error stays bounded however many dimensions "
+            f"It goes from {error_text(drawn[-1])} to **{error_text(last)}**. If the weights have "
+            "a finite sum, which here means $p>1$, the error stays bounded however many dimensions "
             "follow. Such a problem is called strongly **tractable**.",
         ),
         (
@@ -102,14 +104,15 @@ def _building(n: int) -> Content:
     return Content(
         candidates_figure(found, lattice.vector[1], 2),
         f"With $g_1=1$ fixed, each dot is the worst-case error of one choice of $g_2$, for $n={n}$ "
-        f"and $\\alpha=2$. The search keeps the lowest, {lattice.vector[1]}, and would go on to $g_3$.",
+        f"and $\\alpha=2$. The search keeps the lowest, {lattice.vector[1]}, and would go on to "
+        f"$g_3$.",
         nearest(
             "With 16 times as many points, how much smaller is the best error?",
             {16: "About 16 times", 200: "About 200 times", 4000: "About 4,000 times"},
             gain,
             f"It goes from {error_text(before)} to {error_text(after)}: **{pretty(gain)}** "
-            "times smaller, near $16^\\alpha=256$. No rule can do much better. The paper's Theorem 4 "
-            "says that in the cosine space any $n$ nodes, with any weights, leave an error of at "
+            "times smaller, near $16^\\alpha=256$. No rule can do much better. The paper's Theorem "
+            "4 says that in the cosine space any $n$ nodes, with any weights, leave an error of at "
             "least a constant times $(\\log n)^{(s-1)/2}\\,n^{-\\alpha}$. A folded lattice comes "
             "within any small power of $n$ of that.",
         ),
@@ -130,10 +133,10 @@ STEPS = {
         "Spaces",
         "Which space holds what?",
         "A **space** is a family of functions with a measure of their size, the **norm**. Its "
-        "**smoothness** $\\alpha$ says how fast coefficients must fall, and a good rule's error then "
-        "falls almost like $n^{-\\alpha}$. The **Korobov** space asks this of Fourier coefficients "
-        "and the **cosine** space of cosine coefficients; the **Sobolev** space asks for $\\alpha$ "
-        "derivatives.",
+        "**smoothness** $\\alpha$ says how fast coefficients must fall, and a good rule's error "
+        "then falls almost like $n^{-\\alpha}$. The **Korobov** space asks this of Fourier "
+        "coefficients and the **cosine** space of cosine coefficients; the **Sobolev** space asks "
+        "for $\\alpha$ derivatives.",
         shared.alpha,
         _spaces,
     ),
@@ -142,7 +145,8 @@ STEPS = {
         "Weights and dimension",
         "The **worst-case error** $e$ is a rule's largest error on a function of norm 1. In many "
         "dimensions it can be small only if some coordinates matter less than others. The "
-        "**weight** $\\gamma_j$ says how much coordinate $j$ matters; here it falls like a power $p$ of $j$.",
+        "**weight** $\\gamma_j$ says how much coordinate $j$ matters; here it falls like a power "
+        "$p$ of $j$.",
         lambda: controls.real("p", "Power p", 0, 4, 2, 0.25),
         _weights,
     ),

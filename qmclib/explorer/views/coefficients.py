@@ -46,7 +46,12 @@ def _decay(f: Formula) -> Shown:
         "fourier_size = abs(q.series.fourier_coefficients(f, 1000).values[:1001])\n"
         'print(series.decay("even"), series.decay("odd"))'
     )
-    return plots.decay(cosine, fourier), caption, data | {"noise_floor": [cosine.noise_floor]}, code
+    return (
+        plots.decay_figure(cosine, fourier),
+        caption,
+        data | {"noise_floor": [cosine.noise_floor]},
+        code,
+    )
 
 
 def decay() -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from qmclib.explorer import controls, figures, state
-from qmclib.explorer.views.kernels_setting import IMPORTS
+from qmclib.explorer.snippets import IMPORTS
 from qmclib.formulas import Formula, formula
 from qmclib.series.examples import GALLERY
 

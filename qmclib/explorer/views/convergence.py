@@ -10,9 +10,11 @@ import streamlit as st
 
 from qmclib import comparison, digits
 from qmclib._threads import Progress
+from qmclib.baselines import TRANSFORMS
 from qmclib.comparison import Curve
 from qmclib.explorer import controls, figures, integrands, lattices, messages, page
 from qmclib.explorer.cache import STORE, key_of
+from qmclib.explorer.snippets import rule_code
 from qmclib.explorer.work import Job, compute
 from qmclib.formulas import sequence
 from qmclib.integrands.base import Function
@@ -156,10 +158,10 @@ def _code(f: Function, curves: list[Curve], settings: _Settings) -> str:
     for curve in curves:
         method, lattice = curve.method, settings.lattice.code(dim, curve.n)
         if method in LATTICE_RULES:
-            call = f"q.convergence(f, q.{LATTICE_RULES[method].__name__}({lattice})"
+            call = f"q.convergence(f, {rule_code(method, lattice)}"
         elif method == "shifted-tent":
             call = f"q.convergence(f, q.TentRule({lattice}, default_rng({seed}).random({dim}))"
-        elif method in comparison.baselines.TRANSFORMS:
+        elif method in TRANSFORMS:
             call = f'q.convergence(q.baselines.periodized(f, "{method}"), q.PlainRule({lattice})'
         else:
             call = f'q.baselines.convergence(f, "{method}", dim={dim}, n={curve.n}, seed={seed}'

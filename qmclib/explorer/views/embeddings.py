@@ -8,13 +8,13 @@ from typing import Any
 import streamlit as st
 
 from qmclib.explorer import controls, messages, page, shared
+from qmclib.explorer.snippets import column, space_code
 from qmclib.explorer.views import coefficients_function as functions
 from qmclib.explorer.views.coefficients_function import Shown
-from qmclib.explorer.views.kernels_setting import NAMES, column, weight
+from qmclib.explorer.views.kernels_setting import NAMES, weight
 from qmclib.explorer.work import compute
 from qmclib.formulas import Formula, formula
 from qmclib.plots import embeddings as plots
-from qmclib.pod_weights import product_part
 from qmclib.series import Membership, Norm, embeddings, membership, norm, partial_norms
 from qmclib.series.decay import plus_minus
 from qmclib.series.examples import G_FACTOR, GALLERY
@@ -40,16 +40,12 @@ _LANDMARKS = {text: GALLERY[text] for text in ("x", "x^2", "cos(pi x)", "sin(2 p
 }
 
 
-def space_code(space: Space) -> str:
-    return f"q.{type(space).__name__}({space.alpha:.12g}, {list(product_part(space.weights))})"
-
-
 def _regions(f: Formula, alpha: float) -> list[str]:
     spaces = embeddings.spaces_at(alpha)
     return embeddings.regions({name: membership(f, spaces[name]).inside for name in spaces}, alpha)
 
 
-def _landmarks(alpha: float) -> dict[str, list[str]]:
+def landmarks(alpha: float) -> dict[str, list[str]]:
     return {name: _regions(formula(text, 1), alpha) for text, name in _LANDMARKS.items()}
 
 
@@ -101,7 +97,7 @@ def _theorem(alpha: float, inner: str, outer: str) -> Shown:
         "norm; Sobolev's comes from derivatives, and has no curve. Move α through 1, 3/2 and 2, "
         "and watch the functions change places."
     )
-    diagram = plots.diagram(alpha, _landmarks(alpha), marked=name, stressed=pair)
+    diagram = plots.diagram(alpha, landmarks(alpha), marked=name, stressed=pair)
     return [diagram, curves], caption, data, code
 
 
@@ -167,7 +163,7 @@ def _yours(f: Formula, alpha: float, gamma: float) -> Shown:
         "may be. A partial norm is always finite, so it proves nothing; the norms above "
         "include the infinite tail. The weight γ changes their size, but never the verdict."
     )
-    diagram = plots.diagram(alpha, _landmarks(alpha) | {YOURS: regions}, marked=YOURS)
+    diagram = plots.diagram(alpha, landmarks(alpha) | {YOURS: regions}, marked=YOURS)
     return [diagram, curves], caption, data, code
 
 

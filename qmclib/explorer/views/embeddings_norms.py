@@ -7,15 +7,10 @@ import numpy as np
 
 from qmclib.digits import pretty
 from qmclib.explorer import controls, messages, page
+from qmclib.explorer.snippets import space_code
 from qmclib.explorer.views import coefficients_function as functions
 from qmclib.explorer.views.coefficients_function import Shown
-from qmclib.explorer.views.embeddings import (
-    DEFAULT_FUNCTION,
-    PRESETS,
-    YOURS,
-    function_view,
-    space_code,
-)
+from qmclib.explorer.views.embeddings import DEFAULT_FUNCTION, PRESETS, YOURS, function_view
 from qmclib.explorer.views.kernels import MAP_STEPS, square_columns
 from qmclib.explorer.views.kernels_setting import weight
 from qmclib.explorer.work import compute

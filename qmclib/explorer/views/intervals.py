@@ -36,7 +36,8 @@ def show() -> None:
             "Estimating",
             comparison.evaluation_seconds(f, dim, _RUNS * shifts * (n + 1000)),
             "n, the shifts or the dimension",
-            f"qmclib integrate {integrand.flags()} {choice.flags(dim, n)} --rule {rule} --shifts {shifts}",
+            f"qmclib integrate {integrand.flags()} {choice.flags(dim, n)} --rule {rule} --shifts "
+            f"{shifts}",
         )
         runs = compute(
             comparison.repeated_estimates, f, choice.at(dim, n), rule, shifts, seeds, job=job
@@ -45,10 +46,11 @@ def show() -> None:
         figures.show(
             compute(intervals_figure, runs, exact),
             name="intervals",
-            caption=f"One rule gives a number but no error bar. Moving its {n:,} points by a random "
-            f"shift, {shifts} times over, gives {shifts} independent answers, and from their spread "
-            f"a 95% interval: ±{reach} in the first run. Here that whole experiment is repeated "
-            f"{_RUNS} times, and **{sum(run.covers(exact) for run in runs)} of {_RUNS}** intervals "
+            caption=f"One rule gives a number but no error bar. Moving its {n:,} points by a "
+            f"random shift, {shifts} times over, gives {shifts} independent answers, and from "
+            f"their spread a 95% interval: ±{reach} in the first run. Here that whole experiment "
+            f"is repeated {_RUNS} times, and **{sum(run.covers(exact) for run in runs)} of "
+            f"{_RUNS}** intervals "
             "cover the true value; about 38 should. The promise rests on the answers being roughly "
             "normal. Try *Too few shifts*, where most runs never meet a narrow peak.",
             data={
@@ -63,7 +65,7 @@ def show() -> None:
                 f = {integrand.code(f)}
                 lattice = {choice.code(dim, n)}
                 rule = q.{LATTICE_RULES[rule].__name__}
-                runs = [q.estimate(f, lattice, rule, shifts={shifts}, seed=seed) for seed in {seeds}]
+                runs = [q.estimate(f, lattice, rule, shifts={shifts}, seed=s) for s in {seeds}]
                 value = [run.value for run in runs]
                 low, high = zip(*[run.interval for run in runs])
             """,

@@ -7,8 +7,9 @@ import numpy as np
 from qmclib._checks import Floats
 from qmclib.digits import pretty
 from qmclib.explorer import controls, figures, messages, page
+from qmclib.explorer.snippets import IMPORTS, column
 from qmclib.explorer.views import kernels_setting as setting_controls
-from qmclib.explorer.views.kernels_setting import IMPORTS, NAMES, Setting, column
+from qmclib.explorer.views.kernels_setting import NAMES, Setting
 from qmclib.explorer.work import compute
 from qmclib.kernels import grids
 from qmclib.plots import kernels as plots
@@ -35,7 +36,7 @@ def _height() -> float:
 def _maps(setting: Setting) -> tuple[Any, dict[str, Floats]]:
     matrices = {name: grids.on_square(space, MAP_STEPS) for name, space in setting.spaces.items()}
     data = {column(name): matrix.ravel() for name, matrix in matrices.items()}
-    return plots.heat_maps(matrices, setting.labels), data
+    return plots.kernels_figure(matrices, setting.labels), data
 
 
 def maps() -> None:

@@ -5,9 +5,10 @@ from typing import Any
 from qmclib._checks import Floats
 from qmclib.digits import pretty
 from qmclib.explorer import controls, figures, messages, page, shared
+from qmclib.explorer.snippets import IMPORTS, column
 from qmclib.explorer.views import kernels_setting as setting_controls
 from qmclib.explorer.views.kernels import MAP_STEPS, square_columns
-from qmclib.explorer.views.kernels_setting import IMPORTS, NAMES, Setting, column
+from qmclib.explorer.views.kernels_setting import NAMES, Setting
 from qmclib.explorer.work import compute
 from qmclib.kernels import grids, random_functions, spectrum
 from qmclib.kernels.eigen import MAX_COUNT

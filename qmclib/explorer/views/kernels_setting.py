@@ -7,13 +7,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from qmclib.explorer import controls, shared, state
+from qmclib.explorer.snippets import column
 from qmclib.kernels.grids import four_spaces
 from qmclib.plots import theme
 from qmclib.spaces import Sobolev, Space
 from qmclib.weight_families import parse_weights
 
 NAMES = {name: style.label for name, style in theme.SPACES.items()}
-IMPORTS = "import numpy as np\nimport qmclib as q\n"
 PRESETS = {
     "Barely continuous": {"view": "random", "alpha": "0.75", "gamma": "1"},
     "Very smooth": {"view": "random", "alpha": "4", "gamma": "1"},
@@ -56,10 +56,6 @@ class Setting:
     def each(self, expression: str) -> str:
         """A line for each space, that sets its column to `expression` with the space for {}."""
         return "\n".join(f"{column(name)} = {expression.format(self.code(name))}" for name in NAMES)
-
-
-def column(name: str) -> str:
-    return name.replace("-", "_")
 
 
 def weight(index: int = 1, label: str = "Weight γ") -> float:

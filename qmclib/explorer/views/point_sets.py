@@ -11,6 +11,7 @@ import streamlit as st
 
 from qmclib import baselines, digits, point_sets
 from qmclib.explorer import controls, figures, lattices, messages, page
+from qmclib.explorer.snippets import column, rule_code
 from qmclib.explorer.work import compute
 from qmclib.lattice import Lattice, projected
 from qmclib.plots import point_sets as plots
@@ -26,7 +27,6 @@ PRESETS = {
     "Hidden planes": {"view": "cube", "lattice": "1024:1,35,201"},
     "A million points": {"lattice": "hkkn", "m": "20"},
 }
-_MAX_DRAWN = 2100
 _MAX_PAIR_COORDINATES = 5
 _MAX_CRESTS = 120
 _RULE_LABELS = {name: theme.RULES[name].label for name in LATTICE_RULES}
@@ -44,7 +44,7 @@ class _Projection:
         return projected(self.whole, [j - 1 for j in self.axes])
 
     def code(self) -> str:
-        return f"import qmclib as q\n\nlattice = q.Lattice({list(self.lattice.vector)}, n={self.whole.n})"
+        return f"import qmclib as q\n\nlattice = q.{self.lattice!r}"
 
 
 def _choose(count: int, default: str = "55:1,34") -> _Projection:
@@ -61,7 +61,7 @@ def _choose(count: int, default: str = "55:1,34") -> _Projection:
     return _Projection(whole, axes)
 
 
-def _sample(name: str, lattice: Lattice, limit: int = _MAX_DRAWN) -> Sample:
+def _sample(name: str, lattice: Lattice, limit: int = plots.MAX_DRAWN) -> Sample:
     return compute(point_sets.sample, LATTICE_RULES[name](lattice), limit)
 
 
@@ -81,7 +81,7 @@ def _offer(
     samples = {name: _sample(name, shown.lattice) for name in rules}
     data, lines = _columns(samples), [shown.code()]
     for name, nodes in samples.items():
-        prefix, rule = f"{name}_" * (len(rules) > 1), f"q.{LATTICE_RULES[name].__name__}(lattice)"
+        prefix, rule = f"{name}_" * (len(rules) > 1), rule_code(name, "lattice")
         if len(nodes.weights) < nodes.total:
             data[f"{prefix}size"] = np.array([nodes.total])
             lines.append(f"{prefix}size = [{rule}.size]  # .nodes() gives them all")
@@ -130,9 +130,9 @@ def three_rules() -> None:
             list(LATTICE_RULES),
             "The **plain** rule takes the $n$ points $\\{kg/n\\}$: multiples of the generating "
             "vector $g$, wrapped into the cube of $s$ dimensions. The **tent** rule folds each "
-            "coordinate by $1-|2x-1|$; points $k$ and $n-k$ land together, so it needs half as many "
-            "nodes. The **symmetrized** rule adds every mirror image $x\\to1-x$. A marker's area "
-            "is its weight: look at the small corners. Try *A bad lattice*, where the points "
+            "coordinate by $1-|2x-1|$; points $k$ and $n-k$ land together, so it needs half as "
+            "many nodes. The **symmetrized** rule adds every mirror image $x\\to1-x$. A marker's "
+            "area is its weight: look at the small corners. Try *A bad lattice*, where the points "
             "crowd onto a few lines.\n\n" + compute(_counts, shown.whole),
         )
 
@@ -190,11 +190,11 @@ def dual() -> None:
         figures.show(
             compute(dual_panels, shown.lattice, shown.axes, radius),
             name="dual",
-            caption="A lattice rule integrates every wave $e^{2\\pi i\\,h\\cdot x}$ exactly, except "
-            "those with $h\\cdot g\\equiv0 \\pmod n$, which it mistakes for a constant. These "
-            f"frequencies $h$ are the **dual lattice**. {found} Smooth functions have little weight "
-            "at high frequencies, so a good lattice keeps its dual far from the origin and the "
-            "axes. Compare *Fibonacci* with *A bad lattice*.",
+            caption="A lattice rule integrates every wave $e^{2\\pi i\\,h\\cdot x}$ exactly, "
+            "except those with $h\\cdot g\\equiv0 \\pmod n$, which it mistakes for a constant. "
+            f"These frequencies $h$ are the **dual lattice**. {found} Smooth functions have little "
+            "weight at high frequencies, so a good lattice keeps its dual far from the origin and "
+            "the axes. Compare *Fibonacci* with *A bad lattice*.",
             data={"h1": vectors[:, 0], "h2": vectors[:, 1]},
             code=f"{shown.code()}\nh1, h2 = lattice.dual({radius}).T",
         )
@@ -281,7 +281,7 @@ def others() -> None:
         if shown.whole.n > 4096 or max(shown.axes) > 200:
             raise ValueError("This view draws up to 4,096 points, in the first 200 coordinates.")
         samples = {n: compute(_baseline_sample, n, shown.lattice, shown.axes, seed) for n in names}
-        variables = {name: name.replace("-", "_") for name in names}
+        variables = {name: column(name) for name in names}
         lines = [
             f"{variable}_x1, {variable}_x2 = {_baseline_code(name, shown.axes, seed)}"
             for name, variable in variables.items()
@@ -300,9 +300,9 @@ def others() -> None:
             "Periodizing pushes lattice points to the edges and their weight to the middle, which "
             "wastes almost every point once there are many dimensions.",
             data={
-                f"{variables[name]}_{column}": values
+                f"{variables[name]}_{heading}": values
                 for name, nodes in samples.items()
-                for column, values in _columns({name: nodes}).items()
+                for heading, values in _columns({name: nodes}).items()
             },
             code="\n".join(["import numpy as np", shown.code(), *lines]),
             across=3,

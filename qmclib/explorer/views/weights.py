@@ -12,6 +12,7 @@ from qmclib.explorer.views import weights_choice
 from qmclib.explorer.views.weights_choice import PRESETS, Choice
 from qmclib.explorer.work import Job, compute
 from qmclib.plots import weights as plots
+from qmclib.plots.worst_case import error_text
 from qmclib.tuning import PointsNeeded, built, error_against_points, shares, sizing
 from qmclib.tuning.sizing import ErrorCurve
 from qmclib.worst_case import WorstCaseError
@@ -86,10 +87,10 @@ def _each(choices: Sequence[Choice], findings: Sequence[str]) -> str:
 
 def _growth_text(study: built.Growth) -> str:
     dim = len(study.errors)
-    text = f"e is **{plots.error_text(study.errors[-1])}** at s = {dim}"
+    text = f"e is **{error_text(study.errors[-1])}** at s = {dim}"
     if dim < 4:
         return text
-    return f"{text}, from {plots.error_text(study.errors[dim // 2 - 1])} at s = {dim // 2}"
+    return f"{text}, from {error_text(study.errors[dim // 2 - 1])} at s = {dim // 2}"
 
 
 def against_dimension() -> None:
@@ -141,7 +142,7 @@ def projections() -> None:
             for j, column in enumerate(origins.pairs.T, 1):
                 data[f"{choice.prefix}pair_with_{j}"] = [None] * (j - 1) + list(column[j - 1 :])
         findings = [
-            f"e is {plots.error_text(origins.total)}, and sets of three or more make "
+            f"e is {error_text(origins.total)}, and sets of three or more make "
             f"**{100 * origins.larger_sets:.0f}%** of e²"
             for origins in found.values()
         ]

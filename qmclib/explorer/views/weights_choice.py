@@ -102,7 +102,7 @@ class Choice:
         return f"q.Korobov({self.alpha:.12g}, {listed})"
 
     def command(self, dim: int, n: int) -> str:
-        words = f"qmclib construct --dim {dim} --n {n} --alpha {self.alpha:g}"
+        words = f"qmclib construct --dim {dim} --n {n} --alpha {self.alpha:.12g}"
         words += f" --weights={shlex.quote(self.text)}"
         return words + f" --order-weights={shlex.quote(self.order)}" * bool(self.order)
 
@@ -193,15 +193,8 @@ def with_pinned() -> list[Choice]:
         if text == _NONE:
             return [choice]
         st.button("Unpin", on_click=state.update, args=({"pinned_weights": _NONE},))
-    alpha = state.read("pinned_alpha", _alpha, "2")
+    alpha = state.read("pinned_alpha", shared.parse_alpha, "2")
     return [choice, Choice(alpha, text, state.read("pinned_order", str, "").strip(), pinned=True)]
-
-
-def _alpha(text: str) -> float:
-    try:
-        return Korobov(float(text), [1]).alpha
-    except ValueError:
-        raise ValueError("Use a number above 0.5 and at most 8.") from None
 
 
 def dimension(choices: Sequence[Choice], high: int, default: int) -> int:

@@ -8,8 +8,9 @@ import streamlit as st
 from qmclib import digits
 from qmclib._threads import Progress, part_of
 from qmclib.explorer import controls, figures, lattices, messages, page, shared
+from qmclib.explorer.snippets import rule_code, space_code
 from qmclib.explorer.views import worst_case_setting as settings
-from qmclib.explorer.views.worst_case_setting import RULES, SPACES, USUAL, rule_code, space_code
+from qmclib.explorer.views.worst_case_setting import RULES, SPACES, USUAL
 from qmclib.explorer.work import Job, compute
 from qmclib.lattice import Lattice
 from qmclib.plots.worst_case import error_text, errors_figure, gap_figure
@@ -147,7 +148,7 @@ def curves() -> None:
         with st.expander("More"):
             rules = controls.several("rules", "Rules", RULES, list(RULES))
             setting = settings.read(alpha, orders="korobov" in names)
-            choice, n = settings.lattice(dim, 14, 24, slider=st.container(), notes=main)
+            choice, n = settings.lattice(dim, 14, 24, slider=st.container())
             patient = controls.toggle("patient", "Longer curves", help="Takes up to 15 seconds.")
     with main, messages.in_place():
         if not (names and rules):
@@ -197,7 +198,7 @@ def gap() -> None:
         dim = controls.integer("dim", "Dimension s", 1, 16, min(6, lattices.current().full.dim))
         controls.presets(GAP_PRESETS)
         with st.expander("Lattice"):
-            choice, n = settings.lattice(dim, 10, 20, slider=st.container(), notes=main)
+            choice, n = settings.lattice(dim, 10, 20, slider=st.container())
     with main, messages.in_place():
         lattice, weights = choice.at(dim, n), parse_weights(setting.weights, dim)
         flags = f"{choice.flags(dim, n)} --rule tent"

@@ -9,8 +9,9 @@ from streamlit.delta_generator import DeltaGenerator
 from qmclib import digits
 from qmclib._threads import Progress
 from qmclib.explorer import controls, figures, lattices, messages, page, shared
+from qmclib.explorer.snippets import rule_code, space_code
 from qmclib.explorer.views import worst_case_setting as settings
-from qmclib.explorer.views.worst_case_setting import RULES, SPACES, USUAL, rule_code, space_code
+from qmclib.explorer.views.worst_case_setting import RULES, SPACES, USUAL
 from qmclib.explorer.work import Job, compute
 from qmclib.lattice import Lattice
 from qmclib.plots import theme
@@ -80,7 +81,7 @@ def _plane(presets: controls.Presets, rule: str, main: DeltaGenerator) -> _Plane
     controls.presets(presets)
     with st.expander("More"):
         setting = settings.read(alpha, orders=space == "korobov")
-        choice, n = settings.lattice(2, 6, 8, slider=slider, notes=main)
+        choice, n = settings.lattice(2, 6, 8, slider=slider)
     return _Plane(space, rule, setting, choice, n)
 
 
@@ -137,7 +138,7 @@ def dual() -> None:
         controls.presets(DUAL_PRESETS)
         with st.expander("More"):
             setting = settings.read(alpha)
-            choice, n = settings.lattice(dim, 8, 16, slider=slider, notes=main)
+            choice, n = settings.lattice(dim, 8, 16, slider=slider)
     with main, messages.in_place():
         space, lattice = setting.space("korobov", dim), choice.at(dim, n)
         job = Job("Searching", 0.5 + estimated_seconds(space, PlainRule(lattice)), "n")

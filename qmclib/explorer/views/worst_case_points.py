@@ -5,8 +5,9 @@ import hashlib
 import streamlit as st
 
 from qmclib.explorer import controls, figures, lattices, messages, page, shared, state
+from qmclib.explorer.snippets import rule_code, space_code
 from qmclib.explorer.views import worst_case_setting as settings
-from qmclib.explorer.views.worst_case_setting import SPACES, rule_code, space_code
+from qmclib.explorer.views.worst_case_setting import SPACES
 from qmclib.explorer.work import Job, compute
 from qmclib.files import parse_points
 from qmclib.plots import theme

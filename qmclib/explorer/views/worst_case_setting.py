@@ -43,7 +43,7 @@ class Setting:
         return SPACES[name] + f" (α = {space.alpha:g})" * (space.alpha != self.alpha)
 
     def command(self, name: str, space: Space, rule_flags: str) -> str:
-        flags = f"--space {name} --alpha {space.alpha:g} --weights={shlex.quote(self.weights)}"
+        flags = f"--space {name} --alpha {space.alpha:.12g} --weights={shlex.quote(self.weights)}"
         if isinstance(space.weights, PODWeights):
             flags += f" --order-weights={shlex.quote(self.order)}"
         return f"qmclib error {rule_flags} {flags}"
@@ -63,25 +63,8 @@ def read(alpha: float, *, orders: bool = False) -> Setting:
     )
 
 
-def lattice(
-    dim: int, level: int, high: int, *, slider: DeltaGenerator, notes: DeltaGenerator
-) -> tuple[lattices.Choice, int]:
-    """The lattice control and n. Its slider, and any word of a stand-in, go where they are seen."""
-    choice = lattices.choose()
-    with notes:
-        choice = lattices.with_dimensions(choice, dim)
+def lattice(dim: int, level: int, high: int, slider: DeltaGenerator) -> tuple[lattices.Choice, int]:
+    """The lattice control, and n from a slider in the given place."""
+    choice = lattices.choose(dim)
     with slider:
         return choice, lattices.level(choice, level, high)
-
-
-def space_code(space: Space) -> str:
-    weights = space.weights
-    if isinstance(weights, PODWeights):
-        text = f"q.PODWeights({list(weights.product)}, {list(weights.order)})"
-    else:
-        text = str(list(weights))
-    return f"q.{type(space).__name__}({repr(space.alpha).removesuffix('.0')}, {text})"
-
-
-def rule_code(name: str, lattice: str) -> str:
-    return f"q.{LATTICE_RULES[name].__name__}({lattice})"
