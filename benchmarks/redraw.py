@@ -1,9 +1,10 @@
 """From a control change to the redrawn figure in Chromium, against a bare Streamlit page."""
 
-import statistics
 import sys
 import tempfile
 from pathlib import Path
+
+import numpy as np
 
 from qmclib.explorer.page import TITLES
 from tests.browser import driver
@@ -13,67 +14,86 @@ import numpy as np, plotly.graph_objects as go, streamlit as st
 
 st.title("Bare")
 frequency = st.slider("Frequency", 1, 50, 5)
+frequency += float(st.text_input("Extra", "0", key="text"))
 x = np.linspace(0, 1, 200)
 st.plotly_chart(go.Figure(go.Scatter(x=x, y=np.sin(frequency * x))))
 """
-# A redrawn chart has new data. A live page is timed to its first curve, any other to its last.
+# Two clocks: from the key press, and from when the change leaves the browser. A slider waits between
+# them for further keys. A live page is timed to its first curve, the others to their last.
 STOPWATCH = """live => {
     const plots = () => [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
         .map(chart => chart.querySelector('.js-plotly-plot'))
         .map(plot => plot?._fullData && plot.data);
-    const before = new Set(plots());
-    window.redrawn = new Promise(resolve => document.addEventListener('keydown', event => {
-        const poll = () => {
-            const now = plots(), changed = now.some(data => data && !before.has(data));
-            const finished = document.querySelector('[data-test-script-state=notRunning]');
-            if (changed && (live || finished && now.every(Boolean)))
-                resolve(performance.now() - event.timeStamp);
-            else requestAnimationFrame(poll);
+    const before = new Set(plots()), send = WebSocket.prototype.send;
+    let pressed;
+    addEventListener('keydown', event => pressed = event.timeStamp, {once: true, capture: true});
+    window.redrawn = new Promise((resolve, reject) => {
+        setTimeout(reject, 60000);
+        WebSocket.prototype.send = function (message) {
+            WebSocket.prototype.send = send;
+            const start = performance.now();
+            const poll = () => {
+                const now = plots(), changed = now.some(data => data && !before.has(data));
+                const finished = document.querySelector('[data-test-script-state=notRunning]');
+                if (changed && (live || finished && now.every(Boolean)))
+                    resolve([performance.now() - pressed, performance.now() - start]);
+                else requestAnimationFrame(poll);
+            };
+            send.call(this, message);
+            poll();
         };
-        poll();
-    }, {once: true, capture: true}));
+    });
 }"""
 # Four steps up, then down past the start: the timed states are new, so none is in the cache.
 KEYS = ["ArrowRight"] * 4 + ["ArrowLeft"] * 7
 TIMED = (1, 2, 3, 8, 9, 10)
+# Pages that open without a slider: the box, and what is entered there.
+TYPED = {"point_sets": ("lattice-n", "{}"), "coefficients": ("function", "exp(0.{}x)")}
 
 
-def redraw_milliseconds(visitor: driver.Visitor, path: str) -> float:
+def redraw_milliseconds(visitor: driver.Visitor, path: str, box: tuple | None) -> np.ndarray:
+    """The medians by both clocks, over changes to the box or else to the page's first slider."""
     visitor.open(path)
     times = []
-    for key in KEYS:
-        slider = visitor.page.get_by_role("slider").locator("visible=true").first
-        limit = slider.get_attribute("max" if key == "ArrowRight" else "min")
-        if slider.input_value() == limit:
-            times.append(None)
-            continue
+    for step, key in enumerate(KEYS):
+        if box:
+            control = visitor.control(box[0]).locator("input")
+            control.fill(box[1].format(step + 56))
+            key = "Enter"
+        else:
+            control = visitor.page.get_by_role("slider").locator("visible=true").first
+            if control.input_value() == control.get_attribute("max" if "Right" in key else "min"):
+                continue
         visitor.page.evaluate(STOPWATCH, path == "convergence")
-        slider.press(key)
-        times.append(
-            visitor.page.evaluate(
-                "Promise.race([redrawn, new Promise((_, no) => setTimeout(no, 60000))])"
-            )
-        )
+        control.press(key)
+        clocks = visitor.page.evaluate("redrawn")
+        times += [clocks] * (step in TIMED)
         visitor.settle()
-    return statistics.median(times[i] for i in TIMED if times[i] is not None)
+    return np.median(times, axis=0)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, driver.chromium() as browser:
         Path(folder, "bare.py").write_text(BARE_PAGE)
         # The bare page gets our configuration too, so that the pages alone are compared.
-        command = [*driver.STREAMLIT, f"{folder}/bare.py", "--server.port"]
-        with driver.server(command) as (url, _):
-            visitor = driver.Visitor(browser, url)
-            bare = statistics.median(redraw_milliseconds(visitor, "") for _ in range(3))
+        with driver.server([*driver.STREAMLIT, f"{folder}/bare.py", "--server.port"]) as (url, _):
+            visitor, bare = driver.Visitor(browser, url), {}
+            for kind, box in (("slider", None), ("box", ("text", "{}"))):
+                bare[kind] = np.median([redraw_milliseconds(visitor, "", box) for _ in range(3)], 0)
+                print(
+                    f"Bare page, {kind}: {bare[kind][0]:.0f} ms; {bare[kind][1]:.0f} ms once sent"
+                )
             visitor.page.context.close()
-        print(f"Bare page: {bare:.0f} ms")
         with driver.server() as (url, _):
             visitor = driver.Visitor(browser, url)
             for page in sys.argv[1:] or TITLES:
-                ours = redraw_milliseconds(visitor, "" if page == "overview" else page)
-                verdict = "met" if ours <= 2 * bare else "MISSED"
-                print(f"{page}: {ours:.0f} ms, {ours / bare:.2f} times bare (target 2: {verdict})")
+                ours = redraw_milliseconds(visitor, page.replace("overview", ""), TYPED.get(page))
+                ratios = ours / bare["box" if page in TYPED else "slider"]
+                print(
+                    f"{page}: {ours[0]:.0f} ms, {ratios[0]:.1f} times bare (target 2: "
+                    f"{'met' if ratios[0] <= 2 else 'MISSED'}); once sent {ours[1]:.0f} ms, "
+                    f"{ratios[1]:.1f} times"
+                )
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 from decimal import Context, Decimal
 
 EXACT = Context(prec=800)  # Holds any float.
+_TIMES = "\u00a0×\u00a0"  # No-break spaces keep a number on one line.
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -31,7 +32,7 @@ def pretty(value: float, uncertainty: float = 0.0, most: int = 3) -> str:
     exponent = int(power)
     if -3 <= exponent < digits:
         return f"{value:.{digits - 1 - exponent}f}".replace("-", "−")
-    return f"{mantissa.replace('-', '−')} × 10{raised(exponent)}"
+    return f"{mantissa.replace('-', '−')}{_TIMES}10{raised(exponent)}"
 
 
 def count(number: int) -> str:
@@ -39,7 +40,7 @@ def count(number: int) -> str:
     if number < 10**15:
         return f"{number:,}"
     mantissa, power = f"{Decimal(number):.2e}".split("e")
-    return f"≈ {mantissa} × 10{raised(int(power))}"
+    return f"≈ {mantissa}{_TIMES}10{raised(int(power))}"
 
 
 def duration(seconds: float) -> str:

@@ -66,7 +66,7 @@ def test_hidden_planes_lie_on_the_stated_planes():
 def test_too_few_shifts_miss_too_often():
     values = run_page("convergence?view=intervals").presets["Too few shifts"]
     text = " ".join(block.value for block in run_page("convergence", values).app.markdown)
-    assert int(text.split(" of 40**")[0].rpartition("*")[2]) < 32
+    assert int(text.split(" of 60**")[0].rpartition("*")[2]) < 48
 
 
 @pytest.mark.parametrize(

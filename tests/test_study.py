@@ -125,7 +125,7 @@ def test_one_failing_study_does_not_stop_the_others():
     ],
 )
 def test_only_certain_digits_are_printed(value, uncertainty, text):
-    assert digits.pretty(value, uncertainty) == text
+    assert digits.pretty(value, uncertainty).split() == text.split()
 
 
 @given(st.floats(1e-30, 1e30), st.floats(1e-12, 1), st.floats(-1, 1))

@@ -31,8 +31,6 @@ _inside_app = ContextVar("inside_app", default=False)
 
 def run_app(groups: Mapping[str, Sequence[str]]) -> None:
     """Show the navigation, and run the page that the URL names."""
-    st.set_page_config(layout="wide", page_icon=_ICON)
-    st.html(_STYLE)
     pages = {
         group: [
             st.Page(_script(name), title=TITLES[name], url_path=name, default=name == "overview")
@@ -41,7 +39,8 @@ def run_app(groups: Mapping[str, Sequence[str]]) -> None:
         for group, names in groups.items()
     }
     current = st.navigation(pages, position="top")
-    st.set_page_config(page_title=f"{current.title} · qmclib")
+    st.set_page_config(f"{current.title} · qmclib", _ICON, layout="wide")
+    st.html(_STYLE)
     state.begin(current.url_path or "overview")
     notices = st.container(key="notices")
     token = _inside_app.set(True)

@@ -60,7 +60,7 @@ def convergence_figure(
         if legend and right > 64 * left:
             lines, labels = _reference_slopes(left, right, max(low, floor), high)
             shapes, annotations = shapes + lines, annotations + labels
-    return theme.figure(
+    figure = theme.figure(
         traces,
         title=title,
         height=height,
@@ -70,6 +70,9 @@ def convergence_figure(
         shapes=shapes,
         annotations=annotations,
     )
+    if legend and not title and len(traces) > 3:
+        figure.layout.margin.t = 76  # The legend takes two rows.
+    return figure
 
 
 def _floor(uncertainty: float, rounding: float) -> float:

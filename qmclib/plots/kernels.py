@@ -52,7 +52,7 @@ def kernels_figure(matrices: Mapping[str, Floats], labels: Labels = None) -> go.
     return theme.figure(
         traces,
         height=620,
-        margin={"l": 10, "r": 10, "t": 28, "b": 10},
+        margin={"l": 60, "r": 20, "t": 28, "b": 124},
         annotations=titles,
         coloraxis=_colours(1, reach, "K(x, y)\u00a0\u00a0\u00a0", length=260),
         **layout,

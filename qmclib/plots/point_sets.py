@@ -29,6 +29,8 @@ def _sizes(nodes: Sample, style: theme.Style, side: float, share: float) -> Floa
 
 def _marker(style: theme.Style, sizes: Any) -> dict[str, Any]:
     marker = style.marker(sizes, opacity=0.9, line={"width": 0})
+    if np.ptp(sizes) == 0:
+        marker["size"] = sizes[0]  # One size for all draws faster.
     if style.symbol.endswith("-open"):  # Outlines say little about area.
         marker["symbol"] = "circle"
     return marker
@@ -64,7 +66,6 @@ def nodes_figure(
         title=f"{style.label}<br><span style='font-weight:400'>{_size_note(nodes)}</span>",
         height=height,
         showlegend=False,
-        margin={"l": 10, "r": 10, "t": 54, "b": 30},
         **theme.unit_square(*(f"x{theme.subscript(j)}" for j in axes)),
     )
 
@@ -79,6 +80,40 @@ def rule_figure(rule: Rule, axes: tuple[int, int] = (1, 2)) -> go.Figure:
     return nodes_figure(flat, theme.RULES[name], axes=axes, height=480)
 
 
+def rules_in_a_row(samples: Mapping[str, Sample], height: int) -> go.Figure:
+    """Several rules in one chart, which redraws much faster than a panel for each."""
+    traces, frames, names = [], [], []
+    share = 1 / len(next(iter(samples.values())).weights)
+    for index, (name, nodes) in enumerate(samples.items()):
+        style, left = theme.RULES[name], _PAIR_PITCH * index
+        sizes = _sizes(nodes, style, 0.65 * height, share)
+        traces.append(_placed(nodes, _marker(style, sizes), left, 0) | {"hoverinfo": "skip"})
+        frames.append(_frame(left, 0))
+        names.append(f"<b>{style.label}</b><br>{_size_note(nodes)}")
+    square = {"showgrid": False, "constrain": "domain", "fixedrange": True}
+    centres = [0.5 + _PAIR_PITCH * index for index in range(len(samples))]
+    return theme.figure(
+        traces,
+        height=height,
+        showlegend=False,
+        shapes=frames,
+        margin={"l": 4, "r": 4, "t": 64, "b": 4},
+        xaxis=theme.axis(tickvals=centres, ticktext=names, side="top", tickangle=0, **square)
+        | {"range": [-0.05, centres[-1] + 0.55]},
+        yaxis={"range": [-0.05, 1.05], "scaleanchor": "x", "visible": False} | square,
+    )
+
+
+def _placed(nodes: Sample, marker: dict[str, Any], left: float, bottom: float) -> dict[str, Any]:
+    x, y = (nodes.points + np.array([left, bottom])).T
+    return {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker}
+
+
+def _frame(left: float, bottom: float) -> dict[str, Any]:
+    box = {"x0": left, "x1": left + 1, "y0": bottom, "y1": bottom + 1}
+    return {"type": "rect", "line": {"color": theme.MUTED, "width": 1}, "layer": "below"} | box
+
+
 def pairs_figure(pairs: Mapping[tuple[int, int], Sample], style: theme.Style) -> go.Figure:
     """A triangular matrix of projections, keyed by coordinates (across, up)."""
     columns, rows = (sorted({pair[side] for pair in pairs}) for side in (0, 1))
@@ -86,18 +121,9 @@ def pairs_figure(pairs: Mapping[tuple[int, int], Sample], style: theme.Style) ->
     for (across, up), nodes in pairs.items():
         left, bottom = _PAIR_PITCH * columns.index(across), -_PAIR_PITCH * rows.index(up)
         sizes = _sizes(nodes, style, 520 / len(rows), 1 / len(nodes.points))
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "x": nodes.points[:, 0] + left,
-                "y": nodes.points[:, 1] + bottom,
-                "marker": _marker(style, sizes * 1.25),
-                "hovertemplate": f"x{across} and x{up}: {_size_note(nodes)}<extra></extra>",
-            }
-        )
-        box = {"x0": left, "x1": left + 1, "y0": bottom, "y1": bottom + 1}
-        frames.append({"type": "rect", "line": {"color": theme.MUTED, "width": 1}} | box)
+        hover = {"hovertemplate": f"x{across} and x{up}: {_size_note(nodes)}<extra></extra>"}
+        traces.append(_placed(nodes, _marker(style, sizes * 1.25), left, bottom) | hover)
+        frames.append(_frame(left, bottom))
 
     def labels(coordinates: list[int], sign: int, **more: Any) -> dict[str, Any]:
         return theme.axis(
@@ -254,7 +280,6 @@ def dual_figure(
         title=f"Dual lattice<br><span style='font-weight:400'>{note}</span>",
         height=470,
         showlegend=False,
-        margin={"l": 10, "r": 10, "t": 54, "b": 30},
         xaxis=theme.axis("h₁", **side),
         yaxis=theme.axis("h₂", scaleanchor="x", constraintoward="top", **side),
         shapes=[box | {"line": {"color": theme.MUTED, "width": 1}, "layer": "below"}],

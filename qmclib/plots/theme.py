@@ -65,9 +65,10 @@ def translucent(color: str, opacity: float) -> str:
 
 def figure(traces: Any = (), *, title: str = "", height: int = 440, **layout: Any) -> go.Figure:
     """A figure with the shared margins, and its legend above the plot."""
+    traces = list(traces)
     defaults: dict[str, Any] = {
         "height": height,
-        "margin": {"l": 10, "r": 10, "t": 36 if title else 12, "b": 16},
+        "margin": _margins(title, layout.get("showlegend", len(traces) > 1), layout),
         "font": {"size": 14},
         "legend": {
             "orientation": "h",
@@ -82,7 +83,18 @@ def figure(traces: Any = (), *, title: str = "", height: int = 440, **layout: An
         defaults["title"] = {"text": title, "x": 0.5, "xanchor": "center", "font": {"size": 15}}
         # Below the plot, the legend cannot run into the title when it wraps.
         defaults["legend"] |= {"y": 0, "yref": "container"}
-    return go.Figure(list(traces), defaults | layout)
+    return go.Figure(traces, defaults | layout)
+
+
+def _margins(title: str, legend: bool, layout: dict[str, Any]) -> dict[str, int]:
+    """Room for the usual labels. Plotly makes more if needed, but then draws everything twice."""
+    across, up = (layout.get(name, {}) for name in ("xaxis", "yaxis"))
+    left = 78 if up.get("title", {}).get("text") else 54
+    if not across.get("visible", bool(across)):
+        return {"l": 10, "r": 10, "t": 36 if title else 12, "b": 16}
+    if title:
+        return {"l": left, "r": 20, "t": 36 + 18 * title.count("<br>"), "b": 62 + 34 * legend}
+    return {"l": left, "r": 20, "t": 52 if legend else 12, "b": 62}
 
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:

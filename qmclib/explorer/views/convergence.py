@@ -36,7 +36,7 @@ PRESETS = {
     "Periodizing fails": {"integrand": "g", "dim": "40", "w": "0.5", "m": "16", "lattice": "cbc-a2"}
     | {"rules": "plain,tent", "baselines": "monte-carlo,polynomial,sine"},
 }
-_FIRST_DRAW_SECONDS, _REDRAW_SECONDS = 0.05, 0.4
+_FIRST_DRAW_SECONDS, _REDRAW_SECONDS = 0.01, 0.4
 
 Studies = dict[str, list[Level]]
 

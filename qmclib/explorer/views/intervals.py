@@ -15,7 +15,7 @@ PRESETS = {
     | {"shifts": "4", "m": "6"},
     "An option price": {"view": "intervals", "integrand": "asian-option", "dim": "12"},
 }
-_RUNS = 40
+_RUNS = 60
 
 
 def show() -> None:
@@ -51,7 +51,7 @@ def show() -> None:
             f"their spread a 95% interval: ±{reach} in the first run. Here that whole experiment "
             f"is repeated {_RUNS} times, and **{sum(run.covers(exact) for run in runs)} of "
             f"{_RUNS}** intervals "
-            "cover the true value; about 38 should. The promise rests on the answers being roughly "
+            "cover the true value; about 57 should. The promise rests on the answers being roughly "
             "normal. Try *Too few shifts*, where most runs never meet a narrow peak.",
             data={
                 "seed": list(seeds),

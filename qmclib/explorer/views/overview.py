@@ -5,14 +5,16 @@ import streamlit as st
 
 from qmclib import comparison, digits
 from qmclib.explorer import controls, figures
-from qmclib.explorer.views.point_sets import rule_panels
 from qmclib.explorer.work import compute
 from qmclib.lattice import Lattice
 from qmclib.plots import theme
 from qmclib.plots.convergence import convergence_figure
+from qmclib.plots.point_sets import MAX_DRAWN, rules_in_a_row
+from qmclib.point_sets import sample
+from qmclib.rules import LATTICE_RULES
 
 _INDICES = range(6, 17)
-_HEIGHT = 340
+_HEIGHT = 350
 
 
 def _panels(index: int) -> list[go.Figure]:
@@ -29,17 +31,19 @@ def _panels(index: int) -> list[go.Figure]:
         y1=1,
         line={"color": theme.MUTED, "dash": "dot"},
     )
-    return [*rule_panels(lattice, (1, 2), _HEIGHT), errors]
+    samples = {name: sample(rule(lattice), MAX_DRAWN) for name, rule in LATTICE_RULES.items()}
+    return [rules_in_a_row(samples, _HEIGHT), errors]
 
 
 def show() -> None:
-    picture = st.container()
-    main, side = st.columns([3, 1], gap="medium")
+    pictures = st.columns([7, 3], gap="medium")
+    main, side = st.columns([7, 3], gap="medium")
     with side:
         sizes = {index: str(Lattice.fibonacci(index).n) for index in _INDICES}
         index = controls.stops("fibonacci", "Lattice points n", sizes, 10)
-    with picture:
-        figures.draw(compute(_panels, index), "overview")
+    for number, panel in enumerate(compute(_panels, index)):
+        with pictures[number]:
+            figures.draw(panel, f"overview-{number}")
     studies = compute(comparison.fibonacci_studies, _INDICES)
     now = [study[_INDICES.index(index)] for study in studies.values()]
     plain, tent, symmetrized = (digits.pretty(level.error or 0, level.floor, 2) for level in now)

@@ -91,11 +91,11 @@ def _offer(
     figures.show(figure, name="nodes", caption=caption, data=data, code="\n".join(lines))
 
 
-def rule_panels(lattice: Lattice, axes: tuple[int, ...], height: int = 360) -> list[go.Figure]:
+def _rule_panels(lattice: Lattice, axes: tuple[int, ...]) -> list[go.Figure]:
     samples = {name: _sample(name, lattice) for name in LATTICE_RULES}
     share = 1 / len(samples["plain"].weights)
     return [
-        plots.nodes_figure(nodes, theme.RULES[name], axes=axes, share=share, height=height)
+        plots.nodes_figure(nodes, theme.RULES[name], axes=axes, share=share)
         for name, nodes in samples.items()
     ]
 
@@ -125,7 +125,7 @@ def three_rules() -> None:
         shown = _choose(2)
     with main, messages.in_place():
         _offer(
-            compute(rule_panels, shown.lattice, shown.axes),
+            compute(_rule_panels, shown.lattice, shown.axes),
             shown,
             list(LATTICE_RULES),
             "The **plain** rule takes the $n$ points $\\{kg/n\\}$: multiples of the generating "
@@ -161,7 +161,7 @@ def fold() -> None:
         )
 
 
-def dual_panels(lattice: Lattice, axes: tuple[int, ...], radius: int) -> list[go.Figure]:
+def _dual_panels(lattice: Lattice, axes: tuple[int, ...], radius: int) -> list[go.Figure]:
     vectors = lattice.dual(radius)
     harmful = point_sets.harmful_dual_vector(vectors)
     nodes = plots.nodes_figure(
@@ -188,7 +188,7 @@ def dual() -> None:
                 f"$\\prod\\max(1,|h_j|)={product}$. Every point lies on a crest of its wave."
             )
         figures.show(
-            compute(dual_panels, shown.lattice, shown.axes, radius),
+            compute(_dual_panels, shown.lattice, shown.axes, radius),
             name="dual",
             caption="A lattice rule integrates every wave $e^{2\\pi i\\,h\\cdot x}$ exactly, "
             "except those with $h\\cdot g\\equiv0 \\pmod n$, which it mistakes for a constant. "
