@@ -1,10 +1,9 @@
 """From a control change to the redrawn figure in Chromium, against a bare Streamlit page."""
 
+import statistics
 import sys
 import tempfile
 from pathlib import Path
-
-import numpy as np
 
 from qmclib.explorer.page import TITLES
 from tests.browser import driver
@@ -18,31 +17,23 @@ frequency += float(st.text_input("Extra", "0", key="text"))
 x = np.linspace(0, 1, 200)
 st.plotly_chart(go.Figure(go.Scatter(x=x, y=np.sin(frequency * x))))
 """
-# Two clocks: from the key press, and from when the change leaves the browser. A slider waits between
-# them for further keys. A live page is timed to its first curve, the others to their last.
+# From the key press until the charts are redrawn; on a live page, until the first curve.
 STOPWATCH = """live => {
     const plots = () => [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
         .map(chart => chart.querySelector('.js-plotly-plot'))
         .map(plot => plot?._fullData && plot.data);
-    const before = new Set(plots()), send = WebSocket.prototype.send;
-    let pressed;
-    addEventListener('keydown', event => pressed = event.timeStamp, {once: true, capture: true});
-    window.redrawn = new Promise((resolve, reject) => {
+    const before = new Set(plots());
+    window.redrawn = new Promise((resolve, reject) => addEventListener('keydown', event => {
         setTimeout(reject, 60000);
-        WebSocket.prototype.send = function (message) {
-            WebSocket.prototype.send = send;
-            const start = performance.now();
-            const poll = () => {
-                const now = plots(), changed = now.some(data => data && !before.has(data));
-                const finished = document.querySelector('[data-test-script-state=notRunning]');
-                if (changed && (live || finished && now.every(Boolean)))
-                    resolve([performance.now() - pressed, performance.now() - start]);
-                else requestAnimationFrame(poll);
-            };
-            send.call(this, message);
-            poll();
+        const poll = () => {
+            const now = plots(), changed = now.some(data => data && !before.has(data));
+            const finished = document.querySelector('[data-test-script-state=notRunning]');
+            if (changed && (live || finished && now.every(Boolean)))
+                resolve(performance.now() - event.timeStamp);
+            else requestAnimationFrame(poll);
         };
-    });
+        poll();
+    }, {once: true, capture: true}));
 }"""
 # Four steps up, then down past the start: the timed states are new, so none is in the cache.
 KEYS = ["ArrowRight"] * 4 + ["ArrowLeft"] * 7
@@ -51,8 +42,8 @@ TIMED = (1, 2, 3, 8, 9, 10)
 TYPED = {"point_sets": ("lattice-n", "{}"), "coefficients": ("function", "exp(0.{}x)")}
 
 
-def redraw_milliseconds(visitor: driver.Visitor, path: str, box: tuple | None) -> np.ndarray:
-    """The medians by both clocks, over changes to the box or else to the page's first slider."""
+def redraw_milliseconds(visitor: driver.Visitor, path: str, box: tuple | None) -> float:
+    """The median over changes to the box or else to the page's first slider."""
     visitor.open(path)
     times = []
     for step, key in enumerate(KEYS):
@@ -66,10 +57,10 @@ def redraw_milliseconds(visitor: driver.Visitor, path: str, box: tuple | None) -
                 continue
         visitor.page.evaluate(STOPWATCH, path == "convergence")
         control.press(key)
-        clocks = visitor.page.evaluate("redrawn")
-        times += [clocks] * (step in TIMED)
+        milliseconds = visitor.page.evaluate("redrawn")
+        times += [milliseconds] * (step in TIMED)
         visitor.settle()
-    return np.median(times, axis=0)
+    return statistics.median(times)
 
 
 def main() -> None:
@@ -79,21 +70,17 @@ def main() -> None:
         with driver.server([*driver.STREAMLIT, f"{folder}/bare.py", "--server.port"]) as (url, _):
             visitor, bare = driver.Visitor(browser, url), {}
             for kind, box in (("slider", None), ("box", ("text", "{}"))):
-                bare[kind] = np.median([redraw_milliseconds(visitor, "", box) for _ in range(3)], 0)
-                print(
-                    f"Bare page, {kind}: {bare[kind][0]:.0f} ms; {bare[kind][1]:.0f} ms once sent"
-                )
+                runs = [redraw_milliseconds(visitor, "", box) for _ in range(3)]
+                bare[kind] = statistics.median(runs)
+                print(f"Bare page, {kind}: {bare[kind]:.0f} ms")
             visitor.page.context.close()
         with driver.server() as (url, _):
             visitor = driver.Visitor(browser, url)
             for page in sys.argv[1:] or TITLES:
                 ours = redraw_milliseconds(visitor, page.replace("overview", ""), TYPED.get(page))
-                ratios = ours / bare["box" if page in TYPED else "slider"]
-                print(
-                    f"{page}: {ours[0]:.0f} ms, {ratios[0]:.1f} times bare (target 2: "
-                    f"{'met' if ratios[0] <= 2 else 'MISSED'}); once sent {ours[1]:.0f} ms, "
-                    f"{ratios[1]:.1f} times"
-                )
+                ratio = ours / bare["box" if page in TYPED else "slider"]
+                verdict = "met" if ratio <= 2 else "MISSED"
+                print(f"{page}: {ours:.0f} ms, {ratio:.1f} times bare (target 2: {verdict})")
 
 
 if __name__ == "__main__":

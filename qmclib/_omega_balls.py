@@ -74,7 +74,7 @@ class _Series:
     at_zero: Ball
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def _series(alpha: float, limbs: int) -> _Series:
     bits = LIMB_BITS * limbs
     m = math.floor(alpha)
