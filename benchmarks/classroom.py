@@ -44,7 +44,7 @@ class Visitor:
             message = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), 240))
             kind = message.WhichOneof("type")
             if kind == "script_finished":
-                return
+                break
             if kind == "page_info_changed":
                 self.query = message.page_info_changed.query_string
             elif kind == "delta":
@@ -55,6 +55,11 @@ class Visitor:
                     }
                 else:
                     self.elements[path] = message.delta.new_element
+        for slider in self.of_kind("slider"):
+            if slider.set_value and slider.options:
+                self.positions[slider.id] = list(slider.options).index(slider.raw_value[0])
+            elif slider.set_value:
+                self.positions[slider.id] = slider.value[0]
 
     def of_kind(self, kind: str) -> list:
         ordered = (self.elements[path] for path in sorted(self.elements))
@@ -75,19 +80,13 @@ class Visitor:
             return change
         slider, steps = rng.choice(sliders), rng.choice([-3, -2, -1, 1, 2, 3])
         change = WidgetState(id=slider.id)
-        prefix = slider.id.rpartition("control-")[2] + "="
-        now = next(p.removeprefix(prefix) for p in self.query.split("&") if p.startswith(prefix))
+        now = self.positions.get(slider.id, slider.default[0])
+        moved = round(min(max(now + steps * slider.step, slider.min), slider.max), 10)
+        self.positions[slider.id] = moved
         if slider.options:
-            options = list(slider.options)
-            at = self.positions.get(
-                slider.id, slider.raw_value[0] if slider.raw_value else options[0]
-            )
-            index = options.index(at) if at in options else 0
-            self.positions[slider.id] = options[min(max(index + steps, 0), len(options) - 1)]
-            change.string_array_value.data.append(self.positions[slider.id])
+            change.string_array_value.data.append(slider.options[int(moved)])
         else:
-            moved = min(max(float(now) + steps * slider.step, slider.min), slider.max)
-            change.double_array_value.data.append(round(moved, 10))
+            change.double_array_value.data.append(moved)
         return change
 
 

@@ -1,6 +1,7 @@
 import doctest
 import importlib
 import pkgutil
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -49,3 +50,13 @@ def test_examples_in_docstrings():
     modules = [importlib.import_module(name) for name in names if "__main__" not in name]
     results = [doctest.testmod(module) for module in modules]
     assert sum(result.failed for result in results) == 0 < sum(r.attempted for r in results)
+
+
+def test_the_manual_names_tests_and_files_that_exist():
+    tests = " ".join(file.read_text(encoding="utf-8") for file in (ROOT / "tests").rglob("*.py"))
+    assert [
+        name for name in re.findall(r"`(test_\w+)`", MANUAL) if f"def {name}(" not in tests
+    ] == []
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
+        targets = re.findall(r"\]\(([\w./-]+\.\w+)[#)]", page.read_text(encoding="utf-8"))
+        assert [target for target in targets if not (page.parent / target).exists()] == []

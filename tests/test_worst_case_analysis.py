@@ -11,7 +11,7 @@ from scipy.special import zeta
 
 import qmclib as q
 from qmclib import worst_case as wc
-from qmclib.worst_case._bounds import bounding_space
+from qmclib.worst_case._bounds import bounding_space, lower_bound_shape
 from tests.kernel_definitions import MP
 from tests.reference import VALUES
 from tests.test_worst_case import RULES, SPACES, assert_right, definition, factor, problems
@@ -198,3 +198,13 @@ def test_float64_loses_a_small_error():
     case = q.Korobov(3, [1, 0.25]), q.PlainRule(q.Lattice([1, 19463], 2**16))
     exact = q.worst_case_error(*case).squared
     assert abs(wc.float64_squared_error(*case) - exact) >= exact
+
+
+@pytest.mark.parametrize("alpha", [1, 2])
+def test_no_rule_falls_faster_than_the_shape_of_theorem_4(alpha):
+    # Fibonacci lattices have the optimal order, so their errors follow the shape itself.
+    rules = [q.TentRule(q.Lattice.fibonacci(index)) for index in range(11, 30, 3)]
+    errors = np.array([q.worst_case_error(q.Cosine(alpha, [1, 1]), rule).value for rule in rules])
+    ratios = errors / lower_bound_shape(alpha, 2, [rule.lattice.n for rule in rules])
+    # The ratio settles. Without the logarithm, the last step would change it by 6%.
+    assert ratios[-1] == pytest.approx(ratios[-2], rel=0.01, abs=0)

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from qmclib._threads import THREADS, Progress
+from qmclib._threads import Progress
 from qmclib.digits import duration
 from qmclib.explorer import state
 from qmclib.explorer.cache import STORE, key_of
@@ -23,7 +23,7 @@ _DEADLINE_SECONDS = 6 * BUDGET_SECONDS
 _HEAVY_SECONDS = 1.0
 _REDRAW_SECONDS = 0.3
 # Heavy jobs take turns, which bounds their memory; light ones never wait for them.
-_heavy_slots = threading.BoundedSemaphore(min(max(THREADS, 2), 4))
+_heavy_slots = threading.BoundedSemaphore(2)
 
 
 @dataclass(frozen=True)
@@ -94,4 +94,7 @@ def compute(
         with job.running() as progress:
             result = function(*arguments, **options, progress=progress)
     STORE[key] = result
+    # The stored copy orders a figure's keys differently, and a chart whose text changes is redrawn.
+    with suppress(KeyError):
+        return STORE[key]
     return result

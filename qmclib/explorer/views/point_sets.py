@@ -47,10 +47,10 @@ class _Projection:
         return f"import qmclib as q\n\nlattice = q.{self.lattice!r}"
 
 
-def _choose(count: int, default: str = "55:1,34") -> _Projection:
+def _choose(count: int, default: str = "55:1,34", highest: int = 32) -> _Projection:
     controls.presets(PRESETS)
     choice = lattices.choose(count, default)
-    whole = choice.at(choice.full.dim, lattices.level(choice, 7))
+    whole = choice.at(choice.full.dim, lattices.level(choice, 7, highest))
     axes = tuple(range(1, count + 1))
     if whole.dim > count:
         with st.container(horizontal=True):
@@ -273,7 +273,7 @@ def others() -> None:
         labels = {name: style.label for name, style in theme.BASELINES.items()}
         default = ["monte-carlo", "sobol", "halton", "net2", "shifted-tent", "sine"]
         names = controls.several("sets", "Point sets", labels, default)
-        shown = _choose(2, "cbc-a1")
+        shown = _choose(2, "cbc-a1", 12)
         seed = controls.seed()
     with main, messages.in_place():
         if not names:
