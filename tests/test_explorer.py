@@ -1,6 +1,7 @@
 import csv
 import io
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -100,7 +101,7 @@ def test_a_visitors_text_stays_text():
 def test_the_cache_is_bounded_and_hands_out_copies():
     store = cache.Store(100_000)
     for key in range(50):
-        store[bytes([key])] = np.full(1000, float(key))
+        store.keep(bytes([key]), np.full(1000, float(key)))
         store[b"\0"][:] = -1
     assert 80_000 < store.bytes <= 100_000
     assert store[b"\0"][0] == 0 and store[bytes([49])][0] == 49
@@ -118,3 +119,26 @@ def test_work_past_the_budget_is_not_started():
 def test_light_work_does_not_wait_for_heavy_work(monkeypatch):
     monkeypatch.setattr(work, "_heavy_slots", threading.Semaphore(0))
     check_page("convergence?m=8&seed=77")
+
+
+def test_a_class_that_asks_for_one_heavy_result_computes_it_once(monkeypatch):
+    monkeypatch.setattr(work, "_heavy_slots", threading.Semaphore(1))
+    everyone_waits, calls = threading.Barrier(3), []
+    monkeypatch.setattr(work.state, "publish", everyone_waits.wait)
+
+    def heavy(progress):
+        calls.append(1)
+        return 42
+
+    with ThreadPoolExecutor(3) as visitors:
+        asked = [visitors.submit(work.compute, heavy, job=work.Job("", 5, "n")) for _ in range(3)]
+    assert [answer.result() for answer in asked] == [42] * 3 and len(calls) == 1
+
+
+def test_a_job_that_outruns_its_estimate_is_stopped_and_frees_its_turn(monkeypatch):
+    monkeypatch.setattr(work, "_heavy_slots", threading.Semaphore(1))
+    monkeypatch.setattr(work, "_DEADLINE_SECONDS", 0)
+    with pytest.raises(DeadEnd, match="stopped"), work.Job("", 5, "n").running() as progress:
+        while True:
+            progress(0.5)
+    assert work._heavy_slots.acquire(blocking=False)

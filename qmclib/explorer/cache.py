@@ -54,16 +54,21 @@ class Store:
             entry = self._entries[key]
         return pickle.loads(entry)
 
-    def __setitem__(self, key: bytes, value: object) -> None:
+    def keep(self, key: bytes, value: Any) -> Any:
+        """Store a result, and return it as later callers will get it.
+
+        A copy orders a figure's keys differently, and a chart whose text changes is drawn anew.
+        """
         entry = _pickled(value)
         if len(entry) > self.max_bytes // 8:  # One result must not push out everyone else's.
-            return
+            return value
         with self._lock:
             if key not in self._entries:
                 self._entries[key] = entry
                 self.bytes += len(entry) + _ENTRY_OVERHEAD
             while self.bytes > self.max_bytes:
                 self.bytes -= len(self._entries.popitem(last=False)[1]) + _ENTRY_OVERHEAD
+        return pickle.loads(entry)
 
 
 STORE = Store(128 * 2**20)

@@ -69,7 +69,7 @@ def start(title: str, sentence: str) -> None:
 
 def columns() -> tuple[DeltaGenerator, DeltaGenerator]:
     """Room for a figure, and for its controls beside it. On a phone the figure comes first."""
-    main, side = st.columns([3, 1], gap="medium")
+    main, side = st.container(key="figure-row").columns([3, 1], gap="medium")
     return main, side
 
 

@@ -89,12 +89,8 @@ def compute(
     with suppress(KeyError):
         return STORE[key]
     if job is None:
-        result = function(*arguments, **options)
-    else:
-        with job.running() as progress:
-            result = function(*arguments, **options, progress=progress)
-    STORE[key] = result
-    # The stored copy orders a figure's keys differently, and a chart whose text changes is redrawn.
-    with suppress(KeyError):
-        return STORE[key]
-    return result
+        return STORE.keep(key, function(*arguments, **options))
+    with job.running() as progress:
+        with suppress(KeyError):  # A classmate may have finished it while we waited our turn.
+            return STORE[key]
+        return STORE.keep(key, function(*arguments, **options, progress=progress))

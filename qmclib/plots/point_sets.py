@@ -57,7 +57,9 @@ def nodes_figure(
         "x": nodes.points[:, 0],
         "y": nodes.points[:, 1],
         "customdata": nodes.weights,
-        "marker": _marker(style, _sizes(nodes, style, height - 70, share or 1 / len(nodes.points))),
+        "marker": _marker(
+            style, _sizes(nodes, style, height - 130, share or 1 / len(nodes.points))
+        ),
         "cliponaxis": False,
         "hovertemplate": "(%{x:.4~f}, %{y:.4~f})<br>weight %{customdata:.4~g}<extra></extra>",
     }
@@ -66,6 +68,7 @@ def nodes_figure(
         title=f"{style.label}<br><span style='font-weight:400'>{_size_note(nodes)}</span>",
         height=height,
         showlegend=False,
+        margin={"l": 52, "r": 4, "t": 54, "b": 62},
         **theme.unit_square(*(f"x{theme.subscript(j)}" for j in axes)),
     )
 
@@ -86,7 +89,7 @@ def rules_in_a_row(samples: Mapping[str, Sample], height: int) -> go.Figure:
     share = 1 / len(next(iter(samples.values())).weights)
     for index, (name, nodes) in enumerate(samples.items()):
         style, left = theme.RULES[name], _PAIR_PITCH * index
-        sizes = _sizes(nodes, style, 0.65 * height, share)
+        sizes = _sizes(nodes, style, 0.55 * height, share)
         traces.append(_placed(nodes, _marker(style, sizes), left, 0) | {"hoverinfo": "skip"})
         frames.append(_frame(left, 0))
         names.append(f"<b>{style.label}</b><br>{_size_note(nodes)}")

@@ -123,7 +123,7 @@ def _grow(curves: list[Curve], progress: Progress, notes: list[str]) -> Iterator
             continue
         studies[name].append(level)
         if level.n == running[name].n:
-            STORE[key_of(Curve.levels, running[name])] = studies[name]
+            STORE.keep(key_of(Curve.levels, running[name]), studies[name])
         done = [
             study[-1].n / running[m].n for m, study in studies.items() if study and m in running
         ]

@@ -27,7 +27,7 @@ def _panels(index: int) -> list[go.Figure]:
         x0=lattice.n,
         x1=lattice.n,
         yref="paper",
-        y0=0,
+        y0=0.12,
         y1=1,
         line={"color": theme.MUTED, "dash": "dot"},
     )
