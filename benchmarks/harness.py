@@ -31,7 +31,7 @@ def report_ratio(title: str, ours: float, peer: float, target: float) -> None:
     """Print how many times faster we are than the peer, beside the target."""
     verdict = "met" if peer / ours >= target else "MISSED"
     print(
-        f"{title}: {ours * 1e3:.3g} ms against {peer * 1e3:.4g} ms, "
+        f"{title}: {ours * 1e3:.4g} ms against {peer * 1e3:.4g} ms, "
         f"{peer / ours:.1f} times faster (target {target:g}: {verdict})"
     )
 

@@ -63,24 +63,29 @@ def redraw_milliseconds(visitor: driver.Visitor, path: str, box: tuple | None) -
     return statistics.median(times)
 
 
+def timed(browser, url: str, path: str, box: tuple | None) -> float:
+    visitor = driver.Visitor(browser, url)
+    try:
+        return redraw_milliseconds(visitor, path, box)
+    finally:
+        visitor.page.context.close()
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, driver.chromium() as browser:
         Path(folder, "bare.py").write_text(BARE_PAGE)
         # The bare page gets our configuration too, so that the pages alone are compared.
-        with driver.server([*driver.STREAMLIT, f"{folder}/bare.py", "--server.port"]) as (url, _):
-            visitor, bare = driver.Visitor(browser, url), {}
-            for kind, box in (("slider", None), ("box", ("text", "{}"))):
-                runs = [redraw_milliseconds(visitor, "", box) for _ in range(3)]
-                bare[kind] = statistics.median(runs)
-                print(f"Bare page, {kind}: {bare[kind]:.0f} ms")
-            visitor.page.context.close()
-        with driver.server() as (url, _):
-            visitor = driver.Visitor(browser, url)
-            for page in sys.argv[1:] or TITLES:
-                ours = redraw_milliseconds(visitor, page.replace("overview", ""), TYPED.get(page))
-                ratio = ours / bare["box" if page in TYPED else "slider"]
-                verdict = "met" if ratio <= 2 else "MISSED"
-                print(f"{page}: {ours:.0f} ms, {ratio:.1f} times bare (target 2: {verdict})")
+        command = [*driver.STREAMLIT, f"{folder}/bare.py", "--server.port"]
+        with driver.server(command) as (bare_url, _), driver.server() as (url, _):
+            bare, ours = [], {}
+            for page in sys.argv[1:] or TITLES:  # In turn, so that a drifting machine slows both.
+                bare.append(timed(browser, bare_url, "", ("text", "{}") if page in TYPED else None))
+                ours[page] = timed(browser, url, page.replace("overview", ""), TYPED.get(page))
+    usual = statistics.median(bare)
+    print(f"Bare page: {usual:.0f} ms, from {min(bare):.0f} to {max(bare):.0f}")
+    for page, time in ours.items():
+        verdict = "met" if time <= 2 * usual else "MISSED"
+        print(f"{page}: {time:.0f} ms, {time / usual:.1f} times bare (target 2: {verdict})")
 
 
 if __name__ == "__main__":

@@ -64,8 +64,8 @@ def test_hidden_planes_lie_on_the_stated_planes():
     assert set((9 * data["x1"] - 6 * data["x2"] + data["x3"]) % 1) == {0}
 
 
-def test_too_few_shifts_miss_too_often():
-    values = run_page("convergence?view=intervals").presets["Too few shifts"]
+def test_intervals_miss_a_narrow_peak_too_often():
+    values = run_page("convergence?view=intervals").presets["A narrow peak"]
     text = " ".join(block.value for block in run_page("convergence", values).app.markdown)
     assert int(text.split(" of 60**")[0].rpartition("*")[2]) < 48
 

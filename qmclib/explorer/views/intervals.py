@@ -11,7 +11,7 @@ from qmclib.rules import LATTICE_RULES
 
 PRESETS = {
     "Smooth": {"view": "intervals", "integrand": "oscillatory", "dim": "5", "shifts": "32"},
-    "Too few shifts": {"view": "intervals", "integrand": "corner-peak", "dim": "12", "w": "1.2"}
+    "A narrow peak": {"view": "intervals", "integrand": "corner-peak", "dim": "12", "w": "1.2"}
     | {"shifts": "4", "m": "6"},
     "An option price": {"view": "intervals", "integrand": "asian-option", "dim": "12"},
 }
@@ -52,7 +52,7 @@ def show() -> None:
             f"is repeated {_RUNS} times, and **{sum(run.covers(exact) for run in runs)} of "
             f"{_RUNS}** intervals "
             "cover the true value; about 57 should. The promise rests on the answers being roughly "
-            "normal. Try *Too few shifts*, where most runs never meet a narrow peak.",
+            "normal. Try *A narrow peak*, which most shifts never meet.",
             data={
                 "seed": list(seeds),
                 "value": [run.value for run in runs],
