@@ -23,5 +23,6 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --disable-pip-version-check -e ".$(if $(filter run,$*),,[$*])"
+	@echo "Installing into .venv; the first time takes a minute."
+	$(BIN)/python -m pip install --disable-pip-version-check --quiet -e ".$(if $(filter run,$*),,[$*])"
 	@touch $@

@@ -186,9 +186,10 @@ def _caption(studies: Studies, exact: float, uncertainty: float) -> str:
     return (
         f"Errors are against {source}{value}. A slope of $-p$ means that the error falls like "
         f"$n^{{-p}}$; it is fitted to the last ten levels above the floor. {doubling}The plain "
-        "rule is held near slope $-1$ unless $f$ is periodic; Monte Carlo has $-1/2$, and each random curve is one run. Raise the "
-        "dimension $s$ and the symmetrized curve starts ever later, since each lattice point costs "
-        "$2^{s-1}$ evaluations. A hollow marker on the floor is an error too small to measure."
+        "rule is held near slope $-1$ unless $f$ is periodic; Monte Carlo has $-1/2$, and each "
+        "random curve is one run. Raise the dimension $s$ and the symmetrized curve starts ever "
+        "later, since each lattice point costs $2^{s-1}$ evaluations. A hollow marker on the floor "
+        "is an error too small to measure."
     )
 
 
