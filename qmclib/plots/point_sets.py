@@ -93,7 +93,7 @@ def rules_in_a_row(samples: Mapping[str, Sample], height: int) -> go.Figure:
         traces.append(_placed(nodes, _marker(style, sizes), left, 0) | {"hoverinfo": "skip"})
         frames.append(_frame(left, 0))
         names.append(f"<b>{style.label}</b><br>{_size_note(nodes)}")
-    square = {"showgrid": False, "constrain": "domain", "fixedrange": True}
+    square: dict[str, Any] = {"showgrid": False, "constrain": "domain", "fixedrange": True}
     centres = [0.5 + _PAIR_PITCH * index for index in range(len(samples))]
     return theme.figure(
         traces,
