@@ -36,17 +36,17 @@ def site(tmp_path_factory):
     return folder / "site"
 
 
-def environment(site, cache):
+def environment(site, home):
     kept = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA")}
-    return kept | {"PYTHONPATH": str(site), "HOME": str(cache), "XDG_CACHE_HOME": str(cache)}
+    return kept | {"PYTHONPATH": str(site), "HOME": str(home), "XDG_CACHE_HOME": f"{home}/cache"}
 
 
 def test_the_command_serves_a_read_only_install_on_loopback(browser, site, tmp_path):
-    (tmp_path / "home").touch()  # Nor can anything be written at home.
+    (tmp_path / "cache").touch()  # Nor is the user's cache folder writable.
     (entry_points,) = site.glob("*.dist-info/entry_points.txt")
     assert "qmclib = qmclib.cli:main" in entry_points.read_text()
     command = [sys.executable, "-m", "qmclib", "--no-browser", "--port"]
-    with driver.server(command, cwd=tmp_path, env=environment(site, tmp_path / "home")) as (url, _):
+    with driver.server(command, cwd=tmp_path, env=environment(site, tmp_path)) as (url, _):
         visitor = driver.Visitor(browser, url)
         visitor.page.goto(f"{url}/point_sets")
         expect(visitor.page.get_by_text(MESSAGE)).to_be_visible()
