@@ -19,7 +19,6 @@ from qmclib.lattice import Lattice, levels
 from qmclib.rules import LATTICE_RULES, LatticeRule, PlainRule, TentRule
 from qmclib.study import Level, convergence
 
-BASELINES = (*baselines.SEQUENCES, "shifted-tent", *baselines.TRANSFORMS)
 # The panels of the paper's Figure 1, as (integrand, dim, w).
 FIGURE_1 = [(g, 8, w) for w in (0.1, 0.9, 2)] + [(h, 10, w) for w in (0.1, 0.9, 1)]
 

@@ -107,7 +107,7 @@ def choose(dim: int = 1, default: str = "cbc-a2") -> Choice:
     )
     if not choice.name:
         _editor(choice.full)
-    return with_dimensions(choice, dim)
+    return _with_dimensions(choice, dim)
 
 
 def level(choice: Choice, default: int, high: int = 32) -> int:
@@ -118,7 +118,7 @@ def level(choice: Choice, default: int, high: int = 32) -> int:
     return controls.power_of_two("m", "Points n", 1, min(n.bit_length() - 1, high), default)
 
 
-def with_dimensions(choice: Choice, dim: int) -> Choice:
+def _with_dimensions(choice: Choice, dim: int) -> Choice:
     """`choice`, or a published sequence in its place if it has fewer than `dim` dimensions."""
     if choice.full.dim >= dim:
         return choice

@@ -14,6 +14,7 @@ from qmclib.baselines import TRANSFORMS
 from qmclib.comparison import Curve
 from qmclib.explorer import controls, figures, integrands, lattices, messages, page
 from qmclib.explorer.cache import STORE, key_of
+from qmclib.explorer.labels import BASELINE_LABELS, RULE_LABELS
 from qmclib.explorer.snippets import rule_code
 from qmclib.explorer.work import Job, compute
 from qmclib.formulas import sequence
@@ -64,10 +65,10 @@ def _read_controls() -> _Settings:
     against = controls.switch("against", "Error against", axes)
     controls.presets(PRESETS)
     with st.expander("Curves, budget and lattice"):
-        rules = {name: theme.RULES[name].label for name in LATTICE_RULES}
-        others = {name: theme.BASELINES[name].label for name in comparison.BASELINES}
-        methods = controls.several("rules", "Rules", rules, list(rules))
-        methods += controls.several("baselines", "Baselines", others, ["monte-carlo", "sobol"])
+        methods = controls.several("rules", "Rules", RULE_LABELS, list(RULE_LABELS))
+        methods += controls.several(
+            "baselines", "Baselines", BASELINE_LABELS, ["monte-carlo", "sobol"]
+        )
         usual = 20 if integrand.name in ("g", "h") and integrand.dim <= 10 else 18
         budget = controls.power_of_two("m", "Evaluations, at most", 6, 26, usual)
         lattice = lattices.choose(integrand.dim, "hkkn" if integrand.dim <= 10 else "cbc-a2")

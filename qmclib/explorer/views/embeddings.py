@@ -8,10 +8,11 @@ from typing import Any
 import streamlit as st
 
 from qmclib.explorer import controls, messages, page, shared
+from qmclib.explorer.labels import SPACE_LABELS
 from qmclib.explorer.snippets import column, space_code
 from qmclib.explorer.views import coefficients_function as functions
 from qmclib.explorer.views.coefficients_function import Shown
-from qmclib.explorer.views.kernels_setting import NAMES, weight
+from qmclib.explorer.views.kernels_setting import weight
 from qmclib.explorer.work import compute
 from qmclib.formulas import Formula, formula
 from qmclib.plots import embeddings as plots
@@ -32,9 +33,11 @@ PRESETS = {
 DEFAULT_FUNCTION = "x + sin(2 pi x)/3"
 YOURS = "your f"
 
-_PAIRS = {f"{inner}-in-{outer}": (inner, outer) for inner, outer in permutations(NAMES, 2)}
-_QUESTIONS = {key: f"{NAMES[inner]} ⊂ {NAMES[outer]}?" for key, (inner, outer) in _PAIRS.items()}
-_SHORT = dict(zip(NAMES, ("Kor", "Cos", "Kor+cos", "Sob"), strict=True))
+_PAIRS = {f"{inner}-in-{outer}": (inner, outer) for inner, outer in permutations(SPACE_LABELS, 2)}
+_QUESTIONS = {
+    key: f"{SPACE_LABELS[inner]} ⊂ {SPACE_LABELS[outer]}?" for key, (inner, outer) in _PAIRS.items()
+}
+_SHORT = dict(zip(SPACE_LABELS, ("Kor", "Cos", "Kor+cos", "Sob"), strict=True))
 _LANDMARKS = {text: GALLERY[text] for text in ("x", "x^2", "cos(pi x)", "sin(2 pi x)")} | {
     "cos(2 pi x)": "cos 2πx"
 }
@@ -76,11 +79,11 @@ def _norms(
 
 def _theorem(alpha: float, inner: str, outer: str) -> Shown:
     found, spaces = embeddings.relation(inner, outer, alpha), embeddings.spaces_at(alpha)
-    name, first, second = GALLERY[found.function], NAMES[inner], NAMES[outer]
+    name, first, second = GALLERY[found.function], SPACE_LABELS[inner], SPACE_LABELS[outer]
     pair = {key: spaces[key] for key in (inner, outer) if key in spaces}
     role = "The witness" if found.status == "fails" else "An example:"
     curves, norms, data, code = _norms(formula(found.function, 1), pair, f"{role} {name}")
-    sizes = " and ".join(f"{plots.norm_text(norms[key], 4)} in {NAMES[key]}" for key in pair)
+    sizes = " and ".join(f"{plots.norm_text(norms[key], 4)} in {SPACE_LABELS[key]}" for key in pair)
     reason = norms[outer].membership.reason if found.status == "fails" else ""
     lesson = {
         "holds": f"**Yes: {first} ⊂ {second}.** {found.source} "
@@ -112,7 +115,10 @@ def _relations_table(alpha: float) -> str:
     rows = [
         ["⊂", *_SHORT.values()],
         ["---"] * 5,
-        *([f"**{_SHORT[inner]}**", *(cell(inner, outer) for outer in NAMES)] for inner in NAMES),
+        *(
+            [f"**{_SHORT[inner]}**", *(cell(inner, outer) for outer in SPACE_LABELS)]
+            for inner in SPACE_LABELS
+        ),
     ]
     table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     return f"Does the row's space lie in the column's at α = {alpha:g}?\n\n{table}"
@@ -148,7 +154,7 @@ def _verdict_line(name: str, found: Norm) -> str:
     else:
         answer = f"{'yes' if verdict.inside else 'no'}** ({verdict.basis})"
         answer += f", norm {plots.norm_text(found)}"
-    return f"- **{NAMES[name]}: {answer}. Critical α: {_critical(verdict)}. {verdict.reason}"
+    return f"- **{SPACE_LABELS[name]}: {answer}. Critical α: {_critical(verdict)}. {verdict.reason}"
 
 
 def _yours(f: Formula, alpha: float, gamma: float) -> Shown:

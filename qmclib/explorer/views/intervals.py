@@ -4,8 +4,8 @@ import streamlit as st
 
 from qmclib import comparison, digits
 from qmclib.explorer import controls, figures, integrands, lattices, messages, page
+from qmclib.explorer.labels import RULE_LABELS
 from qmclib.explorer.work import Job, compute
-from qmclib.plots import theme
 from qmclib.plots.convergence import intervals_figure
 from qmclib.rules import LATTICE_RULES
 
@@ -25,7 +25,7 @@ def show() -> None:
         shifts = controls.integer("shifts", "Random shifts", 2, 64, 8)
         controls.presets(PRESETS)
         with st.expander("Rule, lattice and seed"):
-            rules = {name: theme.RULES[name].label for name in ("tent", "plain")}
+            rules = {name: RULE_LABELS[name] for name in ("tent", "plain")}
             rule = controls.switch("rule", "Rule", rules)
             choice = lattices.choose(integrand.dim)
             n, seed = lattices.level(choice, 8, 16), controls.seed()

@@ -7,9 +7,10 @@ import numpy as np
 from qmclib._checks import Floats
 from qmclib.digits import pretty
 from qmclib.explorer import controls, figures, messages, page
+from qmclib.explorer.labels import SPACE_LABELS
 from qmclib.explorer.snippets import IMPORTS, column
 from qmclib.explorer.views import kernels_setting as setting_controls
-from qmclib.explorer.views.kernels_setting import NAMES, Setting
+from qmclib.explorer.views.kernels_setting import Setting
 from qmclib.explorer.work import compute
 from qmclib.kernels import grids
 from qmclib.plots import kernels as plots
@@ -109,8 +110,8 @@ def _difference(setting: Setting, pair: tuple[str, str], y: float) -> tuple[Any,
 def difference() -> None:
     main, side = page.columns()
     with side:
-        first = controls.select("first", "Kernel", NAMES, "korobov")
-        second = controls.select("second", "Minus", NAMES, "cosine")
+        first = controls.select("first", "Kernel", SPACE_LABELS, "korobov")
+        second = controls.select("second", "Minus", SPACE_LABELS, "cosine")
         chosen = setting_controls.smoothness_and_weight()
         with setting_controls.more():
             y = _height()

@@ -5,10 +5,11 @@ from typing import Any
 from qmclib._checks import Floats
 from qmclib.digits import pretty
 from qmclib.explorer import controls, figures, messages, page, shared
+from qmclib.explorer.labels import SPACE_LABELS
 from qmclib.explorer.snippets import IMPORTS, column
 from qmclib.explorer.views import kernels_setting as setting_controls
 from qmclib.explorer.views.kernels import MAP_STEPS, square_columns
-from qmclib.explorer.views.kernels_setting import NAMES, Setting
+from qmclib.explorer.views.kernels_setting import Setting
 from qmclib.explorer.work import compute
 from qmclib.kernels import grids, random_functions, spectrum
 from qmclib.kernels.eigen import MAX_COUNT
@@ -118,7 +119,7 @@ def _product(setting: Setting, name: str, y: tuple[float, float], seed: int) -> 
 def product() -> None:
     main, side = page.columns()
     with side:
-        name = controls.select("space", "Space", NAMES, "cosine")
+        name = controls.select("space", "Space", SPACE_LABELS, "cosine")
         alpha = shared.alpha()
         weights = (setting_controls.weight(1, "Weight γ₁"), setting_controls.weight(2, "Weight γ₂"))
         with setting_controls.more():

@@ -7,13 +7,12 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from qmclib.explorer import controls, shared, state
+from qmclib.explorer.labels import SPACE_LABELS
 from qmclib.explorer.snippets import column
 from qmclib.kernels.grids import four_spaces
-from qmclib.plots import theme
 from qmclib.spaces import Sobolev, Space
 from qmclib.weight_families import parse_weights
 
-NAMES = {name: style.label for name, style in theme.SPACES.items()}
 PRESETS = {
     "Barely continuous": {"view": "random", "alpha": "0.75", "gamma": "1"},
     "Very smooth": {"view": "random", "alpha": "4", "gamma": "1"},
@@ -45,7 +44,7 @@ class Setting:
         """The names of the spaces, with what is different about the Sobolev one."""
         whole = self.spaces["sobolev"].alpha
         remarks = [f"α = {whole:g}"] * (whole != self.alpha) + ["π²γ"] * self.matched
-        return NAMES | ({"sobolev": f"Sobolev ({', '.join(remarks)})"} if remarks else {})
+        return SPACE_LABELS | ({"sobolev": f"Sobolev ({', '.join(remarks)})"} if remarks else {})
 
     def code(self, name: str) -> str:
         space = self.spaces[name]
@@ -55,7 +54,9 @@ class Setting:
 
     def each(self, expression: str) -> str:
         """A line for each space, that sets its column to `expression` with the space for {}."""
-        return "\n".join(f"{column(name)} = {expression.format(self.code(name))}" for name in NAMES)
+        return "\n".join(
+            f"{column(name)} = {expression.format(self.code(name))}" for name in SPACE_LABELS
+        )
 
 
 def weight(index: int = 1, label: str = "Weight γ") -> float:

@@ -11,6 +11,7 @@ import streamlit as st
 
 from qmclib import baselines, digits, point_sets
 from qmclib.explorer import controls, figures, lattices, messages, page
+from qmclib.explorer.labels import BASELINE_LABELS, RULE_LABELS
 from qmclib.explorer.snippets import column, rule_code
 from qmclib.explorer.work import compute
 from qmclib.lattice import Lattice, projected
@@ -29,7 +30,6 @@ PRESETS = {
 }
 _MAX_PAIR_COORDINATES = 5
 _MAX_CRESTS = 120
-_RULE_LABELS = {name: theme.RULES[name].label for name in LATTICE_RULES}
 
 
 @dataclass(frozen=True)
@@ -215,7 +215,7 @@ def pairs() -> None:
         choice = lattices.choose(3, "cbc-a1")
         whole = choice.at(choice.full.dim, lattices.level(choice, 7))
         count = min(whole.dim, _MAX_PAIR_COORDINATES)
-        rule = controls.select("rule", "Rule", _RULE_LABELS)
+        rule = controls.select("rule", "Rule", RULE_LABELS)
         first = controls.integer("first", "First coordinate", 1, whole.dim - count + 1, 1)
     with main, messages.in_place():
         shown = _Projection(whole, tuple(range(first, first + count)))
@@ -235,7 +235,7 @@ def cube() -> None:
     main, side = page.columns()
     with side:
         shown = _choose(3, "cbc-a1")
-        rule = controls.select("rule", "Rule", _RULE_LABELS)
+        rule = controls.select("rule", "Rule", RULE_LABELS)
     with main, messages.in_place():
         _offer(
             compute(plots.cube_figure, _sample(rule, shown.lattice), theme.RULES[rule], shown.axes),
@@ -270,9 +270,8 @@ def _baseline_code(name: str, axes: tuple[int, ...], seed: int) -> str:
 def others() -> None:
     main, side = page.columns()
     with side:
-        labels = {name: style.label for name, style in theme.BASELINES.items()}
         default = ["monte-carlo", "sobol", "halton", "net2", "shifted-tent", "sine"]
-        names = controls.several("sets", "Point sets", labels, default)
+        names = controls.several("sets", "Point sets", BASELINE_LABELS, default)
         shown = _choose(2, "cbc-a1", 12)
         seed = controls.seed()
     with main, messages.in_place():

@@ -8,9 +8,10 @@ import streamlit as st
 from qmclib import digits
 from qmclib._threads import Progress, part_of
 from qmclib.explorer import controls, figures, lattices, messages, page, shared
+from qmclib.explorer.labels import RULE_LABELS, SPACE_LABELS
 from qmclib.explorer.snippets import rule_code, space_code
 from qmclib.explorer.views import worst_case_setting as settings
-from qmclib.explorer.views.worst_case_setting import RULES, SPACES, USUAL
+from qmclib.explorer.views.worst_case_setting import USUAL
 from qmclib.explorer.work import Job, compute
 from qmclib.lattice import Lattice
 from qmclib.plots.worst_case import error_text, errors_figure, gap_figure
@@ -22,7 +23,8 @@ from qmclib.worst_case.studies import Budget, ErrorStudy
 CURVE_PRESETS = {
     "Float64 fails": USUAL
     | {"spaces": "korobov", "rules": "plain", "alpha": "2", "dim": "2", "m": "20", "float64": "1"},
-    "All four spaces": USUAL | {"spaces": ",".join(SPACES), "alpha": "2", "dim": "2", "m": "14"},
+    "All four spaces": USUAL
+    | {"spaces": ",".join(SPACE_LABELS), "alpha": "2", "dim": "2", "m": "14"},
     "Tent in Sobolev": USUAL | {"spaces": "sobolev", "alpha": "1", "dim": "5"},
     "Down to 10⁻²⁴": USUAL | {"rules": "tent", "alpha": "4", "dim": "1", "m": "20"},
 }
@@ -140,13 +142,13 @@ def _curve_caption(by_space: Mapping[str, ErrorStudy], float64: bool) -> str:
 def curves() -> None:
     main, side = page.columns()
     with side:
-        names = controls.several("spaces", "Spaces", SPACES, ["cosine"])
+        names = controls.several("spaces", "Spaces", SPACE_LABELS, ["cosine"])
         alpha = shared.alpha()
         dim = controls.integer("dim", "Dimension s", 1, 50, 2)
         float64 = controls.toggle("float64", "Show what float64 would print")
         controls.presets(CURVE_PRESETS)
         with st.expander("More"):
-            rules = controls.several("rules", "Rules", RULES, list(RULES))
+            rules = controls.several("rules", "Rules", RULE_LABELS, list(RULE_LABELS))
             setting = settings.read(alpha, orders="korobov" in names)
             choice, n = settings.lattice(dim, 14, 24, slider=st.container())
             patient = controls.toggle("patient", "Longer curves", help="Takes up to 15 seconds.")

@@ -9,9 +9,10 @@ from streamlit.delta_generator import DeltaGenerator
 from qmclib import digits
 from qmclib._threads import Progress
 from qmclib.explorer import controls, figures, lattices, messages, page, shared
+from qmclib.explorer.labels import RULE_LABELS, SPACE_LABELS
 from qmclib.explorer.snippets import rule_code, space_code
 from qmclib.explorer.views import worst_case_setting as settings
-from qmclib.explorer.views.worst_case_setting import RULES, SPACES, USUAL
+from qmclib.explorer.views.worst_case_setting import USUAL
 from qmclib.explorer.work import Job, compute
 from qmclib.lattice import Lattice
 from qmclib.plots import theme
@@ -74,8 +75,8 @@ class _Plane:
 
 
 def _plane(presets: controls.Presets, rule: str, main: DeltaGenerator) -> _Plane:
-    space = controls.select("space", "Space", SPACES, "cosine")
-    rule = controls.select("rule", "Rule", RULES, rule)
+    space = controls.select("space", "Space", SPACE_LABELS, "cosine")
+    rule = controls.select("rule", "Rule", RULE_LABELS, rule)
     alpha = shared.alpha()
     slider = st.container()
     controls.presets(presets)

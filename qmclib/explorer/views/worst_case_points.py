@@ -5,9 +5,9 @@ import hashlib
 import streamlit as st
 
 from qmclib.explorer import controls, figures, lattices, messages, page, shared, state
+from qmclib.explorer.labels import SPACE_LABELS
 from qmclib.explorer.snippets import rule_code, space_code
 from qmclib.explorer.views import worst_case_setting as settings
-from qmclib.explorer.views.worst_case_setting import SPACES
 from qmclib.explorer.work import Job, compute
 from qmclib.files import parse_points
 from qmclib.plots import theme
@@ -105,7 +105,7 @@ def show() -> None:
             setting, choice = settings.read(alpha, orders=True), lattices.choose()
     with main, messages.in_place():
         own = compute(_parsed, data, name)
-        spaces = {space: setting.space(space, own.dim) for space in SPACES}
+        spaces = {space: setting.space(space, own.dim) for space in SPACE_LABELS}
         rivals = {}
         if own.dim <= choice.full.dim:
             rivals = compute(studies.rivals, choice.at(own.dim), own.size)

@@ -6,15 +6,12 @@ from dataclasses import dataclass
 from streamlit.delta_generator import DeltaGenerator
 
 from qmclib.explorer import controls, lattices, shared
+from qmclib.explorer.labels import SPACE_LABELS
 from qmclib.kernels.grids import four_spaces
-from qmclib.plots import theme
 from qmclib.pod_weights import PODWeights
-from qmclib.rules import LATTICE_RULES
 from qmclib.spaces import Korobov, Space
 from qmclib.weight_families import parse_pod_weights, parse_weights
 
-SPACES = {name: style.label for name, style in theme.SPACES.items()}
-RULES = {name: theme.RULES[name].label for name in LATTICE_RULES}
 # What presets set, since these values follow the visitor and are not reset.
 USUAL = {"weights": "j^-2", "order_weights": "1", "lattice": "cbc-a2"}
 
@@ -39,8 +36,8 @@ class Setting:
     def label(self, name: str, space: Space) -> str:
         """The name of a space, with whatever sets it apart from the others."""
         if isinstance(space.weights, PODWeights):
-            return f"{SPACES[name]} (POD)"
-        return SPACES[name] + f" (α = {space.alpha:g})" * (space.alpha != self.alpha)
+            return f"{SPACE_LABELS[name]} (POD)"
+        return SPACE_LABELS[name] + f" (α = {space.alpha:g})" * (space.alpha != self.alpha)
 
     def command(self, name: str, space: Space, rule_flags: str) -> str:
         flags = f"--space {name} --alpha {space.alpha:.12g} --weights={shlex.quote(self.weights)}"
