@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark
+.PHONY: run quick test lint benchmark
 
 run: .venv/installed-run
 	$(BIN)/qmclib $(ARGS)
+
+quick: .venv/installed-test
+	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow" --ignore tests/browser $(ARGS)
 
 test: .venv/installed-test
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)

@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.harness import best_seconds
 from qmclib import Cosine, Korobov, KorobovCosine
-from qmclib.omega import expansion
+from qmclib._numerics.omega import expansion
 
 LIMIT = 5
 ALPHAS = (0.51, 1.5, 1.500001, 2.3, 7.5)

@@ -1,5 +1,5 @@
 from qmclib.explorer import controls, page
-from qmclib.explorer.lessons import frame
+from qmclib.explorer.views.lessons import frame
 
 page.start(
     "Lessons", "Eight short steps. In each, move the slider, make a prediction, and check it."

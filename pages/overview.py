@@ -1,7 +1,7 @@
 import streamlit as st
 
 from qmclib.explorer import page
-from qmclib.explorer.views import overview
+from qmclib.explorer.views.overview import picture
 
 page.start(
     "Lattice rules for nonperiodic integrands",
@@ -9,7 +9,7 @@ page.start(
     "is periodic. Most are not. **Fold the points, or mirror them,** and the fast convergence "
     "comes back.",
 )
-overview.show()
+picture.show()
 
 WAYS_IN = {
     "lessons": "New here? The whole story in eight short steps.",

@@ -1,18 +1,14 @@
-from qmclib.explorer import controls, page
-from qmclib.explorer.views import worst_case, worst_case_anatomy, worst_case_points
+from qmclib.explorer import page
+from qmclib.explorer.views.worst_case import anatomy, curves, points
 
 page.start(
     "Worst-case error",
     "How wrong can a rule be? Its error $e$ on the hardest function of norm 1 bounds its error on "
     "all the others.",
+    curves=("Error against n", curves.curves),
+    gap=("Exact or bound?", curves.gap),
+    hardest=("Hardest function", anatomy.hardest),
+    dual=("Dual vectors", anatomy.dual),
+    optimal=("Optimal weights", anatomy.optimal),
+    points=("Your points", points.show),
 )
-
-VIEWS = {
-    "curves": ("Error against n", worst_case.curves),
-    "gap": ("Exact or bound?", worst_case.gap),
-    "hardest": ("Hardest function", worst_case_anatomy.hardest),
-    "dual": ("Dual vectors", worst_case_anatomy.dual),
-    "optimal": ("Optimal weights", worst_case_anatomy.optimal),
-    "points": ("Your points", worst_case_points.show),
-}
-controls.run_view(VIEWS)

@@ -1,40 +1,52 @@
 """Lattice rules for nonperiodic integrands.
 
-Names are imported on first use, so that the command line starts at once.
+There are four kinds of thing: a `Lattice`, a `Rule`, a `Space` and an integrand (any `Function`).
+All are immutable. Points have the shape (m, dim), randomness takes a seed, and bad input raises a
+`ValueError` that names the cause and the way out.
+
+"The paper" is J. Dick, D. Nuyens and F. Pillichshammer, Lattice rules for nonperiodic smooth
+integrands, arXiv:1211.3799.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+__version__ = "0.1.0"
+
 if TYPE_CHECKING:
     from qmclib import baselines, construction, integrands, kernels, series, tuning, worst_case
-    from qmclib.catalog import published
+    from qmclib._support.threads import Progress
     from qmclib.construction import cbc
-    from qmclib.engine import LatticeEngine
-    from qmclib.estimation import estimate
+    from qmclib.data.catalog import published
     from qmclib.files import read_lattice, read_points, write_lattice
-    from qmclib.formulas import formula
-    from qmclib.integration import integrate
+    from qmclib.formulas import Formula, FormulaError, formula
+    from qmclib.integrands import Function, Integrand
+    from qmclib.integration.engine import LatticeEngine
+    from qmclib.integration.estimates import Estimate, estimate
+    from qmclib.integration.levels import Level, convergence, fit_rate
+    from qmclib.integration.sums import Integral, integrate
     from qmclib.lattice import Lattice
-    from qmclib.pod_weights import PODWeights
-    from qmclib.rules import CustomRule, PlainRule, SymmetrizedRule, TentRule
-    from qmclib.spaces import Cosine, Korobov, KorobovCosine, Sobolev
-    from qmclib.study import convergence, fit_rate
+    from qmclib.rules import CustomRule, LatticeRule, PlainRule, Rule, SymmetrizedRule, TentRule
+    from qmclib.spaces import Cosine, Korobov, KorobovCosine, Sobolev, Space
+    from qmclib.weights import PODWeights
     from qmclib.worst_case import worst_case_error
 
+# Names are imported on first use, so that the command line starts at once.
 _NAMES = {
-    "catalog": ["published"],
+    "_support.threads": ["Progress"],
     "construction": ["cbc"],
-    "engine": ["LatticeEngine"],
-    "estimation": ["estimate"],
+    "data.catalog": ["published"],
     "files": ["read_lattice", "read_points", "write_lattice"],
-    "formulas": ["formula"],
-    "integration": ["integrate"],
+    "formulas": ["Formula", "FormulaError", "formula"],
+    "integrands": ["Function", "Integrand"],
+    "integration.engine": ["LatticeEngine"],
+    "integration.estimates": ["Estimate", "estimate"],
+    "integration.levels": ["Level", "convergence", "fit_rate"],
+    "integration.sums": ["Integral", "integrate"],
     "lattice": ["Lattice"],
-    "pod_weights": ["PODWeights"],
-    "rules": ["CustomRule", "PlainRule", "SymmetrizedRule", "TentRule"],
-    "spaces": ["Cosine", "Korobov", "KorobovCosine", "Sobolev"],
-    "study": ["convergence", "fit_rate"],
+    "rules": ["CustomRule", "LatticeRule", "PlainRule", "Rule", "SymmetrizedRule", "TentRule"],
+    "spaces": ["Cosine", "Korobov", "KorobovCosine", "Sobolev", "Space"],
+    "weights": ["PODWeights"],
     "worst_case": ["worst_case_error"],
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}

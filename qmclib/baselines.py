@@ -1,5 +1,7 @@
 """What lattice rules are compared with: other point sequences, and periodizing transforms."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -7,15 +9,15 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from qmclib import _checks
-from qmclib._checks import Floats, shown
-from qmclib._enumeration import StoredNodes
-from qmclib._integers import is_power_of_two
-from qmclib._threads import Progress, index_ranges
-from qmclib.integrands.base import Function
-from qmclib.integration import Sum, checked_values, sums_over
+from qmclib._numerics.enumeration import StoredNodes
+from qmclib._numerics.integers import is_power_of_two, powers_of_two
+from qmclib._support import checks
+from qmclib._support.checks import Floats, shown
+from qmclib._support.threads import Progress, index_ranges, report
+from qmclib.integrands.calls import Function, checked_values
+from qmclib.integration.levels import Level, timed_levels
+from qmclib.integration.sums import NodeSum, sums_over
 from qmclib.rules import CustomRule, Rule, checked_rule
-from qmclib.study import Level, timed_levels
 
 __all__ = ["convergence", "periodized", "periodized_rule", "points"]
 
@@ -28,15 +30,38 @@ INNERMOST = (2.0**-80, 1 - 2.0**-53)
 _TABLE_BITS = 13
 
 
-def points(name: str, *, dim: int, n: int, seed: int = 0) -> Floats:
-    """The first n points of a sequence.
+def points(name: str, *, dim: int, n: int, seed: int = 0) -> np.ndarray:
+    """The first points of a sequence that lattices are compared with.
 
-    "monte-carlo" and "sobol" (scrambled) depend on the seed. "halton", "net2" and "net3" do not;
-    the last two interlace the digits of two and three Sobol' coordinates.
+    Parameters
+    ----------
+    name : {"monte-carlo", "sobol", "halton", "net2", "net3"}
+        "sobol" is scrambled. The nets interlace the digits of two and three Sobol' coordinates.
+    dim : int
+        Up to 7,000.
+    n : int
+        The number of points.
+    seed : int, optional
+        Fixes "monte-carlo" and "sobol"; the others are not random.
+
+    Returns
+    -------
+    ndarray, shape (n, dim)
+        One point a row.
+
+    Notes
+    -----
+    Section 1 of the paper names higher-order nets as the rival for nonperiodic functions.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> q.baselines.points("halton", dim=1, n=4).ravel()
+    array([0.  , 0.5 , 0.25, 0.75])
     """
-    n = _checks.integer("n", n, 1, MAX_N)
+    n = checks.integer("n", n, 1, MAX_N)
     draw = _sequence(name, dim, seed)
-    _checks.array_fits(n, dim, "use fewer")
+    checks.array_fits(n, dim, "use fewer")
     # SciPy warns about a first draw that is not a power of two.
     return np.vstack([draw(1), draw(n - 1)]) if n > 1 else draw(1)
 
@@ -51,20 +76,50 @@ def convergence(
     exact: float | None = None,
     progress: Progress | None = None,
 ) -> Iterator[Level]:
-    """Like `qmclib.convergence`, on the first 1, 2, 4, ..., n points of a sequence."""
-    n = _checks.integer("n", n, 1, MAX_N)
+    """A convergence study on the first 1, 2, 4, ..., n points of another sequence.
+
+    Parameters
+    ----------
+    f : Function
+        From points (m, dim) to values (m,).
+    name, dim, seed
+        As in `points`.
+    n : int
+        The last level, a power of two.
+    exact : float, optional
+        The integral; by default `f.exact`, if there is one.
+    progress : Progress, optional
+        Called with the finished fraction; an exception raised from it cancels the work.
+
+    Yields
+    ------
+    Level
+        Each as soon as it is finished, smallest first.
+
+    Notes
+    -----
+    Not in the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> import math
+    >>> f = q.formula("x2 * exp(x1 * x2)", dim=2)
+    >>> round(q.fit_rate(q.baselines.convergence(f, "net3", dim=2, n=2**18, exact=math.e - 2)))
+    3
+    """
+    n = checks.integer("n", n, 1, MAX_N)
     if not is_power_of_two(n):
         raise ValueError(f"n = {shown(n)} is not a level: use a power of two.")
     draw = _sequence(name, dim, seed)
 
-    def steps() -> Iterator[tuple[int, Sum, int]]:
-        total = Sum()
-        for size in (2**m for m in range(n.bit_length())):
+    def steps() -> Iterator[tuple[int, NodeSum, int]]:
+        total = NodeSum()
+        for size in powers_of_two(1, n):
             for start, stop in index_ranges(size // 2, size, max(2**19 // dim, 1)):
                 nodes = StoredNodes(draw(stop - start), np.ones(stop - start), n)
                 total += sums_over(f, [nodes], spread=False)[0]
-                if progress:
-                    progress(stop / n)
+                report(progress, stop / n)
             yield size, total, size
 
     return timed_levels(f, steps(), dim, exact)
@@ -72,8 +127,8 @@ def convergence(
 
 def _sequence(name: str, dim: int, seed: int) -> Callable[[int], Floats]:
     """A function that gives the next m points."""
-    _checks.choice("name", name, SEQUENCES)
-    dim, rng = _checks.integer("dim", dim, 1, MAX_DIM), _checks.generator(seed)
+    checks.choice("name", name, SEQUENCES)
+    dim, rng = checks.integer("dim", dim, 1, MAX_DIM), checks.generator(seed)
     if name == "monte-carlo":
         return lambda m: rng.random((m, dim))
     from scipy.stats import qmc
@@ -111,10 +166,31 @@ def _interlaced(x: Floats, order: int) -> Floats:
 def periodized(f: Function, transform: str) -> Function:
     """A periodic function with the integral of f: f(ψ(x)) Π ψ′(x_j).
 
-    ψ′ is 30x²(1 − x)² for "polynomial" and 2 sin²(πx) for "sine". The product's variance grows
-    like 1.43^dim and 1.5^dim, which ruins both in high dimension.
+    Parameters
+    ----------
+    f : Function
+        From points (m, dim) to values (m,). It is never called on the boundary.
+    transform : {"polynomial", "sine"}
+        ψ′ is 30x²(1 − x)², or 2 sin²(πx).
+
+    Returns
+    -------
+    Function
+        With the `dim` and `exact` of f.
+
+    Notes
+    -----
+    Not in the paper: this is the classic way to use a lattice on a nonperiodic function. The
+    product's variance grows like 1.43^dim and 1.5^dim, which ruins both in high dimension.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> f = q.baselines.periodized(q.formula("x", dim=1), "sine")
+    >>> round(q.integrate(f, q.PlainRule(q.Lattice([1], n=256))).value, 9)
+    0.5
     """
-    transform = _checks.choice("transform", transform, TRANSFORMS)
+    transform = checks.choice("transform", transform, TRANSFORMS)
     dim, exact = getattr(f, "dim", None), getattr(f, "exact", None)
     return _Periodized(f, transform, dim, exact, getattr(f, "rounding", 0.0))
 
@@ -137,9 +213,32 @@ class _Periodized:
 
 
 def periodized_rule(rule: Rule, transform: str) -> CustomRule:
-    """The rule that applies to f what `rule` applies to `periodized(f, transform)`."""
+    """The substitution of `periodized`, applied to a rule instead of a function.
+
+    Parameters
+    ----------
+    rule : Rule
+        Its nodes are moved, and its weights multiplied by Π ψ′.
+    transform : {"polynomial", "sine"}
+        As in `periodized`.
+
+    Returns
+    -------
+    CustomRule
+        It gives on f what `rule` gives on `periodized(f, transform)`.
+
+    Notes
+    -----
+    Not in the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> q.baselines.periodized_rule(q.CustomRule([[0.5]]), "sine").nodes()
+    (array([[0.5]]), array([2.]))
+    """
     nodes, weights = checked_rule(rule).nodes()
-    moved, density = _substitute(nodes, _checks.choice("transform", transform, TRANSFORMS))
+    moved, density = _substitute(nodes, checks.choice("transform", transform, TRANSFORMS))
     return CustomRule(moved, weights * density)
 
 

@@ -1,18 +1,20 @@
 """Rank-1 lattices: the points {k g / n} for k = 0, ..., n - 1."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qmclib import _checks
-from qmclib._checks import Floats, shown
 from qmclib._compiled.points import fill_linear, fill_radical_inverse
-from qmclib._integers import is_power_of_two
-from qmclib._threads import index_ranges, ordered_map
+from qmclib._numerics.integers import is_power_of_two
+from qmclib._support import checks
+from qmclib._support.checks import shown
+from qmclib._support.errors import Refusal, Remedy
+from qmclib._support.threads import index_ranges, ordered_map
 
 MAX_N = 2**32
 MAX_DIM = 20_000
@@ -23,12 +25,28 @@ _NUMBERS_PER_TASK = 2**20
 
 @dataclass(frozen=True, init=False, repr=False)
 class Lattice:
-    """The lattice with generating vector `vector`, reduced modulo `n`.
+    """A rank-1 lattice: the points {k g / n} for k = 0, ..., n - 1.
 
-    `origin` says how the vector was made; it takes no part in comparisons.
+    Parameters
+    ----------
+    vector : iterable of int
+        The generating vector g, with up to 20,000 components. Integers of any type and size are
+        reduced modulo `n`.
+    n : int
+        The number of points, from 1 to 2^32.
+    origin : str, optional
+        How the vector was made. It goes into the lattice's file, and takes no part in comparisons.
 
-    >>> Lattice([1, 3], n=4).points(order="radical-inverse").tolist()
-    [[0.0, 0.0], [0.5, 0.5], [0.25, 0.75], [0.75, 0.25]]
+    Notes
+    -----
+    The lattice point set of Section 1 of the paper; our n is its N.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> lattice = q.Lattice([1, 7], n=4)
+    >>> lattice.vector, lattice.n, lattice.dim
+    ((1, 3), 4, 2)
     """
 
     vector: tuple[int, ...]
@@ -36,14 +54,14 @@ class Lattice:
     origin: str = field(compare=False)
 
     def __init__(self, vector: Iterable[Any], n: int, *, origin: str = "") -> None:
-        n = _checks.integer("n", n, 1, MAX_N)
+        n = checks.integer("n", n, 1, MAX_N)
         ordered = not isinstance(vector, str | bytes | Mapping | Set)
         if not (ordered and np.iterable(vector)):
             raise ValueError(f"vector must list integers, such as [1, 5], not {shown(vector)}.")
         components = list(vector)
-        _checks.integer("the dimension, len(vector),", len(components), 1, MAX_DIM)
+        checks.integer("the dimension, len(vector),", len(components), 1, MAX_DIM)
         reduced = tuple(
-            (g if type(g) is int else _checks.integer(f"vector[{j}]", g)) % n
+            (g if type(g) is int else checks.integer(f"vector[{j}]", g)) % n
             for j, g in enumerate(components)
         )
         object.__setattr__(self, "vector", reduced)
@@ -51,22 +69,61 @@ class Lattice:
         object.__setattr__(self, "origin", str(origin))
 
     @classmethod
-    def korobov(cls, a: int, *, dim: int, n: int) -> "Lattice":
-        """The Korobov-form lattice (1, a, a², ...)."""
-        a, n = _checks.integer("a", a), _checks.integer("n", n, 1, MAX_N)
-        powers = [pow(a, j, n) for j in range(_checks.integer("dim", dim, 1, MAX_DIM))]
+    def korobov(cls, a: int, *, dim: int, n: int) -> Lattice:
+        """The lattice of Korobov form, (1, a, a², ...).
+
+        Parameters
+        ----------
+        a : int
+            The multiplier.
+        dim : int
+            The number of components.
+        n : int
+            The number of points.
+
+        Returns
+        -------
+        Lattice
+            The powers of `a` modulo `n`.
+
+        Examples
+        --------
+        >>> import qmclib as q
+        >>> q.Lattice.korobov(76, dim=3, n=1021)
+        Lattice([1, 76, 671], n=1021)
+        """
+        a, n = checks.integer("a", a), checks.integer("n", n, 1, MAX_N)
+        powers = [pow(a, j, n) for j in range(checks.integer("dim", dim, 1, MAX_DIM))]
         return cls(powers, n, origin=f"Korobov form with a = {a % n}")
 
     @classmethod
-    def fibonacci(cls, index: int) -> "Lattice":
-        """The lattice (1, F(index - 1)) with F(index) points, where F(1) = F(2) = 1."""
+    def fibonacci(cls, index: int) -> Lattice:
+        """A Fibonacci lattice, the classic choice in two dimensions.
+
+        Parameters
+        ----------
+        index : int
+            From 2 to 47, where F(1) = F(2) = 1.
+
+        Returns
+        -------
+        Lattice
+            The vector (1, F(index - 1)) with F(index) points.
+
+        Examples
+        --------
+        >>> import qmclib as q
+        >>> q.Lattice.fibonacci(10)
+        Lattice([1, 34], n=55)
+        """
         previous, n = 1, 1
-        for _ in range(_checks.integer("index", index, 2, 47) - 2):
+        for _ in range(checks.integer("index", index, 2, 47) - 2):
             previous, n = n, previous + n
         return cls([1, previous], n, origin="Fibonacci lattice")
 
     @property
     def dim(self) -> int:
+        """The number of coordinates."""
         return len(self.vector)
 
     def __repr__(self) -> str:
@@ -74,20 +131,37 @@ class Lattice:
         more = f", ... {self.dim - 12} more" if self.dim > 12 else ""
         return f"Lattice([{components}{more}], n={self.n})"
 
-    def points(self, order: str = "linear", *, start: int = 0, stop: int | None = None) -> Floats:
-        """Points `start` to `stop - 1` in the given order, one a row.
+    def points(
+        self, order: str = "linear", *, start: int = 0, stop: int | None = None
+    ) -> np.ndarray:
+        """The points, each coordinate correctly rounded.
 
-        In "radical-inverse" and "gray" order, which need n = 2^m, the first 2^k points are the
-        lattice with 2^k points.
+        Parameters
+        ----------
+        order : {"linear", "radical-inverse", "gray"}, optional
+            The last two need n = 2^m. Their first 2^k points are the lattice with 2^k points.
+        start, stop : int, optional
+            Give only the points `start` to `stop - 1`. One array holds at most 2^30 numbers.
+
+        Returns
+        -------
+        ndarray, shape (stop - start, dim)
+            One point a row.
+
+        Examples
+        --------
+        >>> import qmclib as q
+        >>> q.Lattice([1, 3], n=4).points(order="radical-inverse").tolist()
+        [[0.0, 0.0], [0.5, 0.5], [0.25, 0.75], [0.75, 0.25]]
         """
-        _checks.choice("order", order, ORDERS)
+        checks.choice("order", order, ORDERS)
         if order != "linear" and not is_power_of_two(self.n):
-            raise ValueError(
-                f"{order!r} order needs a power of two, but n = {self.n}: use order='linear'."
+            raise Refusal(
+                f"{order!r} order needs a power of two, but n = {self.n}:", Remedy.LINEAR_ORDER
             )
-        stop = self.n if stop is None else _checks.integer("stop", stop, 0, self.n)
-        start = _checks.integer("start", start, 0, stop)
-        _checks.array_fits(stop - start, self.dim, "take them in parts with start= and stop=")
+        stop = self.n if stop is None else checks.integer("stop", stop, 0, self.n)
+        start = checks.integer("start", start, 0, stop)
+        checks.array_fits(stop - start, self.dim, "take them in parts with start= and stop=")
         out = np.empty((stop - start, self.dim))
         vector = np.array(self.vector, dtype=np.uint32)
 
@@ -101,9 +175,26 @@ class Lattice:
         list(ordered_map(fill, index_ranges(start, stop, _NUMBERS_PER_TASK // self.dim)))
         return out
 
-    def dual(self, radius: int) -> NDArray[np.int64]:
-        """Every h with h·g ≡ 0 (mod n) and all |h_j| ≤ radius, zero included, in sorted rows."""
-        radius = _checks.integer("radius", radius, 0, 2**24)
+    def dual(self, radius: int) -> np.ndarray:
+        """The dual lattice in a box: the frequencies that the points mistake for a constant.
+
+        Parameters
+        ----------
+        radius : int
+            The largest |h_j|.
+
+        Returns
+        -------
+        ndarray of int, shape (k, dim)
+            Every such h with h·g ≡ 0 (mod n), zero included, in sorted rows.
+
+        Examples
+        --------
+        >>> import qmclib as q
+        >>> q.Lattice([1, 3], n=4).dual(radius=1).tolist()
+        [[-1, -1], [0, 0], [1, 1]]
+        """
+        radius = checks.integer("radius", radius, 0, 2**24)
         if radius == 0:
             return np.zeros((1, self.dim), dtype=np.int64)
         # Try all values of the other coordinates, and solve the congruence for this one.

@@ -1,5 +1,7 @@
 """Quadrature rules: distinct nodes in the unit cube, and their weights."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,14 +10,30 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qmclib import _checks
-from qmclib._checks import Floats, shown
 from qmclib._compiled.nodes import PLAIN, SYMMETRIZED, TENT
-from qmclib._enumeration import LatticeNodes, NodeSource, StoredNodes, lattice_nodes
-from qmclib.lattice import Lattice, checked_lattice
+from qmclib._numerics.enumeration import LatticeNodes, NodeSource, StoredNodes, lattice_nodes
+from qmclib._support import checks
+from qmclib._support.checks import shown
+from qmclib.lattice import Lattice, checked_lattice, without_repeats
 
 
 class Rule(ABC):
+    """A quadrature rule: distinct nodes in the unit cube, and their weights.
+
+    This is the base class of `LatticeRule` and `CustomRule`. Nodes that coincide are merged and
+    their weights added.
+
+    Notes
+    -----
+    Section 4 of the paper defines the worst-case error of such a rule.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> isinstance(q.CustomRule([[0.5]]), q.Rule)
+    True
+    """
+
     @property
     @abstractmethod
     def _source(self) -> NodeSource: ...
@@ -27,18 +45,56 @@ class Rule(ABC):
 
     @property
     def dim(self) -> int:
+        """The number of coordinates."""
         return self._source.dim
 
-    def nodes(self) -> tuple[Floats, Floats]:
-        """The distinct nodes, one a row, and their weights."""
+    def nodes(self) -> tuple[np.ndarray, np.ndarray]:
+        """The distinct nodes and their weights.
+
+        Returns
+        -------
+        points : ndarray, shape (size, dim)
+            One node a row.
+        weights : ndarray, shape (size,)
+            The weight of each.
+
+        Examples
+        --------
+        >>> import qmclib as q
+        >>> q.PlainRule(q.Lattice([1], n=2)).nodes()
+        (array([[0. ],
+               [0.5]]), array([0.5, 0.5]))
+        """
         source = self._source
-        _checks.array_fits(self.size, self.dim, "use integrate, which streams them")
+        checks.array_fits(self.size, self.dim, "use integrate, which streams them")
         points, weights = source.block(0, source.span)
         return points, weights / source.denominator
 
 
 @dataclass(frozen=True, init=False)
 class LatticeRule(Rule):
+    """A rule made from a lattice: the base class of `PlainRule`, `TentRule` and `SymmetrizedRule`.
+
+    Parameters
+    ----------
+    lattice : Lattice
+        The points to start from.
+    shift : array_like, shape (dim,), optional
+        Added to each point, modulo 1. The float nearest to a multiple of 1/(2n) counts as that
+        multiple, so a fold can bring shifted points together; only then does `size` take O(n) time.
+
+    Notes
+    -----
+    The three rules that Section 5 of the paper compares.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> rule = q.TentRule(q.Lattice([1, 5], n=13))
+    >>> isinstance(rule, q.LatticeRule), rule.lattice.n, rule.shift
+    (True, 13, None)
+    """
+
     lattice: Lattice
     shift: tuple[float, ...] | None
     _kind: ClassVar[int]
@@ -49,19 +105,39 @@ class LatticeRule(Rule):
 
     @cached_property
     def _source(self) -> LatticeNodes:
-        return lattice_nodes(self._kind, self.lattice, self.shift)
+        lattice = without_repeats(self.lattice)
+        return lattice_nodes(self._kind, lattice.vector, lattice.n, self.shift)
 
     @cached_property
     def size(self) -> int:
+        """The number of distinct nodes."""
         return self._source.count()
 
-    def _on(self, lattice: Lattice) -> "LatticeRule":
+    def _on(self, lattice: Lattice) -> LatticeRule:
         """The same rule and shift on another lattice."""
         return type(self)(lattice) if self.shift is None else type(self)(lattice, self.shift)
 
 
 class PlainRule(LatticeRule):
-    """Equal weights on the lattice points, each moved by `shift` modulo 1."""
+    """Equal weights on the points of a lattice: the rule for periodic functions.
+
+    Parameters
+    ----------
+    lattice : Lattice
+        The points.
+    shift : array_like, shape (dim,), optional
+        Added to each point, modulo 1.
+
+    Notes
+    -----
+    The lattice rule of Section 1 of the paper. It suits the `Korobov` space.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> q.PlainRule(q.Lattice([1], n=4), shift=[0.125]).nodes()[0].ravel()
+    array([0.125, 0.375, 0.625, 0.875])
+    """
 
     _kind = PLAIN
 
@@ -69,7 +145,22 @@ class PlainRule(LatticeRule):
 class TentRule(LatticeRule):
     """The plain rule with every coordinate folded by the tent map 1 − |2x − 1|.
 
-    >>> points, weights = TentRule(Lattice([1], n=4)).nodes()
+    Parameters
+    ----------
+    lattice : Lattice
+        The points to fold.
+    shift : array_like, shape (dim,), optional
+        Added to each point, modulo 1, before the fold.
+
+    Notes
+    -----
+    Section 4.1 of the paper. It suits the `Cosine` space. The points k and n − k fold together, so
+    with components coprime to n there are ⌊n/2⌋ + 1 nodes; under a random shift there are n.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> points, weights = q.TentRule(q.Lattice([1], n=4)).nodes()
     >>> points.tolist(), weights.tolist()
     ([[0.0], [0.5], [1.0]], [0.25, 0.5, 0.25])
     """
@@ -78,7 +169,24 @@ class TentRule(LatticeRule):
 
 
 class SymmetrizedRule(LatticeRule):
-    """The plain rule averaged over all 2^dim reflections x → 1 − x of the coordinates."""
+    """The plain rule averaged over all 2^dim reflections x → 1 − x of the coordinates.
+
+    Parameters
+    ----------
+    lattice : Lattice
+        The points to mirror. Their reflections come in Gray-code order.
+
+    Notes
+    -----
+    Section 4.2 of the paper. It suits the `KorobovCosine` space. With components coprime to n,
+    Lemma 2 counts 2^(dim−1) (n + 1) nodes for odd n, and 2^(dim−1) n + 1 for even n.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> q.SymmetrizedRule(q.Lattice([1, 5], n=13)).size
+    28
+    """
 
     _kind = SYMMETRIZED
 
@@ -87,15 +195,31 @@ class SymmetrizedRule(LatticeRule):
 
 
 class CustomRule(Rule):
-    """Any points in the unit cube, with equal weights unless `weights` are given.
+    """Any points in the closed unit cube, as a rule.
 
-    Repeated points are merged and their weights added. Given weights are never rescaled.
+    Parameters
+    ----------
+    points : array_like, shape (m, dim)
+        One point a row. Repeated points are merged and their weights added.
+    weights : array_like, shape (m,), optional
+        By default 1/m each. Given weights are never rescaled.
+
+    Notes
+    -----
+    The lower bound in Section 4.3 of the paper holds for any such nodes and weights.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> simpson = q.CustomRule([[0], [0.5], [1]], [1 / 6, 4 / 6, 1 / 6])
+    >>> round(q.integrate(q.formula("x^3", dim=1), simpson).value, 12)
+    0.25
     """
 
     def __init__(self, points: ArrayLike, weights: ArrayLike | None = None) -> None:
-        array = _checks.points("points", points) + 0.0  # A copy, in which −0.0 is 0.0.
-        count = _checks.integer("the number of points", len(array), 1)
-        given = np.ones(count) if weights is None else _checks.finite_array("weights", weights)
+        array = checks.points("points", points) + 0.0  # A copy, in which −0.0 is 0.0.
+        count = checks.integer("the number of points", len(array), 1)
+        given = np.ones(count) if weights is None else checks.finite_array("weights", weights)
         if given.shape != (count,):
             raise ValueError(
                 f"weights has shape {given.shape}, but there are {count} points: give one each."
@@ -111,6 +235,7 @@ class CustomRule(Rule):
 
     @property
     def size(self) -> int:
+        """The number of distinct nodes."""
         return self._stored.span
 
     def _key(self) -> tuple[int, bytes, bytes]:
@@ -142,7 +267,7 @@ def checked_rule(value: object) -> Rule:
 
 
 def _shift(shift: ArrayLike, dim: int) -> tuple[float, ...]:
-    array = _checks.finite_array("shift", shift)
+    array = checks.finite_array("shift", shift)
     if array.shape != (dim,):
         raise ValueError(
             f"shift has shape {array.shape}, but the lattice has {dim} dimensions: "

@@ -1,5 +1,7 @@
 """The four weighted function spaces on the unit cube and their reproducing kernels."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,26 +10,46 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qmclib import _checks
-from qmclib._checks import Floats
 from qmclib._compiled.kernels import multiply_kernel
-from qmclib._threads import ordered_map
-from qmclib.omega import MAX_ALPHA, expansion, scaled_bernoulli
-from qmclib.pod_weights import PODWeights, Weights, checked_weights, order_steps, product_part
+from qmclib._numerics.omega import MAX_ALPHA, expansion
+from qmclib._numerics.polynomials import bernoulli_values
+from qmclib._support import checks
+from qmclib._support.checks import Floats
+from qmclib._support.errors import Refusal
+from qmclib._support.threads import ordered_map
+from qmclib.weights import PODWeights, checked_weights, order_steps, product_part
 
 _TASK_FACTORS = 2**21  # one-dimensional kernel values in one task of the thread pool
 
 
 @dataclass(frozen=True, init=False)
 class Space:
-    """A reproducing kernel Hilbert space with smoothness `alpha` and one weight a coordinate.
+    """A weighted reproducing kernel Hilbert space on the unit cube.
 
     This is the base class of `Korobov`, `Cosine`, `KorobovCosine` and `Sobolev`. With product
-    weights the kernel is Π_j (1 + γ_j C(x_j, y_j)), so a zero weight switches a coordinate off.
+    weights the kernel is Π_j (1 + γ_j C(x_j, y_j)). Spaces are immutable and hashable.
+
+    Parameters
+    ----------
+    alpha : float
+        The smoothness, in (1/2, 8]. It is half that of many tools: LatNet Builder's P2 is 1.
+    weights : iterable of float
+        One γ_j ≥ 0 for each coordinate. Zero switches a coordinate off.
+
+    Notes
+    -----
+    Section 2 of the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> space = q.Cosine(alpha=2, weights=[1, 0.25])
+    >>> isinstance(space, q.Space), space.alpha, space.weights, space.dim
+    (True, 2.0, (1.0, 0.25), 2)
     """
 
     alpha: float
-    weights: Weights
+    weights: tuple[float, ...] | PODWeights
 
     # The multiples of ω(x - y) and of ω((x - y)/2) + ω((x + y)/2) in C.
     _SHARES: ClassVar[tuple[float, float]]
@@ -37,12 +59,13 @@ class Space:
             raise ValueError(
                 "Space is a base class; use Korobov, Cosine, KorobovCosine or Sobolev."
             )
-        alpha = _checks.real("alpha", alpha)
+        alpha = checks.real("alpha", alpha)
         if not 0.5 < alpha <= MAX_ALPHA:
             reason = "the kernel's series diverges" if alpha <= 0.5 else "it is not supported"
-            raise ValueError(
-                f"alpha = {alpha} is outside (1/2, {MAX_ALPHA}], where {reason}; choose a "
-                f"smoothness above 0.5 and at most {MAX_ALPHA}."
+            raise Refusal(
+                f"= {alpha} is outside (1/2, {MAX_ALPHA}], where {reason}:",
+                f"choose a smoothness above 0.5 and at most {MAX_ALPHA}",
+                parameter="alpha",
             )
         if not isinstance(weights, PODWeights):
             weights = checked_weights(weights, "weights")
@@ -59,10 +82,37 @@ class Space:
         """The number of coordinates."""
         return len(self.weights)
 
-    def kernel(self, x: ArrayLike, y: ArrayLike) -> Floats:
-        """The (m, k) matrix K(x_a, y_b), for points x (m, dim) and y (k, dim) in the unit cube."""
-        rows, columns = _checks.points("x", x, self.dim), _checks.points("y", y, self.dim)
-        if len(rows) * len(columns) > _checks.MAX_ARRAY_NUMBERS:
+    def kernel(self, x: ArrayLike, y: ArrayLike) -> np.ndarray:
+        """The reproducing kernel at all pairs of points.
+
+        Parameters
+        ----------
+        x : array_like, shape (m, dim)
+            Points in the closed unit cube.
+        y : array_like, shape (k, dim)
+            Likewise.
+
+        Returns
+        -------
+        ndarray, shape (m, k)
+            K(x_a, y_b). A product past the range of float64 raises `ValueError`.
+
+        Notes
+        -----
+        For weights near 1 each factor is right to 1e-12, relative where it exceeds 1 and absolute
+        below. That includes α just above 1/2, α at and beside 1.5, 2.5, ..., and points a last bit
+        apart. Near α = 1/2 the diagonal is a sharp cusp: at α = 0.51, points 1e-16 apart give about
+        half the value of equal points.
+
+        Examples
+        --------
+        >>> import qmclib as q
+        >>> q.Sobolev(alpha=1, weights=[12]).kernel([[0], [0.5]], [[0], [1]]).round(12)
+        array([[ 5. , -1. ],
+               [ 0.5,  0.5]])
+        """
+        rows, columns = checks.points("x", x, self.dim), checks.points("y", y, self.dim)
+        if len(rows) * len(columns) > checks.MAX_ARRAY_NUMBERS:
             raise ValueError(
                 f"A {len(rows)} × {len(columns)} kernel matrix passes the limit of 8 GB in one "
                 "array; ask for it in blocks of rows."
@@ -110,9 +160,26 @@ class Space:
 
 @dataclass(frozen=True, init=False)
 class Korobov(Space):
-    """Periodic functions, by their Fourier series: K = 1 + γ ω_α(x - y) in each coordinate.
+    """Periodic functions, measured by their Fourier coefficients.
 
-    Here ω_α(t) = 2 Σ_{h≥1} cos(2πht)/h^(2α). This space also takes `PODWeights`.
+    In each coordinate K = 1 + γ ω(x − y), with ω(t) = 2 Σ_{h≥1} cos(2πht)/h^(2α).
+
+    Parameters
+    ----------
+    alpha : float
+        The smoothness, in (1/2, 8].
+    weights : iterable of float, or PODWeights
+        One γ_j ≥ 0 for each coordinate.
+
+    Notes
+    -----
+    Section 2.2 of the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> q.Korobov(alpha=1, weights=[1]).kernel([[0]], [[1]]).round(6)  # 1 + π²/3
+    array([[4.289868]])
     """
 
     _SHARES = (1.0, 0.0)
@@ -136,7 +203,27 @@ class Korobov(Space):
 
 @dataclass(frozen=True, init=False)
 class Cosine(Space):
-    """Half-period cosine series: K = 1 + 2γ Σ_{k≥1} cos(πkx) cos(πky)/k^(2α) in each coordinate."""
+    """Functions measured by their half-period cosine coefficients; they need not be periodic.
+
+    In each coordinate K = 1 + 2γ Σ_{k≥1} cos(πkx) cos(πky)/k^(2α).
+
+    Parameters
+    ----------
+    alpha : float
+        The smoothness, in (1/2, 8].
+    weights : iterable of float
+        One γ_j ≥ 0 for each coordinate.
+
+    Notes
+    -----
+    Section 2.3 of the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> q.Cosine(alpha=1, weights=[1]).kernel([[0]], [[1]]).round(6)  # 1 − π²/6
+    array([[-0.644934]])
+    """
 
     weights: tuple[float, ...]
     _SHARES = (0.0, 0.5)
@@ -144,7 +231,26 @@ class Cosine(Space):
 
 @dataclass(frozen=True, init=False)
 class KorobovCosine(Space):
-    """Sums of a Korobov and a cosine function: each coordinate has the mean of the two kernels."""
+    """Sums of a Korobov and a cosine function: each coordinate has the mean of the two kernels.
+
+    Parameters
+    ----------
+    alpha : float
+        The smoothness, in (1/2, 8].
+    weights : iterable of float
+        One γ_j ≥ 0 for each coordinate.
+
+    Notes
+    -----
+    Section 2.4 of the paper. For α ≥ 2 it is smaller than the Sobolev space (Goda, Suzuki and
+    Yoshiki, arXiv:1712.02572).
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> q.KorobovCosine(alpha=1, weights=[1]).kernel([[0]], [[1]]).round(6)  # 1 + π²/12
+    array([[1.822467]])
+    """
 
     weights: tuple[float, ...]
     _SHARES = (0.5, 0.25)
@@ -152,9 +258,27 @@ class KorobovCosine(Space):
 
 @dataclass(frozen=True, init=False)
 class Sobolev(Space):
-    """The unanchored Sobolev space of integer smoothness α. In each coordinate,
+    """The unanchored Sobolev space: functions with α square-integrable derivatives.
 
-    K = 1 + γ Σ_{τ=1}^α B_τ(x) B_τ(y)/τ!² - (-1)^α γ B_2α(|x - y|)/(2α)!.
+    In each coordinate, with the Bernoulli polynomials B_τ, K = 1 + γ Σ_{τ=1}^α B_τ(x) B_τ(y)/τ!² −
+    (−1)^α γ B_2α(|x − y|)/(2α)!.
+
+    Parameters
+    ----------
+    alpha : int
+        The smoothness, from 1 to 8.
+    weights : iterable of float
+        One γ_j ≥ 0 for each coordinate.
+
+    Notes
+    -----
+    Section 2.1 of the paper. By Lemma 1, at α = 1 it is the cosine space with the weights γ/π².
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> q.Sobolev(alpha=1, weights=[6]).kernel([[0]], [[0]]).round(12)  # 1 + γ/3
+    array([[3.]])
     """
 
     weights: tuple[float, ...]
@@ -162,16 +286,19 @@ class Sobolev(Space):
     def __init__(self, alpha: float, weights: Iterable[float]) -> None:
         super().__init__(alpha, weights)
         if not self.alpha.is_integer():
-            raise ValueError(
-                f"alpha = {self.alpha} is not an integer, and the Sobolev space counts whole "
-                f"derivatives; use {math.ceil(self.alpha)}, or one of the other three spaces."
+            raise Refusal(
+                f"= {self.alpha} is not an integer, and the Sobolev space counts whole "
+                "derivatives:",
+                f"use {math.ceil(self.alpha)}",
+                "one of the other three spaces",
+                parameter="alpha",
             )
 
     def _shares(self) -> tuple[float, float]:
         return (2 * math.pi) ** (-2 * self.alpha), 0.0
 
     def _features(self, x: Floats) -> Floats:
-        return scaled_bernoulli(int(self.alpha), x)
+        return bernoulli_values(int(self.alpha), x)
 
 
 # By the names that links and the command line use.
@@ -186,6 +313,6 @@ SPACES: dict[str, type[Space]] = {
 def checked_space(value: object) -> Space:
     if not isinstance(value, Space):
         raise ValueError(
-            f"Expected a space, such as Korobov(1, [1, 0.25]), not {_checks.shown(value)}."
+            f"Expected a space, such as Korobov(1, [1, 0.25]), not {checks.shown(value)}."
         )
     return value

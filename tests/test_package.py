@@ -1,12 +1,10 @@
-import doctest
-import importlib
-import pkgutil
 import re
 import subprocess
 import sys
+import tomllib
+from collections import Counter
+from importlib import metadata
 from pathlib import Path
-
-import pytest
 
 import qmclib as q
 
@@ -23,35 +21,6 @@ def test_the_mathematics_loads_neither_streamlit_nor_plotly():
     assert run(f"from qmclib import *; {loaded}") == "set()"
 
 
-def test_figures_display_in_a_notebook_without_streamlit():
-    code = """
-import doctest, json, sys
-import plotly.io
-manual = open("docs/api/plots.md", encoding="utf-8").read()
-example = doctest.DocTestParser().get_doctest(manual, {}, "", "", 0)
-assert doctest.DocTestRunner().run(example, clear_globs=False).failed == 0
-plotly.io.renderers.default = "plotly_mimetype"
-for figure in example.globs["figures"]:
-    bundle = json.loads(json.dumps(figure._repr_mimebundle_()))
-    assert bundle["application/vnd.plotly.v1+json"]["data"]
-print(len(example.globs["figures"]), "streamlit" in sys.modules)
-"""
-    assert run(code) == f"{len(q.plots.__all__)} False"
-
-
-@pytest.mark.parametrize("name", dir(q))
-def test_every_public_name_is_in_the_manual(name):
-    names = getattr(getattr(q, name), "__all__", [name])
-    assert [public for public in names if public not in MANUAL] == []
-
-
-def test_examples_in_docstrings():
-    names = [found.name for found in pkgutil.walk_packages(q.__path__, "qmclib.")]
-    modules = [importlib.import_module(name) for name in names if "__main__" not in name]
-    results = [doctest.testmod(module) for module in modules]
-    assert sum(result.failed for result in results) == 0 < sum(r.attempted for r in results)
-
-
 def test_the_manual_names_tests_and_files_that_exist():
     tests = " ".join(file.read_text(encoding="utf-8") for file in (ROOT / "tests").rglob("*.py"))
     assert [
@@ -60,3 +29,22 @@ def test_the_manual_names_tests_and_files_that_exist():
     for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         targets = re.findall(r"\]\(([\w./-]+\.\w+)[#)]", page.read_text(encoding="utf-8"))
         assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_table_of_layers_is_what_the_import_check_enforces():
+    text = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    rows = text.partition("| Layer |")[2].partition("\n\n")[0].splitlines()[2:]
+    table = [" | ".join(re.findall(r"`(\w+)`", row.split("|")[1])) for row in rows]
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    assert table == settings["tool"]["importlinter"]["contracts"][0]["layers"]
+
+
+def test_a_class_name_has_one_meaning():
+    source = (file.read_text(encoding="utf-8") for file in (ROOT / "qmclib").rglob("*.py"))
+    names = Counter(name for text in source for name in re.findall(r"(?m)^class (\w+)", text))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_the_version_is_the_same_everywhere():
+    assert run("from qmclib.cli import main; main(['--version'])") == f"qmclib {q.__version__}"
+    assert q.__version__ == metadata.version("qmclib")

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy.integrate import quad
 
-from qmclib.pod_weights import PODWeights
 from qmclib.spaces import Cosine, Korobov, KorobovCosine, Sobolev, Space
-from tests.kernel_definitions import MP, exact_kernel, exact_omega
+from qmclib.weights import PODWeights
 from tests.reference import VALUES
+from tests.reference.kernels import MP, exact_kernel, exact_omega
 
 SPACES = {kind.__name__: kind for kind in (Korobov, Cosine, KorobovCosine, Sobolev)}
 unit = st.floats(0, 1)

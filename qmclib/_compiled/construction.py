@@ -1,27 +1,23 @@
 """Loops of the component-by-component search."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qmclib._compiled import lanes
-from qmclib._compiled.jit import compiled, fma, inlined
+from qmclib._compiled.jit import Complexes, Floats, Integers, compiled, fma, inlined
 from qmclib._compiled.lanes import LANES
 from qmclib._compiled.multiword import Like, Planes
-
-Vector = NDArray[np.float64]
-Indices = NDArray[np.int64]
 
 PRIME = 2**48 - 59  # residues, and the error of their products, are exact in float64
 
 
 @inlined
-def _copy(values: Vector, out: Vector) -> None:
+def _copy(values: Floats, out: Floats) -> None:
     for i in range(values.size):
         out[i] = values[i]
 
 
 @compiled
-def shift_blocks(values: Vector, shapes: Indices, shift: Indices, out: Vector) -> None:
+def shift_blocks(values: Floats, shapes: Integers, shift: Integers, out: Floats) -> None:
     """Copy consecutive row-major blocks, each shifted cyclically along every axis."""
     start = 0
     for shape in shapes:
@@ -55,7 +51,7 @@ def advance_balls(target: Planes, source: Planes, omega: Planes, terms: Planes, 
 
 
 @compiled
-def take_digit(rest: Planes, base: float, digit: Vector) -> None:
+def take_digit(rest: Planes, base: float, digit: Floats) -> None:
     """Move the nearest integer of every limb into `digit`, and scale what is left by `base`."""
     for i in range(digit.size):
         digit[i] = 0.0
@@ -68,9 +64,7 @@ def take_digit(rest: Planes, base: float, digit: Vector) -> None:
 
 
 @compiled
-def multiply_digit_spectra(
-    values: NDArray[np.complex128], omega: NDArray[np.complex128], unit: float
-) -> None:
+def multiply_digit_spectra(values: Complexes, omega: Complexes, unit: float) -> None:
     """Long multiplication of conj(values) by omega, in place; a row is a digit place.
 
     The last row gathers all places from there on, each worth `unit` times the one before.
@@ -101,7 +95,7 @@ def _times(a: float, b: float) -> float:
 
 
 @compiled
-def advance_residues(target: Vector, source: Vector, omega: Vector, terms: Vector) -> None:
+def advance_residues(target: Floats, source: Floats, omega: Floats, terms: Floats) -> None:
     """`advance_balls` modulo PRIME."""
     keep, shift, gain, lift = terms[0], terms[1], terms[2], terms[3]
     for i in range(target.size):
@@ -110,7 +104,7 @@ def advance_residues(target: Vector, source: Vector, omega: Vector, terms: Vecto
 
 
 @compiled
-def residue_dot(values: Vector, omega: Vector) -> int:
+def residue_dot(values: Floats, omega: Floats) -> int:
     """Σ values[i]·omega[i] modulo PRIME."""
     total = 0
     for start in range(0, values.size, 4096):

@@ -14,19 +14,15 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
-from qmclib._compiled.jit import compiled, inlined
-
-Vector = NDArray[np.float64]
-Spectrum = NDArray[np.complex128]
+from qmclib._compiled.jit import Complexes, Floats, compiled, inlined
 
 _WIDTH = 4
 _VECTOR = ir.VectorType(ir.DoubleType(), _WIDTH)
 _CHUNK = 1024  # complex numbers that are finished together, in the first-level cache
 
 
-def heap_roots(count: int) -> Spectrum:
+def heap_roots(count: int) -> Complexes:
     """The roots of the first `count` nodes, enough for 2·count real numbers."""
     levels = [np.zeros(1), np.array([1 / 8])]  # in turns
     while 2 * len(levels[-1]) < count:
@@ -93,7 +89,7 @@ def _radix_four_size(half: int) -> int:
 
 
 @compiled
-def negacyclic_forward(x: Vector, half: int, roots: Spectrum, out: Spectrum) -> None:
+def negacyclic_forward(x: Floats, half: int, roots: Complexes, out: Complexes) -> None:
     """The values at the roots of x^half - i. The two halves are the ends of x, overwritten."""
     gap = x.size - half
     real, imag = x[:half], x[gap:]
@@ -139,7 +135,7 @@ def negacyclic_forward(x: Vector, half: int, roots: Spectrum, out: Spectrum) -> 
 
 
 @compiled
-def negacyclic_inverse(spectrum: Spectrum, roots: Spectrum, x: Vector, half: int) -> None:
+def negacyclic_inverse(spectrum: Complexes, roots: Complexes, x: Floats, half: int) -> None:
     """`half` times the inverse of `negacyclic_forward`."""
     gap = x.size - half
     real, imag = x[:half], x[gap:]
@@ -177,13 +173,13 @@ def negacyclic_inverse(spectrum: Spectrum, roots: Spectrum, x: Vector, half: int
 
 
 @inlined
-def _sum_and_difference(low: Vector, high: Vector) -> None:
+def _sum_and_difference(low: Floats, high: Floats) -> None:
     for i in range(low.size):
         low[i], high[i] = low[i] + high[i], low[i] - high[i]
 
 
 @compiled
-def cyclic_forward(x: Vector, roots: Spectrum, out: Spectrum) -> None:
+def cyclic_forward(x: Floats, roots: Complexes, out: Complexes) -> None:
     """The len(x)/2 + 1 values at the roots of unity, one of each conjugate pair. Overwrites x."""
     size = x.size // 2
     while size:
@@ -195,7 +191,7 @@ def cyclic_forward(x: Vector, roots: Spectrum, out: Spectrum) -> None:
 
 
 @compiled
-def cyclic_inverse(spectrum: Spectrum, roots: Spectrum, x: Vector) -> None:
+def cyclic_inverse(spectrum: Complexes, roots: Complexes, x: Floats) -> None:
     """len(x)/2 times the inverse of `cyclic_forward`."""
     x[0], x[1] = spectrum[0].real / 2, spectrum[-1].real / 2
     size = 1

@@ -11,10 +11,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit, types
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Complexes = NDArray[np.complex128]
+Loop = TypeVar("Loop", bound=Callable[..., Any])
 
 _IMPORT = re.compile(r"^\s*from (?:qmclib\._compiled|\.)\.?(\w*) import (.*)", re.MULTILINE)
 
@@ -32,21 +37,23 @@ def _source_stamp(path: Path) -> str:
     return digest.hexdigest()
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Loop) -> Loop:
     """Compile on first call, and keep the machine code on disk where a folder is writable."""
     dispatcher = njit(nogil=True, error_model="numpy")(function)
     try:
         dispatcher.enable_caching()
     except RuntimeError:  # Nowhere to write: compile in memory.
-        return cast(Function, dispatcher)
+        return cast(Loop, dispatcher)
     # Numba watches the function's own file only, and would miss an edit to an inlined helper.
-    dispatcher._cache._cache_file._source_stamp = _source_stamp(Path(function.__code__.co_filename))
-    return cast(Function, dispatcher)
+    index, stamp = dispatcher._cache._cache_file, _source_stamp(Path(function.__code__.co_filename))
+    # It compares versions before it unpickles an index, which may name types that are now gone.
+    index._source_stamp, index._version = stamp, f"{index._version}+{stamp}"
+    return cast(Loop, dispatcher)
 
 
-def inlined(function: Function) -> Function:
+def inlined(function: Loop) -> Loop:
     """A helper that is merged into its compiled callers, so that their loops vectorize."""
-    return cast(Function, njit(nogil=True, error_model="numpy", forceinline=True)(function))
+    return cast(Loop, njit(nogil=True, error_model="numpy", forceinline=True)(function))
 
 
 @intrinsic

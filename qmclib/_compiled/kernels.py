@@ -1,4 +1,4 @@
-"""Loops for ω and the four reproducing kernels; `qmclib.omega` explains the expansion.
+"""Loops for ω and the four reproducing kernels; `_numerics.omega` explains the expansion.
 
 Every loop is a short pass over a block that stays in the first-level cache, so each vectorizes.
 """
@@ -6,12 +6,9 @@ Every loop is a short pass over a block that stays in the first-level cache, so 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qmclib._compiled.elementary import expm1, log
-from qmclib._compiled.jit import compiled, fma
-
-Floats = NDArray[np.float64]
+from qmclib._compiled.jit import Floats, compiled, fma
 
 BLOCK = 512
 

@@ -1,17 +1,16 @@
-"""Numbers as sums of float64 limbs: double-double scalars, and array loops for any limb count.
+"""Numbers as sums of float64 limbs: error-free scalars, and array loops for any limb count.
 
 The scalar functions inline into compiled loops and vectorize there. The array loops take *planes*
-(see `lanes`), whose rows they process LANES columns at a time; `qmclib._balls.Ball` pads for them.
+(see `lanes`), whose rows they process LANES columns at a time; `Ball` pads for them.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qmclib._compiled import lanes
-from qmclib._compiled.jit import compiled, fma, inlined
+from qmclib._compiled.jit import Floats, Integers, compiled, fma, inlined
 from qmclib._compiled.lanes import LANES
 
-Planes = NDArray[np.float64]
+Planes = Floats
 Like = tuple[float, ...]
 
 
@@ -31,22 +30,6 @@ def two_product(a: float, b: float) -> tuple[float, float]:
 
 
 @inlined
-def dd_add(a_high: float, a_low: float, b_high: float, b_low: float) -> tuple[float, float]:
-    """The double-double sum, within 2^-104 (|a| + |b|)."""
-    high, low = two_sum(a_high, b_high)
-    return two_sum(high, low + (a_low + b_low))
-
-
-@inlined
-def dd_multiply(a_high: float, a_low: float, b_high: float, b_low: float) -> tuple[float, float]:
-    """The double-double product, within 2^-103 |a b|."""
-    high, low = two_product(a_high, b_high)
-    low = fma(a_high, b_low, fma(a_low, b_high, low))
-    total = high + low
-    return total, low - (total - high)
-
-
-@inlined
 def _operand(planes: Planes, shape: tuple[int, int], row: int, column: int, like: Like) -> Planes:
     """Part of a matrix stored row by row; a single row or column is broadcast."""
     start = row * shape[1] if shape[0] > 1 else 0
@@ -56,13 +39,7 @@ def _operand(planes: Planes, shape: tuple[int, int], row: int, column: int, like
 
 
 @compiled
-def add(
-    out: Planes,
-    shapes: tuple[tuple[int, int], ...],
-    a: Planes,
-    b: Planes,
-    like: Like,
-) -> None:
+def add(out: Planes, shapes: tuple[tuple[int, int], ...], a: Planes, b: Planes, like: Like) -> None:
     """out = a + b, for matrices whose shapes are given in that order."""
     rows, columns = shapes[0]
     for row in range(rows):
@@ -74,12 +51,7 @@ def add(
 
 @compiled
 def multiply_add(
-    out: Planes,
-    shapes: tuple[tuple[int, int], ...],
-    a: Planes,
-    b: Planes,
-    c: Planes,
-    like: Like,
+    out: Planes, shapes: tuple[tuple[int, int], ...], a: Planes, b: Planes, c: Planes, like: Like
 ) -> None:
     """out = a * b + c, for matrices whose shapes are given in that order."""
     rows, columns = shapes[0]
@@ -133,7 +105,7 @@ def sum_lanes(out: Planes, column: int, balls: Planes, spare: Planes, like: Like
 
 
 @compiled
-def gather(out: Planes, planes: Planes, indices: NDArray[np.int64]) -> None:
+def gather(out: Planes, planes: Planes, indices: Integers) -> None:
     """out[:, i] = planes[:, indices[i]]."""
     for row in range(planes.shape[0]):
         source, target = planes[row], out[row]

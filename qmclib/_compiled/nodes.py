@@ -3,15 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qmclib._compiled.jit import compiled, fma, inlined
+from qmclib._compiled.jit import Floats, Integers, compiled, fma, inlined
 
 BLOCK = 1024
 PLAIN, TENT, SYMMETRIZED = 0, 1, 2
 
 
-class Layout(NamedTuple):
+class Numbering(NamedTuple):
     """How to enumerate a rule.
 
     Index i stands for lattice point k = first + step * (i >> bits), under the reflection whose
@@ -22,14 +21,14 @@ class Layout(NamedTuple):
 
     kind: int
     n: int
-    vector: NDArray[np.int64]
-    shift: NDArray[np.float64]
+    vector: Integers
+    shift: Floats
     first: int
     step: int
     bits: int
     paired: bool
-    maps: NDArray[np.int64]
-    mirrors: NDArray[np.int64]
+    maps: Integers
+    mirrors: Integers
 
 
 @inlined
@@ -38,9 +37,7 @@ def _product_mod(a: int, b: int, n: int) -> int:
 
 
 @compiled
-def folded_with(
-    k: int, n: int, maps: NDArray[np.int64], mirrors: NDArray[np.int64], found: NDArray[np.int64]
-) -> int:
+def folded_with(k: int, n: int, maps: Integers, mirrors: Integers, found: Integers) -> int:
     """Write the other points that fold onto point k into `found`, and count them."""
     count = 0
     for row in range(len(maps)):
@@ -63,23 +60,29 @@ def folded_with(
 
 @compiled
 def select(
-    layout: Layout,
+    numbering: Numbering,
     start: int,
     stop: int,
-    offsets: NDArray[np.float64],
-    reflections: NDArray[np.int64],
-    weights: NDArray[np.float64],
+    offsets: Floats,
+    reflections: Integers,
+    weights: Floats,
 ) -> int:
     """List the distinct nodes among at most BLOCK indices; the weights of a rule sum to n."""
-    n, bits, first, step, paired = layout.n, layout.bits, layout.first, layout.step, layout.paired
+    n, bits, first, step, paired = (
+        numbering.n,
+        numbering.bits,
+        numbering.first,
+        numbering.step,
+        numbering.paired,
+    )
     origin = start >> bits
-    if bits == 0 and len(layout.maps) == 0:
+    if bits == 0 and len(numbering.maps) == 0:
         for i in range(stop - start):
             k = first + step * (start + i)
             offsets[i] = np.int32(i)
             weights[i] = 2.0 if paired and k != 0 and 2 * k != n else 1.0
         return stop - start
-    found = np.empty(len(layout.maps), dtype=np.int64)
+    found = np.empty(len(numbering.maps), dtype=np.int64)
     count = 0
     for position in range(origin, ((stop - 1) >> bits) + 1):
         k = first + step * position
@@ -87,7 +90,7 @@ def select(
             weight = 2.0 if k != 0 and 2 * k != n else 1.0
         else:
             # The smallest of the points that fold together stands for them all.
-            others = folded_with(k, n, layout.maps, layout.mirrors, found)
+            others = folded_with(k, n, numbering.maps, numbering.mirrors, found)
             weight = 1.0 + others
             for other in range(others):
                 if found[other] < k:
@@ -96,7 +99,7 @@ def select(
                 continue
         centred = 0  # A coordinate at 1/2 is its own reflection.
         for j in range(bits):
-            if 2 * _product_mod(k, layout.vector[j], n) == n:
+            if 2 * _product_mod(k, numbering.vector[j], n) == n:
                 centred |= 1 << j
             else:
                 weight *= 0.5
@@ -120,32 +123,32 @@ def _residue(offset: float, step: float, base: float, n: float, inverse: float) 
 
 @compiled
 def coordinate(
-    layout: Layout,
+    numbering: Numbering,
     j: int,
     start: int,
     count: int,
-    offsets: NDArray[np.float64],
-    reflections: NDArray[np.int64],
-    out: NDArray[np.float64],
+    offsets: Floats,
+    reflections: Integers,
+    out: Floats,
 ) -> None:
     """Coordinate j of the nodes that `select` listed. Unshifted nodes are correctly rounded."""
-    k = layout.first + layout.step * (start >> layout.bits)
-    base = float(_product_mod(k, layout.vector[j], layout.n))
-    step = float(_product_mod(layout.step, layout.vector[j], layout.n))
-    n = float(layout.n)
+    k = numbering.first + numbering.step * (start >> numbering.bits)
+    base = float(_product_mod(k, numbering.vector[j], numbering.n))
+    step = float(_product_mod(numbering.step, numbering.vector[j], numbering.n))
+    n = float(numbering.n)
     inverse = 1.0 / n
-    if layout.kind == SYMMETRIZED:
+    if numbering.kind == SYMMETRIZED:
         bit = 1 << j
         for i in range(count):
             residue = _residue(offsets[i], step, base, n, inverse)
             out[i] = (n - residue if reflections[i] & bit else residue) / n
-    elif len(layout.shift):
-        shift, tent = layout.shift[j], layout.kind == TENT
+    elif len(numbering.shift):
+        shift, tent = numbering.shift[j], numbering.kind == TENT
         for i in range(count):
             x = _residue(offsets[i], step, base, n, inverse) / n + shift
             x -= np.floor(x)
             out[i] = 2.0 * min(x, 1.0 - x) if tent else x
-    elif layout.kind == TENT:
+    elif numbering.kind == TENT:
         for i in range(count):
             residue = _residue(offsets[i], step, base, n, inverse)
             out[i] = 2.0 * min(residue, n - residue) / n
@@ -155,21 +158,15 @@ def coordinate(
 
 
 @compiled
-def fill_nodes(
-    layout: Layout,
-    start: int,
-    stop: int,
-    points: NDArray[np.float64],
-    weights: NDArray[np.float64],
-) -> int:
+def fill_nodes(numbering: Numbering, start: int, stop: int, points: Floats, weights: Floats) -> int:
     """Write the nodes of an index range into the rows of `points`, and count them."""
     offsets, x, reflections = np.empty(BLOCK), np.empty(BLOCK), np.empty(BLOCK, dtype=np.int64)
     filled = 0
     for first in range(start, stop, BLOCK):
         last = min(first + BLOCK, stop)
-        count = select(layout, first, last, offsets, reflections, weights[filled:])
+        count = select(numbering, first, last, offsets, reflections, weights[filled:])
         for j in range(points.shape[1]):
-            coordinate(layout, j, first, count, offsets, reflections, x)
+            coordinate(numbering, j, first, count, offsets, reflections, x)
             for i in range(count):
                 points[filled + i, j] = x[i]
         filled += count

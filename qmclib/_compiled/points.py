@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from qmclib._compiled.jit import compiled, inlined
+from qmclib._compiled.jit import Floats, compiled, inlined
 
 
 @inlined
@@ -16,7 +16,7 @@ def _reverse_32_bits(k: int) -> int:
 
 
 @compiled
-def fill_linear(out: NDArray[np.float64], vector: NDArray[np.uint32], n: int, start: int) -> None:
+def fill_linear(out: Floats, vector: NDArray[np.uint32], n: int, start: int) -> None:
     # Residues stay below 2^33, so doubles hold them exactly and the inner loop vectorizes.
     dim, modulus = len(vector), float(n)
     residues, steps = np.empty(dim), np.empty(dim)
@@ -31,9 +31,7 @@ def fill_linear(out: NDArray[np.float64], vector: NDArray[np.uint32], n: int, st
 
 
 @compiled
-def fill_radical_inverse(
-    out: NDArray[np.float64], vector: NDArray[np.uint32], start: int, gray: bool
-) -> None:
+def fill_radical_inverse(out: Floats, vector: NDArray[np.uint32], start: int, gray: bool) -> None:
     # With the index as a 32-bit fraction, wrapping the product takes the fractional part.
     for i in range(len(out)):
         index = start + i

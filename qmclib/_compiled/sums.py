@@ -1,24 +1,17 @@
 """Compensated weighted sums, and the fused loop for products of polynomials."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qmclib._compiled.jit import compiled, fma, inlined
+from qmclib._compiled.jit import Floats, compiled, fma, inlined
 from qmclib._compiled.multiword import two_sum
-from qmclib._compiled.nodes import BLOCK, Layout, coordinate, select
+from qmclib._compiled.nodes import BLOCK, Numbering, coordinate, select
 
 # A polynomial is a tuple of this many coefficients, lowest first: by value it stays in registers.
 COEFFICIENTS = 16
 
 
 @compiled
-def _accumulate(
-    lanes: NDArray[np.float64],
-    values: NDArray[np.float64],
-    weights: NDArray[np.float64],
-    scale: float,
-    count: int,
-) -> None:
+def _accumulate(lanes: Floats, values: Floats, weights: Floats, scale: float, count: int) -> None:
     sums, errors, magnitudes = lanes[0], lanes[1], lanes[2]
     for i in range(count):
         weight = weights[i] * scale
@@ -29,7 +22,7 @@ def _accumulate(
 
 
 @compiled
-def _merge(lanes: NDArray[np.float64]) -> tuple[float, float, float]:
+def _merge(lanes: Floats) -> tuple[float, float, float]:
     total = errors = magnitude = 0.0
     for i in range(BLOCK):
         total, error = two_sum(total, lanes[0, i])
@@ -39,9 +32,7 @@ def _merge(lanes: NDArray[np.float64]) -> tuple[float, float, float]:
 
 
 @compiled
-def weighted_sum(
-    values: NDArray[np.float64], weights: NDArray[np.float64], scale: float
-) -> tuple[float, float, float]:
+def weighted_sum(values: Floats, weights: Floats, scale: float) -> tuple[float, float, float]:
     """Σ scale · weight · value as a sum and its correction, and the sum of magnitudes."""
     lanes = np.zeros((3, BLOCK))
     for first in range(0, len(values), BLOCK):
@@ -59,11 +50,7 @@ def _horner(polynomial: tuple[float, ...], terms: int, t: float) -> float:
 
 @compiled
 def multiply_factor(
-    products: NDArray[np.float64],
-    x: NDArray[np.float64],
-    count: int,
-    polynomial: tuple[float, ...],
-    weight: float,
+    products: Floats, x: Floats, count: int, polynomial: tuple[float, ...], weight: float
 ) -> None:
     """Multiply each product by 1 + weight · polynomial(x − 1/2)."""
     # Horner's rule must have a constant length to be unrolled inside the vectorized loop.
@@ -77,11 +64,11 @@ def multiply_factor(
 
 @compiled
 def polynomial_product_sum(
-    layout: Layout,
+    numbering: Numbering,
     start: int,
     stop: int,
     polynomial: tuple[float, ...],
-    factor_weights: NDArray[np.float64],
+    factor_weights: Floats,
     scale: float,
 ) -> tuple[float, float, float, int]:
     """`weighted_sum` over an index range and its node count, without storing any point."""
@@ -89,11 +76,11 @@ def polynomial_product_sum(
     weights, products, lanes = np.empty(BLOCK), np.empty(BLOCK), np.zeros((3, BLOCK))
     evaluations = 0
     for first in range(start, stop, BLOCK):
-        count = select(layout, first, min(first + BLOCK, stop), offsets, reflections, weights)
+        count = select(numbering, first, min(first + BLOCK, stop), offsets, reflections, weights)
         for i in range(count):
             products[i] = 1.0
         for j in range(len(factor_weights)):
-            coordinate(layout, j, first, count, offsets, reflections, x)
+            coordinate(numbering, j, first, count, offsets, reflections, x)
             multiply_factor(products, x, count, polynomial, factor_weights[j])
         _accumulate(lanes, products, weights, scale, count)
         evaluations += count

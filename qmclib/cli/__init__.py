@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ValueError, OSError, MemoryError) as error:
-        print(f"qmclib: error: {one_line(error)}", file=sys.stderr)
+        print(f"qmclib: error: {one_line(error, arguments)}", file=sys.stderr)
         return 2 if isinstance(error, UsageError) else 1
     return status
 

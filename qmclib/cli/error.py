@@ -3,7 +3,8 @@
 import math
 from argparse import Namespace
 
-from qmclib.cli import digits, inputs
+from qmclib._support import digits
+from qmclib.cli import inputs
 from qmclib.cli.terminal import progress_bar, report
 from qmclib.worst_case import WorstCaseError, korobov_bound, worst_case_error
 
@@ -35,11 +36,9 @@ def _fields(error: WorstCaseError) -> dict[str, object]:
 
 
 def _rows(error: WorstCaseError, *, is_bound: bool) -> dict[str, str]:
-    # The radius of e allows for the rounding of the square root.
-    root_radius = error.value and error.uncertainty / error.value + math.ulp(error.value)
     rows = {}
     for label, value, radius in (
-        ("e", error.value, root_radius),
+        ("e", error.value, digits.root_uncertainty(error.value, error.uncertainty)),
         ("e^2", error.squared, error.uncertainty),
     ):
         known = digits.certain(value, radius, _MOST_DIGITS)

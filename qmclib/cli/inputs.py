@@ -6,15 +6,16 @@ import re
 from argparse import Namespace
 from pathlib import Path
 
-from qmclib import _checks, spaces
-from qmclib._integers import is_power_of_two
-from qmclib.catalog import DESCRIPTIONS, published
+from qmclib import spaces
+from qmclib._numerics.integers import is_power_of_two
+from qmclib._support import checks
 from qmclib.cli.options import DEFAULT_LATTICE, UsageError
+from qmclib.data.catalog import DESCRIPTIONS, published
 from qmclib.files import parse_lattice, read_lattice, read_points
 from qmclib.files.text import checked_path, naming, printable
+from qmclib.formulas.weights import listed_length, parse_pod_weights, parse_weights
 from qmclib.lattice import MAX_DIM, Lattice, projected
 from qmclib.rules import LATTICE_RULES, LatticeRule, Rule
-from qmclib.weight_families import listed_length, parse_pod_weights, parse_weights
 
 _SAYS_EMBEDDED = re.compile(r"embedded|extensible|sequence|up to 2\^", re.IGNORECASE)
 
@@ -94,7 +95,7 @@ def listed_dimension(options: Namespace) -> int | None:
 
 
 def space_from(options: Namespace, dim: int) -> spaces.Space:
-    _checks.integer("--dim", dim, 1, MAX_DIM)
+    checks.integer("--dim", dim, 1, MAX_DIM)
     with naming("--weights"):
         weights: tuple[float, ...] | spaces.PODWeights = parse_weights(options.weights, dim)
     if options.order_weights is not None:

@@ -5,14 +5,15 @@ import warnings
 from argparse import Namespace
 
 from qmclib import integrands
-from qmclib.cli import digits, inputs
+from qmclib._support import digits
+from qmclib.cli import inputs
 from qmclib.cli.options import DEFAULT_SHIFTS, UsageError
 from qmclib.cli.terminal import progress_bar, report
-from qmclib.estimation import estimate
 from qmclib.files.text import naming
 from qmclib.formulas import formula
-from qmclib.integrands.base import Function
-from qmclib.integration import sums_over
+from qmclib.integrands.calls import Function
+from qmclib.integration.estimates import estimate
+from qmclib.integration.sums import sums_over
 from qmclib.rules import PlainRule, Rule, TentRule
 
 _MOST_DIGITS = 13

@@ -5,6 +5,8 @@ import re
 import textwrap
 from typing import Any, NoReturn
 
+from qmclib import __version__
+
 DEFAULT_LATTICE = "cbc-a2"
 DEFAULT_SHIFTS = 16
 DEFAULT_N_MIN = 2**10
@@ -36,7 +38,7 @@ class UsageError(ValueError):
     """Options that are unknown, missing or at odds with each other."""
 
 
-class _Parser(argparse.ArgumentParser):
+class _Options(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation would stop working as soon as an option is added.
         super().__init__(
@@ -47,24 +49,13 @@ class _Parser(argparse.ArgumentParser):
         raise UsageError(f"{message.rstrip('.')}. See {self.prog} --help.")
 
 
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        from importlib import metadata
-
-        try:
-            print("qmclib", metadata.version("qmclib"))
-        except metadata.PackageNotFoundError:
-            print("qmclib, from a checkout that is not installed")
-        parser.exit()
-
-
 def parse(arguments: list[str]) -> argparse.Namespace:
-    parser = _Parser(
+    parser = _Options(
         prog="qmclib",
         description="Lattice rules for nonperiodic integrands. With no command: the explorer.",
         epilog="Each command has examples in its own --help.",
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--version", action="version", version=f"qmclib {__version__}")
     explorer = parser.add_argument_group("the explorer")
     explorer.add_argument(
         "--host", default="127.0.0.1", help="address to listen on (default: this machine only)"

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from qmclib._checks import Floats, shown
-from qmclib._threads import Progress, index_ranges, part_of
+from qmclib._support.checks import Floats
+from qmclib._support.threads import Progress, index_ranges, part_of
 from qmclib.cli import inputs
 from qmclib.cli.options import UsageError
 from qmclib.cli.terminal import progress_bar, report
 from qmclib.files.writing import points_csv, write_whole
-from qmclib.integration import MAX_EVALUATIONS
+from qmclib.integration.sums import check_node_count
 from qmclib.rules import LatticeRule, PlainRule
 
 _NUMBERS_PER_BLOCK = 2**15
@@ -26,11 +26,7 @@ def run(options: Namespace) -> None:
         if not isinstance(rule, PlainRule):
             raise UsageError("--order needs --rule plain; other rules merge their nodes.")
         rule.lattice.points(options.order, stop=0)  # Refuses an order before anything is printed.
-    if rule._source.span > MAX_EVALUATIONS:
-        raise ValueError(
-            f"This rule has more than {shown(MAX_EVALUATIONS)} nodes, since each dimension doubles "
-            "them. Use --rule tent, or a smaller --dim."
-        )
+    check_node_count(rule._source)
     data, words = inputs.rule_summary(options, rule)
     data["nodes"] = rule.size
     # A bar would be drawn between the rows.

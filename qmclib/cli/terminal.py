@@ -4,44 +4,42 @@ import json
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+
+from qmclib._support.errors import Remedy, as_refusal
 
 _QUIET_SECONDS = 0.3  # Work that ends sooner shows no bar.
 _REDRAW_SECONDS = 0.1
 
-# The library's ways out, as options.
-_AS_OPTIONS = {
-    "Give n, or": "Give --n, or",
-    "Leave n out": "Leave --n out",
-    "use estimate, or give the rule a shift": "add --shifts 16",
-    "build a vector with cbc": "build a vector with qmclib construct",
-    "or cbc for a single n": "or leave out --embedded",
-    "max_seconds": "--max-seconds",
-    "take korobov_bound(space, rule)": "add --bound",
-    "use worst_case_error": "leave out --bound",
-    "use at least 2, or integrate": "use at least 2, or leave out --shifts",
-    "Use TentRule": "Use --rule tent",
-    "use order='linear'": "leave out --order",
+REMEDIES: dict[str, str] = {
+    Remedy.GIVE_N: "give --n",
+    Remedy.LEAVE_OUT_N: "leave --n out",
+    Remedy.SHIFT_RULE: "shift the rule: add --shifts 16",
+    Remedy.NO_SHIFTS: "leave out --shifts",
+    Remedy.TENT_RULE: "use --rule tent",
+    Remedy.LINEAR_ORDER: "leave out --order",
+    Remedy.BUILD_VECTOR: "build a vector with qmclib construct",
+    Remedy.SINGLE_N: "leave out --embedded",
+    Remedy.SEARCH_IN_KOROBOV: "search with --space korobov, and use the tent rule",
+    Remedy.MORE_SECONDS: "raise --max-seconds",
+    Remedy.KOROBOV_BOUND: "add --bound, for an upper bound that costs only O(s n)",
+    Remedy.EXACT_ERROR: "leave out --bound",
 }
 
 
-def one_line(error: BaseException) -> str:
-    """The message of an error, in the terms of the command line."""
+def one_line(error: ValueError | OSError | MemoryError, arguments: Sequence[str]) -> str:
+    """The message of an error, with a parameter named as the flag that gave it."""
     if isinstance(error, MemoryError):
         return "Out of memory. Use a smaller --n or --dim."
-    if isinstance(error, OSError) and error.strerror:
+    if isinstance(error, OSError):
         name = f"{str(error.filename)!r}: " if error.filename else ""
-        return f"{name}{error.strerror}."
-    message, *place = str(error).split("\n")
-    if len(place) == 2 and place[1].endswith("^"):  # a formula, and carets under it
-        shown, start, stop = place[0].ljust(len(place[1])), place[1].index("^"), len(place[1])
-        message += f" Here: {shown[:start]}>>>{shown[start:stop]}<<<{shown[stop:]}"
-    else:
-        message = " ".join([message, *place])
-    for library, option in _AS_OPTIONS.items():
-        message = message.replace(library, option)
-    return message
+        return f"{name}{error.strerror}." if error.strerror else str(error)
+    given = [word.partition("=")[0] for word in arguments if word.startswith("--")]
+    flags = {flag[2:].replace("-", "_"): flag for flag in given} | {"n_min": "--embedded"}
+    refusal = as_refusal(error)
+    place = " Here: {}>>>{}<<<{}".format(*refusal.place) if refusal.place else ""
+    return refusal.sentence(flags, REMEDIES).replace("\n", " ") + place
 
 
 def report(as_json: bool, data: Mapping[str, object], rows: Mapping[str, object]) -> None:

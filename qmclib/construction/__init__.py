@@ -1,6 +1,6 @@
 """Generating vectors by component-by-component search."""
 
-from qmclib.construction.comparisons import (
+from qmclib.construction.alternatives import (
     CandidateErrors,
     RivalErrors,
     candidate_errors,

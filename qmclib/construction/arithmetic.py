@@ -6,14 +6,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from qmclib._balls import Ball
-from qmclib._checks import Floats
 from qmclib._compiled import multiword
 from qmclib._compiled.construction import PRIME, advance_balls, advance_residues, residue_dot
-from qmclib._omega_balls import bernoulli_coefficients
+from qmclib._numerics.balls import Ball
+from qmclib._numerics.omega import omega_table
+from qmclib._numerics.polynomials import bernoulli
+from qmclib._support.checks import Floats
 from qmclib.construction.layout import Layout
 from qmclib.construction.recurrence import Combination, Step
-from qmclib.omega_grid import omega_grid
 
 # The fixed points can outgrow all others without limit. Beyond this ratio their size no longer
 # changes any choice, so they are held there.
@@ -29,10 +29,10 @@ class BallRows:
 
     def __init__(self, layout: Layout, alpha: float, limbs: int) -> None:
         self._layout = layout
-        grid = omega_grid(alpha, layout.n, limbs=limbs)
+        table = omega_table(alpha, layout.n, limbs)
         self.omega = Ball.empty((layout.size,), limbs)
-        multiword.gather(self.omega.storage, grid.limbs, layout.indices)
-        self.omega.radius[:] = self.omega_error = grid.error
+        multiword.gather(self.omega.storage, table.storage[:-1], layout.indices)
+        self.omega.radius[:] = self.omega_error = float(table.radius.max())
         self.largest_omega = largest(self.omega, layout)
         self._moved = Ball.from_planes(self.omega.planes)
         self.rows: list[Ball] = []
@@ -97,7 +97,7 @@ class ResidueRows:
         degree = 2 * (int(alpha) if alpha.is_integer() else _ALPHA_STAND_IN)
         indices = layout.indices.astype(np.float64)
         self._omega = np.zeros(layout.size)
-        for power, coefficient in reversed(list(enumerate(bernoulli_coefficients(degree)))):
+        for power, coefficient in reversed(list(enumerate(bernoulli(degree)))):
             term = _residues(0, coefficient * _PI_STAND_IN / layout.n**power, 1, 0)
             advance_residues(self._omega, self._omega, indices, term)  # a step of Horner's rule
         self._rows: list[Floats] = []

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from qmclib._checks import Floats
+from qmclib._support.checks import Floats
 from qmclib.construction.correlation import tiled
 from qmclib.construction.scores import LIMB_COUNTS, Scorer, Scores, limbs_at
 

@@ -12,9 +12,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from qmclib._checks import Floats
 from qmclib._compiled.construction import multiply_digit_spectra, take_digit
-from qmclib._compiled.fourier import Spectrum
+from qmclib._support.checks import Complexes, Floats
 from qmclib.construction.layout import Layout
 
 
@@ -85,7 +84,7 @@ class Correlator:
         leading = limbs[0, self._layout.fixed :]
         return math.sqrt(2 * np.einsum("i,i", leading, leading))
 
-    def _spectra(self, limbs: Floats, *, periodic: bool) -> tuple[list[Spectrum], int]:
+    def _spectra(self, limbs: Floats, *, periodic: bool) -> tuple[list[Complexes], int]:
         """For each block the spectra of all digits, and the exponent of the first digit's unit."""
         exponent = 0
         if self.depth:
@@ -106,7 +105,9 @@ class Correlator:
             spectra.append(spectrum)
         return spectra, exponent
 
-    def _diagonal(self, spectra: list[Spectrum], place: int, levels: Sequence[int]) -> list[Floats]:
+    def _diagonal(
+        self, spectra: list[Complexes], place: int, levels: Sequence[int]
+    ) -> list[Floats]:
         """One digit place of the sums, each block added to the block that it tiles."""
         waiting: dict[int, list[Floats]] = {}
         found = {}

@@ -10,11 +10,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qmclib._checks import Floats
 from qmclib._compiled.construction import shift_blocks
-from qmclib._integers import divisors, factorize, totient
+from qmclib._numerics.integers import divisors, factorize, totient
+from qmclib._support.checks import Floats, Integers
 from qmclib.construction.transform import transforms
 
 
@@ -83,7 +82,7 @@ class Layout:
         shift_blocks(values, self._shapes, shift, out)
 
     @cached_property
-    def _position_of(self) -> NDArray[np.int64]:
+    def _position_of(self) -> Integers:
         position = np.empty(self.n // 2 + 1, dtype=np.int64)
         position[self.indices] = np.arange(self.size)
         return position
@@ -121,7 +120,7 @@ def _axes(n: int, factors: dict[int, int]) -> list[_Axis]:
     return sorted(axes, key=lambda axis: axis.order)
 
 
-def _units(axes: list[_Axis], shape: tuple[int, ...], modulus: int) -> NDArray[np.int64]:
+def _units(axes: list[_Axis], shape: tuple[int, ...], modulus: int) -> Integers:
     """The products of powers of the generators, in row-major order."""
     units = np.ones(1, dtype=np.int64) % modulus
     for axis, length in zip(axes, shape, strict=True):

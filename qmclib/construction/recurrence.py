@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from qmclib.pod_weights import PODWeights, Weights, product_part
+from qmclib.weights import PODWeights, Weights, product_part, trimmed
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,9 +99,7 @@ class Recurrence:
 
 def row_count(weights: Weights) -> int:
     """How many rows the recurrence reaches."""
-    if not isinstance(weights, PODWeights):
-        return 1
-    return max((row for row, order in enumerate(weights.order) if order), default=0)
+    return max(len(trimmed(weights.order)) - 1, 0) if isinstance(weights, PODWeights) else 1
 
 
 def _exponent_above(number: Fraction) -> int:

@@ -9,13 +9,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from qmclib._balls import LIMB_BITS, Ball
+from qmclib._numerics.balls import LIMB_BITS, Ball
 from qmclib.construction.arithmetic import BallRows, ResidueRows, exact, largest
 from qmclib.construction.correlation import Correlator, Sums, digit_bits
 from qmclib.construction.layout import Layout
 from qmclib.construction.recurrence import Recurrence, row_count
-from qmclib.pod_weights import PODWeights
 from qmclib.spaces import Korobov
+from qmclib.weights import PODWeights
 
 # Each limb count is compiled apart, so only a few are used.
 LIMB_COUNTS = (1, 2, 3, 4, 6, 9)

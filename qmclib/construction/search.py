@@ -1,37 +1,71 @@
 """Component-by-component (CBC) construction of generating vectors."""
 
-import math
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 
-from qmclib import _checks
-from qmclib._checks import shown
-from qmclib._integers import is_power_of_two, totient
-from qmclib._threads import Progress
+from qmclib._numerics.integers import is_power_of_two, powers_of_two, totient
+from qmclib._support import checks
+from qmclib._support.checks import shown
+from qmclib._support.errors import Refusal, Remedy, introduced
+from qmclib._support.threads import Progress, report
 from qmclib.construction.choice import embedded_component, greedy_component, unused
-from qmclib.construction.cost import check_memory
+from qmclib.construction.memory import check_memory
 from qmclib.construction.scores import Scorer
 from qmclib.lattice import MAX_DIM, Lattice
-from qmclib.pod_weights import PODWeights, product_part
-from qmclib.spaces import Korobov, Sobolev, Space
+from qmclib.spaces import Korobov, Space
+from qmclib.weights import PODWeights, product_part
+from qmclib.worst_case.korobov import searched_space
 
 MAX_N = 2**24
 _LOWEST_LEVEL = 8  # below it, all odd components give the same points up to reflection
 
-Start = Lattice | Iterable[int] | None
 
+def cbc(
+    space: Space,
+    n: int,
+    *,
+    start: Lattice | Iterable[int] | None = None,
+    progress: Progress | None = None,
+) -> Lattice:
+    """Build a generating vector, component by component.
 
-def cbc(space: Space, n: int, *, start: Start = None, progress: Progress | None = None) -> Lattice:
-    """The lattice of n ≤ 2^24 points whose components each minimize the Korobov error in turn.
+    The first component is 1. Each later one is the smallest of the z ≤ n/2, coprime to n, that
+    minimize the Korobov error. Precision rises until the choice is certain, so every machine gives
+    the same vector.
 
-    The first component is 1, and each later one is the smallest of the best z ≤ n/2 coprime to n.
-    Precision rises until the choice is certain, so every machine gives the same vector. `start`
-    fixes the first components. For a space other than `Korobov`, the error that is minimized is
-    the Korobov bound on that space's tent or symmetrized rule.
+    Parameters
+    ----------
+    space : Space
+        For one other than `Korobov`, the search minimizes the Korobov bound on its tent rule, or in
+        `KorobovCosine` on its symmetrized rule. `Sobolev` needs α = 1.
+    n : int
+        The number of points: any, up to 2^24.
+    start : Lattice or iterable of int, optional
+        Fixes the first components. A lattice's n must be a multiple of `n`. The space's weights
+        cover these coordinates too.
+    progress : Progress, optional
+        Called with the finished fraction; an exception raised from it cancels the work.
 
-    >>> cbc(Korobov(alpha=1, weights=[1, 1 / 4, 1 / 9]), n=1021)
+    Returns
+    -------
+    Lattice
+        Its `origin` records the search.
+
+    Notes
+    -----
+    The construction of Corollaries 1 to 3 of the paper, in O(dim n log n). docs/construction.md has
+    the method.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> q.cbc(q.Korobov(alpha=1, weights=[1, 1 / 4, 1 / 9]), n=1021)
     Lattice([1, 374, 428], n=1021)
+    >>> q.cbc(q.Korobov(1, [j**-2 for j in range(1, 6)]), n=1021, start=[1, 374, 428])
+    Lattice([1, 374, 428, 453, 240], n=1021)
     """
-    korobov, n = searched_space(space), _checks.integer("n", n, 1, MAX_N)
+    korobov, n = searched_space(space), checks.integer("n", n, 1, MAX_N)
     given = _given_components(start, n, korobov.dim)
     vector = _search(korobov, n, given, greedy_component, lambda scorer: 1, progress)
     return Lattice(vector, n, origin=_origin("CBC", korobov, given))
@@ -42,26 +76,53 @@ def embedded_cbc(
     n: int,
     *,
     n_min: int,
-    start: Start = None,
+    start: Lattice | Iterable[int] | None = None,
     distinct: bool = False,
     progress: Progress | None = None,
 ) -> Lattice:
-    """A vector that is good for every power of two from `n_min` to n points.
+    """Build one vector that is good for every power of two in a range.
 
-    Each component minimizes the geometric mean, over those levels, of what it adds to e². With
-    `distinct`, no component repeats another on a level that still has an unused one. The other
-    arguments are those of `cbc`.
+    Each component minimizes the geometric mean, over those levels, of what it adds to e².
+
+    Parameters
+    ----------
+    space, start
+        As in `cbc`.
+    n, n_min : int
+        The largest and the smallest level, both powers of two.
+    distinct : bool, optional
+        Repeat no component on a level that still has an unused one.
+    progress : Progress, optional
+        Called with the finished fraction; an exception raised from it cancels the work.
+
+    Returns
+    -------
+    Lattice
+        With `n` points. Reduce its vector modulo any level.
+
+    Notes
+    -----
+    The experiments in Section 5 of the paper run on such a sequence.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> sequence = q.construction.embedded_cbc(q.Korobov(1, [1, 0.25]), n=2**12, n_min=2**6)
+    >>> sequence.n, q.Lattice(sequence.vector, n=2**8).n
+    (4096, 256)
     """
-    korobov, n = searched_space(space), _checks.integer("n", n, 1, MAX_N)
-    n_min = _checks.integer("n_min", n_min, 1, n)
+    korobov, n = searched_space(space), checks.integer("n", n, 1, MAX_N)
+    n_min = checks.integer("n_min", n_min, 1, n)
     for name, value in ("n", n), ("n_min", n_min):
         if not is_power_of_two(value):
-            raise ValueError(
-                f"{name} = {shown(value)} is not a power of two, as the levels of an embedded "
-                f"sequence are: use {shown(2 ** (value.bit_length() - 1))}, or cbc for a single n."
+            raise Refusal(
+                f"= {shown(value)} is not a power of two, as embedded levels are:",
+                f"use {shown(2 ** (value.bit_length() - 1))}",
+                Remedy.SINGLE_N,
+                parameter=name,
             )
     given = _given_components(start, n, korobov.dim)
-    levels = [2**m for m in range(n.bit_length()) if 2**m >= max(n_min, _LOWEST_LEVEL)]
+    levels = powers_of_two(max(n_min, _LOWEST_LEVEL), n)
 
     def best(scorer: Scorer) -> int:
         return embedded_component(scorer, levels, distinct=distinct)
@@ -74,27 +135,8 @@ def embedded_cbc(
     return Lattice(vector, n, origin=_origin(method, korobov, given))
 
 
-def searched_space(space: Space) -> Korobov:
-    """The Korobov space whose error bounds that of the tent or symmetrized rule in `space`."""
-    if isinstance(space, Korobov):
-        return space
-    if not isinstance(space, Space):
-        raise ValueError(
-            f"space = {shown(space)} is not a function space: give one such as "
-            "Korobov(alpha=1, weights=[1, 0.25])."
-        )
-    if not isinstance(space, Sobolev):
-        return Korobov(space.alpha, space.weights)
-    if space.alpha > 1:
-        raise ValueError(
-            f"The Sobolev space with alpha = {space.alpha:g} has no Korobov bound to minimize: "
-            f"search in Korobov(alpha={space.alpha:g}, weights=...) and use the tent rule."
-        )
-    return Korobov(1, [weight / math.pi**2 for weight in space.weights])
-
-
-def _given_components(start: Start, n: int, dim: int) -> list[int]:
-    _checks.integer("the dimension", dim, 1, MAX_DIM)
+def _given_components(start: Lattice | Iterable[int] | None, n: int, dim: int) -> list[int]:
+    checks.integer("the dimension", dim, 1, MAX_DIM)
     if isinstance(start, Lattice):
         if start.n % n:
             raise ValueError(
@@ -104,10 +146,8 @@ def _given_components(start: Start, n: int, dim: int) -> list[int]:
         start = start.vector
     if start is None or (isinstance(start, list | tuple) and not start):
         return []
-    try:
+    with introduced("start is not a generating vector: "):
         given = list(Lattice(start, n).vector)
-    except ValueError as error:
-        raise ValueError(f"start is not a generating vector: {error}") from None
     if len(given) > dim:
         raise ValueError(
             f"start has {len(given)} components, but the space has only {dim} dimensions: "
@@ -125,22 +165,21 @@ def _search(
     progress: Progress | None,
 ) -> list[int]:
     """Extend `given` by `best`, or by `smallest` where all candidates are equally good."""
-    report = progress or (lambda fraction: None)
-    report(0.0)
+    report(progress, 0.0)
     vector = list(given) or [1]
     known, weights = len(vector), product_part(space.weights)
     if known == space.dim or totient(n) <= 2:
-        report(1.0)
+        report(progress, 1.0)
         return vector + [1] * (space.dim - known)
     check_memory(space, n)
     scorer = Scorer(space, n)
     for j in range(known, space.dim):
         for component in vector[len(scorer.vector) :]:
             scorer.append(component)
-            report((j - known) / (space.dim - known))
+            report(progress, (j - known) / (space.dim - known))
         matters = weights[j] and scorer.combination.shares
         vector.append(best(scorer) if matters else smallest(scorer))
-    report(1.0)
+    report(progress, 1.0)
     return vector
 
 

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean
 
-from qmclib.catalog import DESCRIPTIONS, MAX_N, OWN_SEQUENCES, published
+from qmclib._numerics.integers import powers_of_two
 from qmclib.construction.choice import leading_components
 from qmclib.construction.scores import Scorer
 from qmclib.construction.search import embedded_cbc
+from qmclib.data.catalog import DESCRIPTIONS, MAX_N, OWN_SEQUENCES, published
 from qmclib.files import write_lattice
 from qmclib.lattice import Lattice
 from qmclib.rules import PlainRule
@@ -47,7 +48,7 @@ def _heads() -> Iterator[Lattice]:
     """A greedy search is short-sighted, so each of the best second components gets a run."""
     scorer = Scorer(HEAD_SPACE, MAX_N)
     scorer.append(1)
-    levels = [2**m for m in range(N_MIN.bit_length() - 1, MAX_N.bit_length())]
+    levels = powers_of_two(N_MIN, MAX_N)
     for second in leading_components(scorer, levels, _SECOND_COMPONENTS_TRIED):
         inverse = pow(second, -1, MAX_N)  # the same lattice, with its two coordinates swapped
         if second <= min(inverse, MAX_N - inverse):

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qmclib._checks import Floats
 from qmclib._compiled import fourier
-from qmclib._compiled.fourier import Spectrum
-from qmclib._integers import is_power_of_two
+from qmclib._numerics.integers import is_power_of_two
+from qmclib._support.checks import Complexes, Floats
 
 # Space between the real and imaginary parts, so that they do not compete for the same cache sets.
 _GAP = 136
@@ -17,7 +16,7 @@ _GAP = 136
 class LineTransform:
     """For a block with one axis, zero-padded unless its length is a power of two."""
 
-    def __init__(self, shape: tuple[int, ...], roots: Spectrum) -> None:
+    def __init__(self, shape: tuple[int, ...], roots: Complexes) -> None:
         self._shape, self._roots = shape, roots
         self._length = math.prod(shape)
         self._cyclic = is_power_of_two(self._length)
@@ -25,7 +24,7 @@ class LineTransform:
         self.size = self._half + self._cyclic
         self._work = _aligned(self._length if self._cyclic else 2 * self._half + _GAP)
 
-    def forward(self, values: Floats, out: Spectrum, *, periodic: bool) -> None:
+    def forward(self, values: Floats, out: Complexes, *, periodic: bool) -> None:
         """Fill `out` with the spectrum. Where there is padding, `periodic` values come twice."""
         work, length, half = self._work, self._length, self._half
         work[:length] = values
@@ -38,7 +37,7 @@ class LineTransform:
             work[-half:][: 2 * length - half] = values[half - length :]
         fourier.negacyclic_forward(work, half, self._roots, out)
 
-    def inverse(self, spectrum: Spectrum) -> Floats:
+    def inverse(self, spectrum: Complexes) -> Floats:
         """`gain` times the values on the block, in a buffer that the next call overwrites."""
         if self._cyclic:
             fourier.cyclic_inverse(spectrum, self._roots, self._work)
@@ -57,12 +56,12 @@ class BoxTransform:
         self._spectrum_shape = (*shape[:-1], shape[-1] // 2 + 1)
         self.size = math.prod(self._spectrum_shape)
 
-    def forward(self, values: Floats, out: Spectrum, *, periodic: bool) -> None:
+    def forward(self, values: Floats, out: Complexes, *, periodic: bool) -> None:
         from scipy import fft
 
         out[:] = fft.rfftn(values.reshape(self._shape)).ravel()
 
-    def inverse(self, spectrum: Spectrum) -> Floats:
+    def inverse(self, spectrum: Complexes) -> Floats:
         from scipy import fft
 
         return fft.irfftn(spectrum.reshape(self._spectrum_shape), self._shape)

@@ -6,18 +6,22 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from qmclib.digits import raised
+from qmclib._support.digits import decimal, raised
 from qmclib.explorer import state
 
 Value = TypeVar("Value")
 Presets = Mapping[str, Mapping[str, str]]
 
 
-def bound(name: str, value: Any, to_text: Callable[[Any], str] = str) -> dict[str, Any]:
-    """Keyword arguments that make a widget show `value`, and write its changes to the state."""
-    key = f"control-{name}"
+def hold(key: str, value: Any) -> None:
+    """Make the widget with this key show `value`."""
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
+
+
+def bound(name: str, value: Any, to_text: Callable[[Any], str] = str) -> dict[str, Any]:
+    """Keyword arguments that make a widget show `value`, and write its changes to the state."""
+    hold(key := f"control-{name}", value)
 
     def changed() -> None:
         state.update({name: to_text(st.session_state[key])})
@@ -34,10 +38,6 @@ def _number(text: str, low: float, high: float, *, whole: bool) -> float:
         kind = "whole number" if whole else "number"
         raise ValueError(f"Use a {kind} from {low:.12g} to {high:.12g}.")
     return value
-
-
-def decimal(value: float) -> str:
-    return f"{value:.12g}"
 
 
 def read_integer(name: str, low: int, high: int, default: int) -> int:
@@ -65,27 +65,19 @@ def typed_integer(
     return value
 
 
-def power_of_two(
-    name: str, label: str, low: int, high: int, default: int, *, help: str | None = None
-) -> int:
+def power_of_two(name: str, label: str, low: int, high: int, default: int) -> int:
     """A slider over 2^low, ..., 2^high. The URL holds the exponent; the result is the power."""
-    labels = {exponent: _power(exponent) for exponent in range(low, high + 1)}
-    return int(2 ** stops(name, label, labels, default, help=help))
+    labels = {m: str(2**m) if m <= 10 else f"2{raised(m)}" for m in range(low, high + 1)}
+    return int(2 ** stops(name, label, labels, default))
 
 
-def stops(
-    name: str, label: str, labels: Mapping[int, str], default: int, *, help: str | None = None
-) -> int:
+def stops(name: str, label: str, labels: Mapping[int, str], default: int) -> int:
     """A slider over consecutive whole numbers, each shown as its label."""
     value = read_integer(name, min(labels), max(labels), default)
     if len(labels) > 1:
         binding = bound(name, value)
-        st.select_slider(label, list(labels), format_func=labels.__getitem__, help=help, **binding)
+        st.select_slider(label, list(labels), format_func=labels.__getitem__, **binding)
     return value
-
-
-def _power(exponent: int) -> str:
-    return str(2**exponent) if exponent <= 10 else f"2{raised(exponent)}"
 
 
 def real(
@@ -114,39 +106,21 @@ def _option(name: str, options: Mapping[str, str], default: str | None) -> str:
     return state.read(name, parse, default or next(iter(options)))
 
 
-def select(
-    name: str,
-    label: str,
-    options: Mapping[str, str],
-    default: str | None = None,
-    *,
-    help: str | None = None,
-) -> str:
+def select(name: str, label: str, options: Mapping[str, str], default: str | None = None) -> str:
     """A menu. `options` maps the lasting names in URLs to labels, which may change."""
     value = _option(name, options, default)
-    st.selectbox(
-        label, list(options), format_func=options.__getitem__, help=help, **bound(name, value)
-    )
+    st.selectbox(label, list(options), format_func=options.__getitem__, **bound(name, value))
     return value
 
 
-def switch(
-    name: str,
-    label: str,
-    options: Mapping[str, str],
-    default: str | None = None,
-    *,
-    help: str | None = None,
-    show_label: bool = True,
-) -> str:
+def switch(name: str, label: str, options: Mapping[str, str], *, show_label: bool = True) -> str:
     """Like `select`, as a row of buttons."""
-    value = _option(name, options, default)
+    value = _option(name, options, None)
     st.segmented_control(
         label,
         list(options),
         required=True,
         format_func=options.__getitem__,
-        help=help,
         label_visibility="visible" if show_label else "collapsed",
         wrap=True,
         **bound(name, value),
@@ -159,19 +133,7 @@ def view(options: Mapping[str, str]) -> str:
     return switch("view", "View", options, show_label=False)
 
 
-def run_view(views: Mapping[str, tuple[str, Callable[[], None]]]) -> None:
-    """Show the tabs, each a label and a function, and run the chosen one."""
-    views[view({name: label for name, (label, _) in views.items()})][1]()
-
-
-def several(
-    name: str,
-    label: str,
-    options: Mapping[str, str],
-    default: Sequence[str],
-    *,
-    help: str | None = None,
-) -> list[str]:
+def several(name: str, label: str, options: Mapping[str, str], default: Sequence[str]) -> list[str]:
     """Any of the options, in their order; perhaps none."""
 
     def parse(text: str) -> list[str]:
@@ -189,7 +151,6 @@ def several(
         list(options),
         selection_mode="multi",
         format_func=options.__getitem__,
-        help=help,
         wrap=True,
         **bound(name, value, to_text),
     )
@@ -231,15 +192,13 @@ def seed() -> int:
 
 def presets(states: Presets) -> None:
     """Named states. One resets the page, but of the shared values only those that it names."""
-    key = "presets"
     matching = [
         title
         for title, values in states.items()
         if values and all(state.chosen(name) == text for name, text in values.items())
     ]
     current = max(matching, key=lambda title: len(states[title]), default=None)
-    if key not in st.session_state or st.session_state[key] != current:
-        st.session_state[key] = current
+    hold(key := "presets", current)
 
     def changed() -> None:
         title = st.session_state[key] or current

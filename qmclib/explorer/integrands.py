@@ -7,7 +7,7 @@ from qmclib import integrands
 from qmclib.explorer import controls
 from qmclib.explorer.work import compute
 from qmclib.formulas import formula
-from qmclib.integrands.base import Function
+from qmclib.integrands.calls import Function
 
 LABELS = {
     "g": "g, from the paper",
@@ -40,7 +40,7 @@ _OTHERS = {
 
 
 @dataclass(frozen=True)
-class Choice:
+class IntegrandChoice:
     name: str
     dim: int
     w: float = 0.9
@@ -74,7 +74,7 @@ class Choice:
         )
 
 
-def choose(default: Choice, *, typed: bool = True) -> Choice:
+def choose(default: IntegrandChoice, *, typed: bool = True) -> IntegrandChoice:
     labels = {name: label for name, label in LABELS.items() if typed or name != "formula"}
     name = controls.select("integrand", "Integrand", labels, default.name)
     text, w = "", default.w
@@ -88,4 +88,4 @@ def choose(default: Choice, *, typed: bool = True) -> Choice:
     dim = controls.integer("dim", "Dimension s", 1, MAX_DIM, default.dim)
     if name != "formula" and name not in integrands.UNBOUNDED:
         w = controls.real("w", "Decay w", 0, 2, w, 0.05, help="Coordinate j has the weight wʲ.")
-    return Choice(name, dim, w, text)
+    return IntegrandChoice(name, dim, w, text)

@@ -4,15 +4,14 @@ In a URL it is a sequence's name, or `n:g1,g2,...`. A vector too long for that s
 visitor's session, and the URL holds only its fingerprint.
 """
 
-import hashlib
 import re
 import shlex
 from dataclasses import dataclass
 
 import streamlit as st
 
-from qmclib._integers import is_power_of_two
-from qmclib.catalog import DESCRIPTIONS, published
+from qmclib._numerics.integers import is_power_of_two
+from qmclib.data.catalog import DESCRIPTIONS, published
 from qmclib.explorer import controls, messages, state
 from qmclib.files import format_lattice, parse_lattice
 from qmclib.lattice import MAX_N, Lattice
@@ -24,7 +23,7 @@ _MAX_KEPT = 4
 
 
 @dataclass(frozen=True)
-class Choice:
+class LatticeChoice:
     """A lattice at its largest n and dimension; `name` is empty for the visitor's own."""
 
     full: Lattice
@@ -55,7 +54,7 @@ def to_text(lattice: Lattice) -> str:
     """The value of the `lattice` parameter. The visitor's session keeps the vector behind it."""
     text = as_link(lattice)
     if len(text) > state.MAX_VALUE_LENGTH:
-        text = f"file-{hashlib.sha256(text.encode()).hexdigest()[:12]}"
+        text = state.fingerprint(text)
     kept = st.session_state.setdefault("lattices", {})
     kept[text] = kept.pop(text, lattice)
     for old in [key for key in kept if key != state.chosen("lattice")][:-_MAX_KEPT]:
@@ -69,12 +68,12 @@ def adopt(lattice: Lattice) -> None:
     state.update({"lattice": to_text(lattice)})
 
 
-def _parse(text: str) -> Choice:
+def _parse(text: str) -> LatticeChoice:
     if text in DESCRIPTIONS:
-        return Choice(published(text), text)
+        return LatticeChoice(published(text), text)
     if text in st.session_state.get("lattices", {}):
-        return Choice(st.session_state["lattices"][text])
-    if text.startswith("file-"):
+        return LatticeChoice(st.session_state["lattices"][text])
+    if text.startswith(state.LONG):
         raise ValueError(
             "Its vector was too long for a link. Ask the sender for the file, then choose "
             "“Your own vector” and upload it."
@@ -82,21 +81,20 @@ def _parse(text: str) -> Choice:
     if not re.fullmatch(r"[0-9]+:[0-9]+(,[0-9]+)*", text):
         raise ValueError(f"Use one of {', '.join(DESCRIPTIONS)}, or n:vector as in 55:1,34.")
     n, vector = text.split(":")
-    return Choice(Lattice(map(int, vector.split(",")), int(n)))
+    return LatticeChoice(Lattice(map(int, vector.split(",")), int(n)))
 
 
-def current(default: str = "cbc-a2") -> Choice:
+def current(default: str = "cbc-a2") -> LatticeChoice:
     """The visitor's lattice, without a control."""
     return state.read("lattice", _parse, default)
 
 
-def choose(dim: int = 1, default: str = "cbc-a2") -> Choice:
+def choose(dim: int = 1, default: str = "cbc-a2") -> LatticeChoice:
     """The control. A lattice of fewer than `dim` dimensions gives way, and a note says so."""
     choice = current(default)
     if not choice.name:
         st.session_state["own lattice"] = choice.full
-    if st.session_state.get("lattice-source") != (choice.name or _OWN):
-        st.session_state["lattice-source"] = choice.name or _OWN
+    controls.hold("lattice-source", choice.name or _OWN)
     st.selectbox(
         "Lattice",
         [*DESCRIPTIONS, _OWN],
@@ -110,7 +108,7 @@ def choose(dim: int = 1, default: str = "cbc-a2") -> Choice:
     return _with_dimensions(choice, dim)
 
 
-def level(choice: Choice, default: int, high: int = 32) -> int:
+def level(choice: LatticeChoice, default: int, high: int = 32) -> int:
     """The n to use: a slider up to 2^high for a sequence, or the n of the visitor's own vector."""
     n = choice.full.n
     if not is_power_of_two(n) or (not choice.name and n <= 2**high):
@@ -118,7 +116,7 @@ def level(choice: Choice, default: int, high: int = 32) -> int:
     return controls.power_of_two("m", "Points n", 1, min(n.bit_length() - 1, high), default)
 
 
-def _with_dimensions(choice: Choice, dim: int) -> Choice:
+def _with_dimensions(choice: LatticeChoice, dim: int) -> LatticeChoice:
     """`choice`, or a published sequence in its place if it has fewer than `dim` dimensions."""
     if choice.full.dim >= dim:
         return choice
@@ -127,7 +125,7 @@ def _with_dimensions(choice: Choice, dim: int) -> Choice:
         f"This figure needs {dim} dimensions and {choice.name or 'your vector'} has "
         f"{choice.full.dim}, so {name} stands in."
     )
-    return Choice(published(name), name)
+    return LatticeChoice(published(name), name)
 
 
 def _source_changed() -> None:
@@ -158,7 +156,7 @@ def _editor(lattice: Lattice) -> None:
     )
     if session["lattice problem"]:
         messages.problem(f"The figure keeps the last good vector. {session['lattice problem']}")
-    too_long = (state.chosen("lattice") or "").startswith("file-")
+    too_long = (state.chosen("lattice") or "").startswith(state.LONG)
     if too_long:
         messages.note("This vector is too long for a link. To share the figure, send its file too.")
     with st.container(horizontal=True, gap="small"):
@@ -183,7 +181,7 @@ def _load(data: bytes | str, name: str, n: int | None) -> Lattice | None:
     try:
         lattice = parse_lattice(data, name=name, n=n)
     except ValueError as error:
-        st.session_state["lattice problem"] = str(error)
+        st.session_state["lattice problem"] = messages.worded(error)
         state.update({})
         return None
     st.session_state["lattice problem"] = st.session_state["lattice file"] = None

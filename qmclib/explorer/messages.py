@@ -6,6 +6,31 @@ from contextlib import contextmanager
 
 import streamlit as st
 
+from qmclib._support.errors import Remedy, as_refusal
+
+_NAMES = {"alpha": "α", "dim": "The dimension s", "max_n": "n"}
+# Where no control does what a remedy says, it is left out.
+REMEDIES: dict[str, str] = {
+    Remedy.GIVE_N: "fill in “Points n”",
+    Remedy.LEAVE_OUT_N: "",
+    Remedy.SHIFT_RULE: "shift the rule at random",
+    Remedy.NO_SHIFTS: "",
+    Remedy.TENT_RULE: "use the tent rule",
+    Remedy.LINEAR_ORDER: "",
+    Remedy.BUILD_VECTOR: "build one on the page “Construct a vector”",
+    Remedy.SINGLE_N: "build a vector for a single n",
+    Remedy.SEARCH_IN_KOROBOV: "search in the Korobov space, and use the tent rule",
+    Remedy.MORE_SECONDS: "",
+    Remedy.KOROBOV_BOUND: "",
+    Remedy.EXACT_ERROR: "",
+}
+
+
+def worded(error: ValueError) -> str:
+    """The message of an error, in the terms of the pages."""
+    refusal = as_refusal(error)
+    return refusal.sentence(_NAMES, REMEDIES) + refusal.pointer()
+
 
 class DeadEnd(ValueError):
     """A refusal, with the command that would do the work outside the browser."""
@@ -36,6 +61,6 @@ def in_place() -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        problem(str(error))
+        problem(worded(error))
         if isinstance(error, DeadEnd) and error.command:
             st.code(error.command, language="bash", wrap_lines=True)

@@ -1,14 +1,14 @@
 """The frame of every page: navigation, title, columns and links."""
 
 import runpy
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from pathlib import Path
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from qmclib.explorer import compiling, messages, state
+from qmclib.explorer import compiling, controls, messages, state
 from qmclib.explorer.launcher import app_folder
 
 TITLES = {
@@ -57,14 +57,16 @@ def run_app(groups: Mapping[str, Sequence[str]]) -> None:
             messages.note(text)
 
 
-def start(title: str, sentence: str) -> None:
-    """The first call of every page."""
+def start(title: str, sentence: str, **views: tuple[str, Callable[[], None]]) -> None:
+    """The first call of every page. Each view is a tab's label and what draws it."""
     if not _inside_app.get():
         # A deep link to a cold server runs the page without app.py, which then runs it again.
         runpy.run_path(str(app_folder() / "app.py"))
         st.stop()
     st.title(title, anchor=False)
     st.markdown(sentence)
+    if views:
+        views[controls.view({name: label for name, (label, _) in views.items()})][1]()
 
 
 def columns() -> tuple[DeltaGenerator, DeltaGenerator]:

@@ -2,12 +2,16 @@
 
 import streamlit as st
 
+from qmclib._support.digits import decimal
 from qmclib.explorer import controls, state
 from qmclib.spaces import Korobov
 
 # A slider with even steps could not be set to 3/2 or 2 by hand, where the answers change.
 _ALPHAS = (0.51, 0.6, 0.75, 0.9, 1, 1.1, 1.25, 1.4, 1.5, 1.6, 1.75, 2,
            2.25, 2.5, 2.75, 3, 3.5, 4, 4.5, 5, 5.5, 6, 7, 8)  # fmt: skip
+
+
+WEIGHTS = "j^-2"
 
 
 def parse_alpha(text: str) -> float:
@@ -17,24 +21,24 @@ def parse_alpha(text: str) -> float:
         raise ValueError("Use a number above 0.5 and at most 8.") from None
 
 
-def alpha(default: float = 2) -> float:
+def alpha() -> float:
     """The smoothness α; an int where it is whole. A link may hold any α, not only the slider's."""
-    value = state.read("alpha", parse_alpha, controls.decimal(default))
+    value = state.read("alpha", parse_alpha, "2")
     st.select_slider(
         "Smoothness α",
         sorted(set(map(float, (*_ALPHAS, value)))),
-        format_func=controls.decimal,
+        format_func=decimal,
         help="The functions of a space have coefficients that fall faster than k^−α.",
-        **controls.bound("alpha", value, controls.decimal),
+        **controls.bound("alpha", value, decimal),
     )
     return int(value) if value == int(value) else value
 
 
-def weights_text(default: str = "j^-2") -> str:
+def weights_text() -> str:
     return controls.text(
         "weights",
         "Weights γⱼ",
-        default,
+        WEIGHTS,
         help="How much coordinate j matters: a constant (`1`), a formula in j (`j^-2`, `0.9^j`) "
         "or a list (`1, 0.5, 0.1`).",
     )

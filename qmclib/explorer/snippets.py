@@ -1,8 +1,8 @@
 """Pieces of the Python that reproduces a figure."""
 
-from qmclib.pod_weights import PODWeights
 from qmclib.rules import LATTICE_RULES
 from qmclib.spaces import Space
+from qmclib.weights import PODWeights
 
 IMPORTS = "import numpy as np\nimport qmclib as q\n"
 

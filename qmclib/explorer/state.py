@@ -1,18 +1,21 @@
 """A visitor's choices, as text, kept equal to the URL."""
 
+import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
 import streamlit as st
 
-from qmclib._checks import shown
+from qmclib._support.checks import shown
+from qmclib.explorer.messages import worded
 
 Value = TypeVar("Value")
 
 # These follow the visitor from page to page.
 SHARED = frozenset({"alpha", "weights", "order_weights", "lattice", "function"})
 MAX_VALUE_LENGTH = 2000
+LONG = "file-"
 _MAX_VALUES = 60
 
 
@@ -54,7 +57,9 @@ def read(name: str, parse: Callable[[str], Value], default: str) -> Value:
             return parse(text)
         except ValueError as error:
             if name in visit.from_link:
-                visit.ignored[name] = f"Ignored {name} = {shown(text)} in this link. {error}"
+                visit.ignored[name] = (
+                    f"Ignored {name} = {shown(text)} in this link. {worded(error)}"
+                )
             # A shared value that does not suit this page may still suit the next.
             if name in visit.from_link or name not in SHARED:
                 del visit.chosen[name]
@@ -98,3 +103,8 @@ def publish() -> None:
     visit.published = visit.chosen | visit.defaults
     if st.query_params.to_dict() != visit.published:
         st.query_params.from_dict(visit.published)
+
+
+def fingerprint(data: str | bytes) -> str:
+    """What stands in a link for data that is too long for it, and stays in the session."""
+    return LONG + hashlib.sha256(data.encode() if isinstance(data, str) else data).hexdigest()[:12]

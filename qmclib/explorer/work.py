@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from qmclib._threads import Progress
-from qmclib.digits import duration
+from qmclib._support.digits import duration
+from qmclib._support.threads import Progress
 from qmclib.explorer import state
 from qmclib.explorer.cache import STORE, key_of
 from qmclib.explorer.messages import DeadEnd

@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from qmclib._checks import shown
+from qmclib._support.checks import shown
 from qmclib.files.text import Line
 
 _DECIMAL = re.compile(r"[-+]?\d{1,40}(?:[.,]\d{0,40})?(?:[eE][-+]?\d{1,3})?", re.ASCII)

@@ -1,13 +1,17 @@
 """Reading a generating vector, and refusing a file that does not agree with itself."""
 
+from __future__ import annotations
+
 import re
+from os import PathLike
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qmclib import _checks
-from qmclib._checks import shown
+from qmclib._support import checks
+from qmclib._support.checks import shown
+from qmclib._support.errors import Refusal, Remedy
 from qmclib.files import text
 from qmclib.files.layouts import Claim, Reading, read_layout
 from qmclib.files.npy import npy_array
@@ -20,11 +24,39 @@ _KUO_NAME = re.compile(r"lattice-\d+-(?:(\d{1,10})-)?(\d{1,10})\.(\d{1,6})(?:\.[
 _LAYOUT_COMMENT = re.compile(r"lattice$|coordinates of (?:the )?generating vector", re.I)
 
 
-def read_lattice(path: text.FilePath, n: int | None = None) -> Lattice:
-    """Read a generating vector in an LDData, LatNet Builder, Kuo, spreadsheet or .npy layout.
+def read_lattice(path: str | PathLike[str], n: int | None = None) -> Lattice:
+    """Read a generating vector from a file.
 
-    Give `n` if the file does not state it; if both do, they must agree. A file that is wrong or
-    ambiguous raises a ValueError with the line and the cause. The size limit is 2 MB.
+    Parameters
+    ----------
+    path : str or path-like
+        Up to 2 MB, in an LDData, LatNet Builder, Kuo, spreadsheet or .npy layout.
+        docs/files-and-formulas.md lists them.
+    n : int, optional
+        The number of points, if the file does not state it. If both do, they must agree.
+
+    Returns
+    -------
+    Lattice
+        With the file's comments as its `origin`.
+
+    Raises
+    ------
+    ValueError
+        For a file that is wrong or ambiguous, with the line and the cause.
+
+    Notes
+    -----
+    Not in the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = (path := pathlib.Path(folder, "z.txt")).write_text("1, 275, 167")
+    ...     q.read_lattice(path, n=1024)
+    Lattice([1, 275, 167], n=1024)
     """
     data = text.read_bytes(path, MAX_LATTICE_BYTES)
     return parse_lattice(data, name=text.checked_path(path).name, n=n)
@@ -38,7 +70,7 @@ def parse_lattice(data: bytes | str, *, name: str = "", n: int | None = None) ->
     """
     reading = Reading()
     if n is not None:
-        reading.n.append(Claim(_checks.integer("n", n, 1, MAX_N), ""))
+        reading.n.append(Claim(checks.integer("n", n, 1, MAX_N), ""))
     origin = f"Read from {text.printable(name)}" if name else ""
     if kuo := _KUO_NAME.search(name):
         reading.n.append(Claim(int(kuo[2]), "the file name"))
@@ -91,8 +123,10 @@ def _check_count(reading: Reading) -> None:
 
 def _agreed_n(reading: Reading) -> int:
     if not reading.n:
-        raise ValueError(
-            "the number of points n is stated nowhere. Give n, or add a line such as n = 1024."
+        raise Refusal(
+            "the number of points n is stated nowhere.",
+            Remedy.GIVE_N,
+            "add a line such as n = 1024",
         )
     first, *others = reading.n
     for claim in reading.n:
@@ -103,7 +137,9 @@ def _agreed_n(reading: Reading) -> int:
             conflict = f"{claim.place} says n = {claim.value}, but"
             if first.place:
                 raise ValueError(f"{conflict} {first.place} says {first.value}. Correct one.")
-            raise ValueError(f"{conflict} n = {first.value} was given. Leave n out, or match it.")
+            raise Refusal(
+                f"{conflict} n = {first.value} was given.", Remedy.LEAVE_OUT_N, "match it"
+            )
     return first.value
 
 

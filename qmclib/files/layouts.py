@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from qmclib._checks import shown
+from qmclib._support.checks import shown
 from qmclib.files.components import in_sequence, in_table, whole_number
 from qmclib.files.headings import VECTOR_WORDS, under_heading
 from qmclib.files.text import Line, refuse_empty_cells

@@ -1,11 +1,14 @@
 """Reading a point set, with or without weights."""
 
+from __future__ import annotations
+
 import math
 import re
+from os import PathLike
 
 import numpy as np
 
-from qmclib._checks import Floats, shown
+from qmclib._support.checks import Floats, shown
 from qmclib.files import text
 from qmclib.files.npy import npy_array
 from qmclib.files.text import Line
@@ -21,10 +24,37 @@ _WORDS = re.compile(r"\D+")
 _INDEX = re.compile(r"|[#ikn]|id|idx|index|row|no\.?|point|node|unnamed: 0", re.IGNORECASE)
 
 
-def read_points(path: text.FilePath) -> CustomRule:
-    """Read points in the unit cube, one a row, from CSV or a two-dimensional .npy array.
+def read_points(path: str | PathLike[str]) -> CustomRule:
+    """Read points in the unit cube from a file.
 
-    A column headed "weight" gives the weights, which are otherwise equal. The size limit is 32 MB.
+    Parameters
+    ----------
+    path : str or path-like
+        Up to 32 MB of CSV or a .npy array, one point a row. A column headed "weight" gives the
+        weights, which are otherwise equal.
+
+    Returns
+    -------
+    CustomRule
+        The points and their weights.
+
+    Raises
+    ------
+    ValueError
+        For a file that is wrong or ambiguous, with the line and the cause.
+
+    Notes
+    -----
+    Not in the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = (path := pathlib.Path(folder, "p.csv")).write_text("0.25, 0.5")
+    ...     q.read_points(path)
+    CustomRule(1 nodes in 2 dimensions)
     """
     data = text.read_bytes(path, MAX_POINTS_BYTES)
     return parse_points(data, name=text.checked_path(path).name)

@@ -2,16 +2,15 @@
 
 import codecs
 import csv
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from qmclib._checks import shown
-
-FilePath = str | os.PathLike[str]
+from qmclib._support.checks import shown
+from qmclib._support.errors import as_refusal, within
 
 MEGABYTE = 2**20
 _MAX_LINE_LENGTH = MEGABYTE
@@ -74,13 +73,13 @@ class Line(NamedTuple):
         return not _NUMERIC.fullmatch(first.split()[0]) and bool(re.search("[A-Za-z]{4}", first))
 
 
-def checked_path(path: FilePath) -> Path:
-    if not isinstance(path, str | os.PathLike):
+def checked_path(path: str | PathLike[str]) -> Path:
+    if not isinstance(path, str | PathLike):
         raise ValueError(f"path must name a file, such as 'vector.txt', not {shown(path)}.")
     return Path(path).expanduser()
 
 
-def read_bytes(path: FilePath, limit: int) -> bytes:
+def read_bytes(path: str | PathLike[str], limit: int) -> bytes:
     """The file, or just enough of it to show that it is past the limit."""
     with checked_path(path).open("rb") as file:
         return file.read(limit + 1)
@@ -101,11 +100,13 @@ def naming(name: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        reason = str(error)
+        inner = as_refusal(error)
         if name:
-            joint = ", " if reason.startswith("line ") else ": "
-            raise ValueError(f"{printable(name)[-80:]}{joint}{reason}") from None
-        raise ValueError(re.sub(r"^[a-z](?=[a-z])", lambda m: m[0].upper(), reason)) from None
+            joint = ", " if inner.reason.startswith("line ") else ": "
+            raise within(f"{printable(name)[-80:]}{joint}", inner) from None
+        if not (inner.context or inner.parameter):
+            inner.reason = re.sub(r"^[a-z](?=[a-z])", lambda m: m[0].upper(), inner.reason)
+        raise within("", inner) from None
 
 
 def printable(text: str) -> str:

@@ -1,20 +1,50 @@
 """Writing lattices and point sets, so that a file is either whole or untouched."""
 
+from __future__ import annotations
+
 import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from os import PathLike
 
-from qmclib._checks import Floats, shown
-from qmclib.files.text import FilePath, checked_path, printable
+from qmclib._support.checks import Floats, shown
+from qmclib.files.text import checked_path, printable
 from qmclib.lattice import Lattice, checked_lattice
 
 
-def write_lattice(lattice: Lattice, path: FilePath, *, comment: str | None = None) -> None:
-    """Write the LDData layout, with the lattice's `origin` and the `comment` as comment lines.
+def write_lattice(
+    lattice: Lattice, path: str | PathLike[str], *, comment: str | None = None
+) -> None:
+    """Write a generating vector in the LDData layout, which QMCPy reads too.
 
-    If writing fails, an earlier file at `path` stays as it was.
+    Parameters
+    ----------
+    lattice : Lattice
+        Its `origin` becomes a comment line.
+    path : str or path-like
+        If writing fails, an earlier file there stays as it was.
+    comment : str, optional
+        More comment lines.
+
+    Returns
+    -------
+    None
+        The file is whole when this returns.
+
+    Notes
+    -----
+    Not in the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     q.write_lattice(q.Lattice.fibonacci(10), path := pathlib.Path(folder, "z.txt"))
+    ...     q.read_lattice(path).origin
+    'Fibonacci lattice'
     """
     write_whole(path, [format_lattice(lattice, comment)])
 
@@ -44,7 +74,7 @@ def points_csv(blocks: Iterable[tuple[Floats, Floats]], dim: int) -> Iterator[st
         yield "".join(f"{','.join(map(repr, point))},{weight!r}\n" for point, weight in rows)
 
 
-def write_whole(path: FilePath, chunks: Iterable[str]) -> None:
+def write_whole(path: str | PathLike[str], chunks: Iterable[str]) -> None:
     """Write the chunks beside `path`, then move them into its place in one step."""
     target = checked_path(path)
     if target.exists() and not target.is_file():  # A device or a pipe must not be replaced.

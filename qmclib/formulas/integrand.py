@@ -1,12 +1,14 @@
 """A typed formula as an integrand."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qmclib import _checks
+from qmclib._support import checks
 from qmclib.formulas import evaluation
 from qmclib.formulas.expansion import expand
 from qmclib.formulas.latex import latex
@@ -17,17 +19,39 @@ from qmclib.lattice import MAX_DIM
 
 @dataclass(frozen=True)
 class Formula:
-    """A function from (m, dim) points to m values, read from ``text``. See ``formula``."""
+    """A function read from text, as `formula` returns it. Call it on points (m, dim).
+
+    It is immutable, hashable and picklable. Where it has no finite value it gives NaN or infinity,
+    without a warning.
+
+    Parameters
+    ----------
+    text : str
+        As typed.
+    dim : int
+        The number of variables.
+
+    Notes
+    -----
+    Not in the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> f = q.Formula("x^2 / 2", dim=1)
+    >>> f([[0.5]]), f.operations
+    (array([0.125]), 2)
+    """
 
     text: str
     dim: int
     _parsed: Node = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "dim", _checks.integer("dim", self.dim, 1, MAX_DIM))
+        object.__setattr__(self, "dim", checks.integer("dim", self.dim, 1, MAX_DIM))
         object.__setattr__(self, "_parsed", parse(self.text, self.dim))
 
-    def __call__(self, points: ArrayLike) -> _checks.Floats:
+    def __call__(self, points: ArrayLike) -> np.ndarray:
         """The values; NaN or infinity, without a warning, where there is no finite one."""
         array = np.asarray(points, dtype=np.float64)
         if array.ndim != 2 or array.shape[1] != self.dim:
@@ -37,7 +61,7 @@ class Formula:
             )
         return evaluation.at_points(self._parsed, array)
 
-    def __reduce__(self) -> tuple[type["Formula"], tuple[str, int]]:
+    def __reduce__(self) -> tuple[type[Formula], tuple[str, int]]:
         return Formula, (self.text, self.dim)
 
     @property
@@ -57,17 +81,39 @@ class Formula:
 
     @cached_property
     def tree(self) -> Node:
-        """The nodes of ``qmclib.formulas.tree``, with sums and products written out."""
+        """The nodes of `qmclib.formulas.tree`, with sums written out; at most 200,000 of them."""
         return expand(self._parsed, self.dim)
 
 
 def formula(text: str, dim: int) -> Formula:
-    """Read a function of ``x``, or of ``x1`` to ``x<dim>``, without running the text as code.
+    """Read a function from text, without running the text as code.
 
-    Inside ``sum(...)`` and ``prod(...)``, ``j`` and ``x_j`` run over the coordinates. Text that is
-    unknown or ambiguous raises a ``FormulaError`` that points at the place.
+    Parameters
+    ----------
+    text : str
+        A function of `x`, or of `x1` to `x<dim>`. Inside `sum(...)` and `prod(...)`, `j` and `x_j`
+        run over the coordinates. docs/files-and-formulas.md has the grammar.
+    dim : int
+        The number of variables.
 
-    >>> formula("2x₁ + prod(j * x_j)", dim=2)([[0.5, 0.25]])
+    Returns
+    -------
+    Formula
+        A function from points (m, dim) to values (m,).
+
+    Raises
+    ------
+    FormulaError
+        For text that is unknown, or could be read in two ways.
+
+    Notes
+    -----
+    Not in the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> q.formula("2x₁ + prod(j * x_j)", dim=2)([[0.5, 0.25]])
     array([1.25])
     """
     return Formula(text, dim)

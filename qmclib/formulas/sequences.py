@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from qmclib import _checks
-from qmclib._precise import precise_context
+from qmclib._numerics.precise import precise_context
+from qmclib._support import checks
 from qmclib.formulas import evaluation, tree
 from qmclib.formulas.errors import FormulaError
 from qmclib.formulas.functions import DERIVED
@@ -30,8 +30,8 @@ def sequence(text: str, count: int, index: str = "j") -> tuple[float | int, ...]
     >>> sequence("1/j²", 2)
     (1.0, 0.25)
     """
-    _checks.choice("index", index, ("j", "k"))
-    count = _checks.integer("count", count, 1, MAX_DIM)
+    checks.choice("index", index, ("j", "k"))
+    count = checks.integer("count", count, 1, MAX_DIM)
     node = parse(text, count, index=index)
     floats = evaluation.at_indices(node, count)
     values: list[float | int] = floats.tolist()

@@ -1,30 +1,51 @@
 """What the built-in integrands share."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qmclib import _checks
-from qmclib._checks import Floats
+from qmclib._support import checks
+from qmclib._support.checks import Floats
 from qmclib.lattice import MAX_DIM
-
-# Any function from points (m, dim) to values (m,).
-Function = Callable[[Floats], ArrayLike]
 
 
 @dataclass(frozen=True, repr=False)
 class Integrand(ABC):
-    """A function on the unit cube whose integral, `exact`, is known."""
+    """A built-in function on the unit cube, whose integral is known.
+
+    Get one from `qmclib.integrands`, and call it on points (m, dim).
+
+    Attributes
+    ----------
+    name : str
+        The call that made it.
+    dim : int
+        The number of variables.
+    exact : float
+        The integral.
+
+    Notes
+    -----
+    `integrands.g` and `integrands.h` are those of Section 5 of the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> f = q.integrands.g(dim=1, w=2.1)
+    >>> isinstance(f, q.Integrand), f.exact, f([[1.0]]).round(12)
+    (True, 1.0, array([2.1]))
+    """
 
     name: str
     dim: int
     exact: float
 
-    def __call__(self, x: ArrayLike) -> Floats:
-        return self._evaluate(_checks.points("x", x, self.dim))
+    def __call__(self, x: ArrayLike) -> np.ndarray:
+        return self._evaluate(checks.points("x", x, self.dim))
 
     @abstractmethod
     def _evaluate(self, x: Floats) -> Floats: ...
@@ -34,7 +55,7 @@ class Integrand(ABC):
 
 
 def checked_dim(dim: int) -> int:
-    return _checks.integer("dim", dim, 1, MAX_DIM)
+    return checks.integer("dim", dim, 1, MAX_DIM)
 
 
 def coordinate_weights(dim: int, w: float) -> Floats:

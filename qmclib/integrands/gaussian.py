@@ -1,13 +1,15 @@
 """Expectations over normal variables, moved to the cube. They are not finite on its boundary."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from qmclib import _checks
-from qmclib._checks import Floats
-from qmclib._precise import precise_context
+from qmclib._numerics.precise import precise_context
+from qmclib._support import checks
+from qmclib._support.checks import Floats
 from qmclib.integrands.base import Integrand, checked_dim
 
 _SPOT = _STRIKE = 100
@@ -25,8 +27,29 @@ class _Keister(Integrand):
 
 
 def keister(dim: int) -> Integrand:
-    """Keister's integral of cos|t| exp(−|t|²) over all of space."""
-    dim, mp = _checks.integer("dim", dim, 1, 1000), precise_context()
+    """Keister's integral of cos|t| exp(−|t|²) over all of space, moved to the cube.
+
+    Parameters
+    ----------
+    dim : int
+        The number of variables, up to 1,000.
+
+    Returns
+    -------
+    Integrand
+        Not finite on the boundary, so use a shifted rule or `estimate`.
+
+    Notes
+    -----
+    Not in the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> round(q.integrands.keister(1).exact, 6)  # √π exp(-1/4)
+    1.380388
+    """
+    dim, mp = checks.integer("dim", dim, 1, 1000), precise_context()
     height = mp.pi ** (mp.mpf(dim) / 2)
     exact = height * mp.hyp1f1(mp.mpf(dim) / 2, 0.5, -0.25)
     return _Keister(f"keister(dim={dim})", dim, float(exact), float(height))
@@ -46,9 +69,29 @@ class _AsianOption(Integrand):
 
 
 def asian_option(dim: int) -> Integrand:
-    """A one-year call on the geometric mean of `dim` equally spaced prices.
+    """A one-year call on the geometric mean of equally spaced prices.
 
-    Spot and strike are 100, the rate is 5% and the volatility 20%; the path is built step by step.
+    Spot and strike are 100, the rate is 5% and the volatility 20%. The path is built step by step.
+
+    Parameters
+    ----------
+    dim : int
+        The number of prices.
+
+    Returns
+    -------
+    Integrand
+        Not finite on the boundary, so use a shifted rule or `estimate`.
+
+    Notes
+    -----
+    Not in the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> round(q.integrands.asian_option(1).exact, 4)  # the Black–Scholes price
+    10.4506
     """
     dim, mp = checked_dim(dim), precise_context()
     rate, volatility = mp.mpf(_RATE), mp.mpf(_VOLATILITY)

@@ -1,5 +1,7 @@
 """Genz's six families of test functions, with their integrals."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qmclib import _checks
-from qmclib._checks import Floats
-from qmclib._precise import precise_context
+from qmclib._numerics.precise import precise_context
+from qmclib._support import checks
+from qmclib._support.checks import Floats
 from qmclib.integrands.base import Integrand, checked_dim, coordinate_weights
 
 
@@ -94,14 +96,39 @@ class _Genz(Integrand):
 def genz(
     family: str, dim: int, w: float = 0.9, *, a: ArrayLike | None = None, u: ArrayLike | None = None
 ) -> Integrand:
-    """A member of one of Genz's families, with difficulties `a` and centre `u`.
+    """A member of one of Genz's six families of test functions.
 
-    The families are "oscillatory", "product-peak" (scaled to height 1), "corner-peak", "gaussian",
-    "continuous" and "discontinuous". By default a_j is w^j times a constant of the family, and u_j
-    is 1/4 + {jφ}/2 for the golden ratio φ.
+    Parameters
+    ----------
+    family : str
+        "oscillatory", "product-peak" (scaled to height 1), "corner-peak", "gaussian", "continuous"
+        or "discontinuous".
+    dim : int
+        The number of variables.
+    w : float, optional
+        Without `a`, the difficulty a_j is w^j times a constant of the family.
+    a : array_like, shape (dim,), optional
+        The difficulties, from 0 to 10^6.
+    u : array_like, shape (dim,), optional
+        The centre, in the unit cube; by default u_j = 1/4 + {jφ}/2 for the golden ratio φ.
+
+    Returns
+    -------
+    Integrand
+        With its exact integral.
+
+    Notes
+    -----
+    Not in the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> q.integrands.genz("corner-peak", dim=1, a=[1]).exact  # of (1 + x)^-2
+    0.5
     """
-    chosen = FAMILIES[_checks.choice("family", family, FAMILIES)]
-    dim, w = checked_dim(dim), _checks.real("w", w, 0)
+    chosen = FAMILIES[checks.choice("family", family, FAMILIES)]
+    dim, w = checked_dim(dim), checks.real("w", w, 0)
     name = f"genz({family!r}, dim={dim}, {f'w={w}' if a is None and u is None else '...'})"
     if a is None:
         a = chosen.difficulty * coordinate_weights(dim, w)
@@ -114,7 +141,7 @@ def genz(
 
 
 def _per_coordinate(name: str, values: ArrayLike, dim: int, high: float) -> tuple[float, ...]:
-    array = _checks.finite_array(name, values)
+    array = checks.finite_array(name, values)
     if array.shape != (dim,):
         raise ValueError(f"{name} has shape {array.shape}: give one number for each of {dim} axes.")
-    return tuple(_checks.real(f"{name}[{j}]", value, 0, high) for j, value in enumerate(array))
+    return tuple(checks.real(f"{name}[{j}]", value, 0, high) for j, value in enumerate(array))

@@ -5,6 +5,8 @@ functions that are not orthogonal, and their eigenpairs come from the singular v
 functions. That resolves eigenvalues far below 1e-16, which the kernel matrix itself cannot.
 """
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,8 +15,9 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike, NDArray
 
-from qmclib import _checks
-from qmclib._checks import Floats
+from qmclib._numerics.quadrature import gauss_rule
+from qmclib._support import checks
+from qmclib._support.checks import Floats
 from qmclib.kernels.features import features, product, product_weights
 from qmclib.spaces import Cosine, Korobov, Space
 
@@ -25,26 +28,67 @@ _ROUNDING = 1e-9  # relative, in a computed eigenvalue
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """The largest eigenvalues after that of the constant function, which is always 1.
+    """What `spectrum` returns. The constant function, whose eigenvalue is 1, is left out.
 
-    `functions[i]` is the eigenfunction of `values[i]` at the given x, with ∫ φ² = 1. `uncertainty`
-    estimates the error of each value; it is zero where there is a closed form.
+    Attributes
+    ----------
+    values : ndarray, shape (count,)
+        The eigenvalues, largest first.
+    uncertainty : ndarray, shape (count,)
+        An estimate of their errors; zero where there is a closed form.
+    functions : ndarray, shape (count, len(x))
+        The eigenfunctions at x, one a row, with ∫ φ² = 1.
+
+    Notes
+    -----
+    The eigenpairs that follow Lemma 1 of the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> found = q.kernels.spectrum(q.Cosine(1, [1]), x=[0, 1], count=1)
+    >>> found.values, found.functions.round(4)
+    (array([1.]), array([[ 1.4142, -1.4142]]))
     """
 
-    values: Floats
-    uncertainty: Floats
-    functions: Floats
+    values: np.ndarray
+    uncertainty: np.ndarray
+    functions: np.ndarray
 
 
 def spectrum(space: Space, x: ArrayLike = (), *, count: int = 8) -> Spectrum:
-    """The first `count` eigenpairs (at most 16) of a space of one coordinate.
+    """The largest eigenvalues of a kernel, and their eigenfunctions.
 
-    >>> spectrum(Cosine(1, [1]), count=2).values.tolist()
-    [1.0, 0.25]
+    Parameters
+    ----------
+    space : Space
+        Of one coordinate.
+    x : array_like, optional
+        Where in [0, 1] to evaluate the eigenfunctions.
+    count : int, optional
+        How many eigenpairs, up to 16.
+
+    Returns
+    -------
+    Spectrum
+        Exact for `Korobov` and `Cosine`. For the other two, values are good to four digits or more,
+        however small. Their functions are meant for plots: near α = 1/2, those of high rank can be
+        off by 0.01.
+
+    Notes
+    -----
+    After Lemma 1 the paper gives those of `Sobolev` at α = 1. They are γ(πk)^-2, with the weight.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> import math
+    >>> q.kernels.spectrum(q.Sobolev(1, [math.pi**2]), count=4).values.round(4)
+    array([1.    , 0.25  , 0.1111, 0.0625])
     """
     (weight,) = product_weights(space, max_dim=1)
-    count = _checks.integer("count", count, 1, MAX_COUNT)
-    places = _checks.points("x", _checks.finite_array("x", x).reshape(-1, 1))[:, 0]
+    count = checks.integer("count", count, 1, MAX_COUNT)
+    places = checks.points("x", checks.finite_array("x", x).reshape(-1, 1))[:, 0]
     if isinstance(space, Korobov | Cosine):
         index = np.arange(count)
         frequencies = index // 2 + 1 if isinstance(space, Korobov) else index + 1
@@ -67,20 +111,20 @@ def spectrum(space: Space, x: ArrayLike = (), *, count: int = 8) -> Spectrum:
 @lru_cache(maxsize=64)  # at most 50 kB each
 def _solved(space: Space, waves: int) -> tuple[Floats, NDArray[np.bool_], Floats]:
     """Eigenvalues, parities, and the eigenfunctions' Legendre coefficients on [0, 1/2]."""
-    nodes, weights, to_legendre = _gauss_rule(int(1.6 * waves) + 40)
+    nodes, weights, to_legendre = gauss_rule(int(1.6 * waves) + 40)
 
     def variances(period: int) -> Floats:
         return np.power(np.arange(1.0, period * waves + 1), -2 * space.alpha)
 
-    columns, is_even = features(space, (nodes + 1) / 4, variances)
-    roots = np.sqrt(weights / 2)  # each node also stands for its mirror image
+    columns, is_even = features(space, nodes / 2, variances)
+    roots = np.sqrt(weights)  # each node also stands for its mirror image
     sweeps = math.ceil(12 / space.alpha) + 2
     parts = [_leading(roots * columns.T[side], sweeps) for side in (is_even, ~is_even)]
     values = np.concatenate([singular**2 for singular, _ in parts])
     order = np.argsort(-values, kind="stable")[:MAX_COUNT]
     functions = np.vstack([vectors for _, vectors in parts])[order] / roots
     functions *= np.where(functions[:, :1] < 0, -1, 1)  # positive beside x = 0
-    return values[order], order < _SUBSPACE, product(functions, to_legendre.T)
+    return values[order], order < _SUBSPACE, product(functions, to_legendre)
 
 
 def _leading(rows: Floats, sweeps: int) -> tuple[Floats, Floats]:
@@ -94,13 +138,3 @@ def _leading(rows: Floats, sweeps: int) -> tuple[Floats, Floats]:
         basis = np.linalg.qr(product(columns, mixtures)).Q.T
     _, singular, rotation = np.linalg.svd(product(rows, basis), full_matrices=False)
     return singular, rotation @ basis
-
-
-@lru_cache(maxsize=4)
-def _gauss_rule(size: int) -> tuple[Floats, Floats, Floats]:
-    """Nodes and weights on [-1, 1], and the matrix from values to Legendre coefficients."""
-    from scipy.special import roots_legendre
-
-    nodes, weights = roots_legendre(size)
-    projection = weights[:, None] * legendre.legvander(nodes, size - 1) * (np.arange(size) + 0.5)
-    return nodes, weights, projection

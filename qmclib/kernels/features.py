@@ -5,15 +5,14 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from qmclib._checks import Floats, shown
-from qmclib.pod_weights import PODWeights
-from qmclib.spaces import Space
+from qmclib._support.checks import Floats
+from qmclib.spaces import Space, checked_space
+from qmclib.weights import PODWeights
 
 
 def product_weights(space: Space, max_dim: int) -> tuple[float, ...]:
     """The weights of a space that has product weights and at most `max_dim` coordinates."""
-    if not isinstance(space, Space):
-        raise ValueError(f"space = {shown(space)} is not a space: use one such as Cosine(2, [1]).")
+    checked_space(space)
     if isinstance(space.weights, PODWeights):
         raise ValueError("This needs product weights, not POD weights: give a list such as [1].")
     if space.dim > max_dim:

@@ -1,11 +1,13 @@
 """Gaussian random functions whose covariance is a kernel."""
 
+from __future__ import annotations
+
 import numpy as np
 
-from qmclib import _checks
-from qmclib._checks import Floats
+from qmclib._numerics.omega import MAX_ALPHA
+from qmclib._support import checks
+from qmclib._support.checks import Floats
 from qmclib.kernels.features import features, product, product_weights
-from qmclib.omega import MAX_ALPHA
 from qmclib.spaces import Space
 
 MAX_POINTS = {1: 2049, 2: 513}
@@ -13,17 +15,42 @@ MAX_POINTS = {1: 2049, 2: 513}
 
 def random_functions(
     space: Space, *, seed: int, count: int = 1, points: int = 257, centred: bool = False
-) -> Floats:
-    """Draws with mean 0 and covariance K, on `np.linspace(0, 1, points)` in each coordinate.
+) -> np.ndarray:
+    """Gaussian random functions with mean 0 and a space's kernel as their covariance.
 
-    The shape is (count, points), or (count, points, points) for a space of two coordinates. On the
-    grid the law is exact: no series is cut off. A seed fixes the random coefficients, so another α
-    or γ reshapes the same functions. `centred` leaves out the random constant (covariance K - 1).
+    Parameters
+    ----------
+    space : Space
+        Of one or two coordinates, with product weights.
+    seed : int
+        Fixes the random coefficients, so another α or γ reshapes the same functions.
+    count : int, optional
+        How many functions.
+    points : int, optional
+        Each coordinate runs over `numpy.linspace(0, 1, points)`; up to 2,049, or 513 in two.
+    centred : bool, optional
+        Leave out the random constant, for the covariance K − 1.
+
+    Returns
+    -------
+    ndarray, shape (count, points) or (count, points, points)
+        On the grid the law is exact: no series is cut off.
+
+    Notes
+    -----
+    Not in the paper; the kernels are those of its Section 2.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> draws = q.kernels.random_functions(q.Korobov(2, [1]), seed=0, count=3)
+    >>> draws.shape, bool(abs(draws[:, 0] - draws[:, -1]).max() < 1e-12)  # they are periodic
+    ((3, 257), True)
     """
     weights = product_weights(space, max_dim=2)
-    points = _checks.integer("points", points, 2, MAX_POINTS[space.dim])
-    count = _checks.integer("count", count, 1, _checks.MAX_ARRAY_NUMBERS // points**space.dim)
-    random = np.random.default_rng(_checks.integer("seed", seed, 0))
+    points = checks.integer("points", points, 2, MAX_POINTS[space.dim])
+    count = checks.integer("count", count, 1, checks.MAX_ARRAY_NUMBERS // points**space.dim)
+    random = checks.generator(seed)
     root = covariance_root(space, points)
     factors = [np.column_stack([np.ones(points), np.sqrt(weight) * root]) for weight in weights]
     draws = np.empty((count, *[points] * space.dim))

@@ -1,17 +1,18 @@
 """Figures of cosine and Fourier series."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from qmclib._checks import Floats
-from qmclib.digits import pretty
+from qmclib._support.checks import Floats
+from qmclib._support.digits import pretty
 from qmclib.plots import theme
-from qmclib.series import CosineSeries, Decay, FourierSeries
-from qmclib.series.decay import plus_minus
+from qmclib.plots.texts import slope_text
+from qmclib.series import CosineSeries, FourierSeries
 
 COSINE, FOURIER = theme.SPACES["cosine"], theme.SPACES["korobov"]
 _EVEN = theme.Style("Cosine, even k", theme.ACCENT, "circle-open")
@@ -19,14 +20,34 @@ _ODD = theme.Style("Cosine, odd k", COSINE.color, COSINE.symbol)
 _MARKERS = 90  # of one series; on a logarithmic axis more would only overlap
 
 
-def slope_text(fit: Decay) -> str:
-    if fit.rate is not None and fit.kind == "power":
-        return f"slope −{plus_minus(fit.rate, fit.uncertainty)}"
-    return {"zero": "all zero", "rapid": "faster than any power"}.get(fit.kind, "no clear slope")
-
-
 def decay_figure(cosine: CosineSeries, fourier: FourierSeries) -> go.Figure:
-    """Sizes of the coefficients on log axes, with their fitted slopes and the noise floor."""
+    """Draw the sizes of coefficients on log axes, with fitted slopes and the noise floor.
+
+    Parameters
+    ----------
+    cosine : CosineSeries
+        Of a function of one variable.
+    fourier : FourierSeries
+        Of the same function.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A plain figure; a notebook shows it as a cell's last line.
+
+    Notes
+    -----
+    The comparison that motivates the cosine space in Section 1 of the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> f = q.formula("x", dim=1)
+    >>> series = q.series.cosine_coefficients(f), q.series.fourier_coefficients(f)
+    >>> figure = q.plots.decay_figure(*series)
+    >>> figure.data[0].name
+    'Fourier: slope −1.00 ± 0.01'
+    """
     floor, top = max(cosine.noise_floor, 1e-300), len(cosine.values) - 1
     traces, shown = [], []
     for style, series, part in (
@@ -41,21 +62,15 @@ def decay_figure(cosine: CosineSeries, fourier: FourierSeries) -> go.Figure:
             : len(k)
         ]
         shown += list(sizes[kept])
-        traces.append(
-            go.Scatter(
-                x=k[kept] if len(k) else [None],
-                y=sizes[kept] if len(k) else [None],
-                text=[pretty(size, floor) for size in sizes[kept]],
-                name=f"{style.label}: {slope_text(fit)}",
-                mode="markers",
-                marker=style.marker(7),
-                hovertemplate=f"{style.label}<br>%{{text}} at frequency %{{x}}<extra></extra>",
-            )
-        )
+        text = [pretty(size, floor) for size in sizes[kept]]
+        hover = f"{style.label}<br>%{{text}} at frequency %{{x}}<extra></extra>"
+        x, y = (k[kept], sizes[kept]) if len(k) else ([None], [None])
+        name = f"{style.label}: {slope_text(fit)}"
+        traces.append(style.dots(x, y, name=name, text=text, hovertemplate=hover))
         if fit.kind == "power" and fit.rate is not None:
             ends = np.array([1.0, top])
             line = style.line(1, dash="dash")
-            traces.append(_guide(ends, fit.scale * ends**-fit.rate, line))
+            traces.append(theme.guide(ends, fit.scale * ends**-fit.rate, line))
     high = 4 * max(shown, default=1.0)
     low = min(min(shown, default=floor) / 10, high / 1e4)
     near = low < 100 * floor
@@ -85,7 +100,10 @@ def partial_sums(x: Floats, exact: Floats, sums: Mapping[str, Floats]) -> list[g
     limits = _padded([exact, *sums.values()])
     return [
         theme.figure(
-            [function_curve(x, exact), curve(x, sums[name], "partial sum", style)],
+            [
+                function_curve(x, exact),
+                style.curve(x, sums[name], name="partial sum", hoverinfo="skip"),
+            ],
             title=title,
             xaxis=theme.axis("x", range=[-0.02, 1.02]),
             yaxis=theme.axis("", range=limits),
@@ -101,12 +119,11 @@ def extensions(x: Floats, plain: Floats, folded: Floats) -> list[go.Figure]:
         ("f, repeated", plain, theme.RULES["plain"]),
         ("f after the tent fold, repeated", folded, theme.RULES["tent"]),
     ):
-        traces = []
-        for shift in (-1, 0, 1):
-            traces.append(curve(x + shift, values, "", style).update(opacity=0.45 if shift else 1))
-        for seam in (0, 1):
-            line = {"color": theme.MUTED, "dash": "dot", "width": 1.5}
-            traces.append(_guide([seam, seam], values[[0, -1]], line))
+        traces = [
+            style.curve(x + shift, values, name="", opacity=0.45 if shift else 1, hoverinfo="skip")
+            for shift in (-1, 0, 1)
+        ]
+        traces += [theme.guide([seam] * 2, values[[0, -1]], theme.muted("dot")) for seam in (0, 1)]
         figure = theme.figure(
             traces,
             title=title,
@@ -157,17 +174,9 @@ def maps(cosine: CosineSeries, fourier: FourierSeries) -> list[go.Figure]:
     return panels
 
 
-def curve(x: Floats, values: Floats, name: str, style: theme.Style) -> go.Scatter:
-    return go.Scatter(x=x, y=values, name=name, mode="lines", line=style.line(2), hoverinfo="skip")
-
-
 def function_curve(x: Floats, values: Floats) -> go.Scatter:
     """The function itself, wide and pale behind what approximates it."""
-    return curve(x, values, "f", theme.Style("f", theme.MUTED)).update(line_width=6, opacity=0.45)
-
-
-def _guide(x: Any, y: Any, line: Mapping[str, Any]) -> go.Scatter:
-    return go.Scatter(x=x, y=y, mode="lines", line=line, showlegend=False, hoverinfo="skip")
+    return theme.Style("f", theme.MUTED).curve(x, values, 6, opacity=0.45, hoverinfo="skip")
 
 
 def _padded(curves: list[Floats]) -> list[float]:

@@ -1,15 +1,17 @@
 """Figures of convergence studies and of confidence intervals."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
 
-from qmclib import _checks, digits
-from qmclib.estimation import Estimate
+from qmclib._support import checks, digits
+from qmclib.integration.estimates import Estimate
+from qmclib.integration.levels import Level, fit_rate
 from qmclib.plots import theme
-from qmclib.study import Level, fit_rate
 
 AXES = {"evaluations": "function evaluations", "n": "lattice points n", "seconds": "seconds"}
 _FLOOR_SHOWN_WITHIN = 1e3
@@ -25,12 +27,39 @@ def convergence_figure(
     height: int = 520,
     legend: bool = True,
 ) -> go.Figure:
-    """Error against "evaluations", "n" or "seconds", with fitted slopes and the floor.
+    """Draw errors against cost, with fitted slopes and the rounding floor.
 
-    `uncertainty` is that of the value that the errors were taken against. `up_to` holds the
-    horizontal axis open for levels to come. Rules and baselines keep their colours by name.
+    Parameters
+    ----------
+    studies : mapping from str to iterable of Level
+        Names such as "tent" and "sobol" keep their usual colours.
+    against : {"evaluations", "n", "seconds"}, optional
+        The horizontal axis.
+    uncertainty : float, optional
+        That of the value that the errors were taken against.
+    up_to : float, optional
+        Holds the horizontal axis open for levels to come.
+    title, height, legend : optional
+        The title, the height in pixels, and whether there is a legend.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A plain figure; a notebook shows it as a cell's last line.
+
+    Notes
+    -----
+    Figure 1 of the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> study = q.convergence(q.formula("x^2", dim=1), q.TentRule(q.Lattice([1], 256)), exact=1 / 3)
+    >>> figure = q.plots.convergence_figure({"tent": study})
+    >>> figure.data[0].name
+    'Tent · slope −2.0'
     """
-    _checks.choice("against", against, AXES)
+    checks.choice("against", against, AXES)
     curves = {name: listed for name, study in studies.items() if (listed := list(study))}
     levels = [level for study in curves.values() for level in study]
     if not levels or any(level.error is None for level in levels):
@@ -130,7 +159,34 @@ def _reference_slopes(
 def intervals_figure(
     estimates: Sequence[Estimate], exact: float, *, height: int = 460
 ) -> go.Figure:
-    """Repeated estimates with their 95% intervals, and which of those miss the true value."""
+    """Draw repeated estimates with their 95% intervals, and mark those that miss.
+
+    Parameters
+    ----------
+    estimates : sequence of Estimate
+        Such as one for each seed.
+    exact : float
+        The true value.
+    height : int, optional
+        In pixels.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A plain figure; a notebook shows it as a cell's last line.
+
+    Notes
+    -----
+    Not in the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> f, lattice = q.integrands.g(dim=3), q.published("hkkn", dim=3, n=256)
+    >>> figure = q.plots.intervals_figure([q.estimate(f, lattice, seed=s) for s in range(20)], 1)
+    >>> sum(len(trace.x) for trace in figure.data)
+    20
+    """
     traces = []
     for covers, color, symbol in ((True, theme.ACCENT, "circle"), (False, theme.HIGHLIGHT, "x")):
         runs = [(i, run) for i, run in enumerate(estimates) if run.covers(exact) == covers]
@@ -147,12 +203,11 @@ def intervals_figure(
                 "hovertemplate": "run %{x}<extra></extra>",
             }
         )
-    truth = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 0, "y1": 0}
     return theme.figure(
         traces,
         height=height,
         showlegend=True,
         xaxis=theme.axis("independent run", showgrid=False),
         yaxis=theme.axis("estimate − true value", exponentformat="power"),
-        shapes=[truth | {"line": {"color": theme.MUTED, "width": 1.5}}],
+        shapes=[theme.level(0, theme.muted("solid"))],
     )

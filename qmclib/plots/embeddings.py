@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from qmclib._checks import Floats
-from qmclib.digits import pretty
+from qmclib._support.checks import Floats
 from qmclib.plots import theme
-from qmclib.plots.coefficients import COSINE, FOURIER, curve, function_curve
+from qmclib.plots.coefficients import COSINE, FOURIER, function_curve
+from qmclib.plots.texts import norm_text
 from qmclib.series import Norm
 
 Box = tuple[float, float, float, float]
@@ -98,30 +98,21 @@ def partial_norms(
     traces, heights = [], []
     for name, found in norms.items():
         style, text = theme.SPACES[name], norm_text(found, 4)
-        legend = {"name": f"{style.label}: {text}", "legendgroup": name, "hoverinfo": "skip"}
+        legend: dict[str, Any] = {
+            "name": f"{style.label}: {text}",
+            "legendgroup": name,
+            "hoverinfo": "skip",
+        }
         if name in curves:
             k, values = curves[name]
             sizes = np.where(np.log2(k) % 1 == 0, 8, 0)
             marker = style.marker(sizes, opacity=1, line={"width": 0})
-            traces.append(
-                go.Scatter(
-                    x=k, y=values, mode="lines+markers", line=style.line(), marker=marker, **legend
-                )
-            )
+            traces.append(style.curve(k, values, size=sizes, marker=marker, **legend))
             heights += [values[0], values[-1]]
         known = found.value is not None and 20 * found.uncertainty < found.value < math.inf
         level = [found.value if known else None] * 2
         line = style.line(2, dash="dot")
-        traces.append(
-            go.Scatter(
-                x=[2, 512],
-                y=level,
-                mode="lines",
-                line=line,
-                showlegend=name not in curves,
-                **legend,
-            )
-        )
+        traces.append(theme.guide([2, 512], level, line, showlegend=name not in curves, **legend))
         heights += level[:known]
     high = max(heights, default=1) or 1
     low = max(min(heights, default=1), high / 1e30)
@@ -132,27 +123,14 @@ def partial_norms(
     return theme.figure(traces, title=title, xaxis=xaxis, yaxis=yaxis, showlegend=True)
 
 
-def norm_text(found: Norm, most: int = 6) -> str:
-    if found.value is None:
-        return "cannot tell"
-    if found.value == math.inf:
-        return "∞"
-    if found.value == found.uncertainty == 0:
-        return "0"
-    if found.value <= 2 * found.uncertainty:
-        return "finite, not resolved"
-    return pretty(found.value, found.uncertainty, most)
-
-
 def split(x: Floats, exact: Floats, korobov: Floats, cosine: Floats) -> go.Figure:
     """A function and its two parts."""
+    both = theme.Style("Their sum", theme.SPACES["korobov-cosine"].color, dash="dash")
     traces = [
         function_curve(x, exact),
-        curve(x, korobov, "Korobov part", FOURIER),
-        curve(x, cosine, "Cosine part", COSINE),
-        curve(x, korobov + cosine, "Their sum", theme.SPACES["korobov-cosine"]).update(
-            line_dash="dash"
-        ),
+        FOURIER.curve(x, korobov, name="Korobov part", hoverinfo="skip"),
+        COSINE.curve(x, cosine, name="Cosine part", hoverinfo="skip"),
+        both.curve(x, korobov + cosine, hoverinfo="skip"),
     ]
     return theme.figure(traces, xaxis=theme.axis("x", range=[0, 1]), yaxis=theme.axis(""))
 
@@ -167,8 +145,7 @@ def ratios(
         ("Sobolev norm / cosine norm", np.ones(len(alphas)), theme.log_axis("ratio")),
         ("As a share of the constant", constants, theme.axis("ratio / C", range=[0, 1.05])),
     ):
-        bound = {"color": theme.MUTED, "dash": "dash", "width": 2}
-        lines = [("the constant C", constants, {"mode": "lines", "line": bound})]
+        lines = [("the constant C", constants, {"mode": "lines", "line": theme.muted("dash", 2)})]
         colors = (color for color in theme.SERIES if color != theme.HIGHLIGHT)
         for (name, values), color, symbol in zip(found.items(), colors, symbols, strict=False):
             own = name == marked

@@ -1,12 +1,14 @@
 """Figures of the reproducing kernels. Mappings are keyed by the names in `theme.SPACES`."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from qmclib._checks import Floats
+from qmclib._support.checks import Floats
 from qmclib.kernels import Spectrum
 from qmclib.plots import theme
 
@@ -16,8 +18,36 @@ _DASHES = {"korobov": "solid", "cosine": "solid", "korobov-cosine": "dash", "sob
 _TICKS = {"tickvals": [0, 0.5, 1], "showgrid": False}
 
 
-def kernels_figure(matrices: Mapping[str, Floats], labels: Labels = None) -> go.Figure:
-    """Up to four kernels on the unit square, two to a row, on one colour scale about 1."""
+def kernels_figure(
+    matrices: Mapping[str, np.ndarray], labels: Mapping[str, str] | None = None
+) -> go.Figure:
+    """Draw up to four kernels as heat maps, two to a row, on one colour scale about 1.
+
+    Parameters
+    ----------
+    matrices : mapping from str to ndarray
+        Values on an even grid of the unit square, under "korobov", "cosine", "korobov-cosine" or
+        "sobolev".
+    labels : mapping from str to str, optional
+        Other titles for them.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A plain figure; a notebook shows it as a cell's last line.
+
+    Notes
+    -----
+    The kernels of Section 2 of the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> x = [[i / 64] for i in range(65)]
+    >>> figure = q.plots.kernels_figure({"cosine": q.Cosine(1, [1]).kernel(x, x)})
+    >>> figure.data[0].z.shape
+    (65, 65)
+    """
     traces, titles = [], []
     layout: dict[str, Any] = {}
     for index, (name, matrix) in enumerate(matrices.items()):
@@ -92,7 +122,7 @@ def slices(x: Floats, curves: Mapping[str, Floats], y: float, labels: Labels = N
         yaxis=theme.axis(f"K(x, {y:g})"),
         hovermode="x unified",
     )
-    rule = {"color": theme.MUTED, "width": 1, "dash": "dot"}
+    rule = theme.muted("dot", 1)
     figure.add_hline(1, line=rule, annotation_text="mean 1", annotation_position="top right")
     figure.add_vline(y, line=rule, annotation_text=" x = y ", annotation_position="bottom right")
     return figure
@@ -114,31 +144,17 @@ def eigenvalues(
 ) -> go.Figure:
     """Eigenvalues by rank on log axes, with the slope -2α and the `chosen` rank enlarged."""
     ranks = np.arange(1, 1 + len(next(iter(spectra.values())).values))
-    traces = [
-        go.Scatter(
-            x=ranks,
-            y=found.values,
-            name=_label(name, labels),
-            mode="lines+markers",
-            line=theme.SPACES[name].line(1),
-            marker=theme.SPACES[name].marker(np.where(ranks == chosen, 14, 7), opacity=1),
-            hovertemplate="λ<sub>%{x}</sub> ≈ %{y:.3~g}",
+    traces, sizes = [], np.where(ranks == chosen, 14, 7)
+    for name, found in spectra.items():
+        more = {"name": _label(name, labels), "hovertemplate": "λ<sub>%{x}</sub> ≈ %{y:.3~g}"}
+        traces.append(
+            theme.SPACES[name].curve(ranks, found.values, 1, sizes, marker_opacity=1, **more)
         )
-        for name, found in spectra.items()
-    ]
     ends = np.array([ranks[-1] / 2.5, ranks[-1]])
     lift = 3 * max(found.values[-2] for found in spectra.values()) * 2**alpha
-    guide = go.Scatter(
-        x=ends,
-        y=lift * (ends / ends[1]) ** (-2 * alpha),
-        mode="lines+text",
-        text=[f"  slope −{2 * alpha:g}", ""],
-        textposition="top right",
-        textfont={"color": theme.MUTED},
-        line={"color": theme.MUTED, "dash": "dash", "width": 1.5},
-        showlegend=False,
-        hoverinfo="skip",
-    )
+    guide = theme.guide(ends, lift * (ends / ends[1]) ** (-2 * alpha), theme.muted("dash"))
+    label = {"text": [f"  slope −{2 * alpha:g}", ""], "textfont": {"color": theme.MUTED}}
+    guide.update(label, mode="lines+text", textposition="top right")
     return theme.figure(
         [*traces, guide],
         title="Eigenvalues",
@@ -198,17 +214,11 @@ def _label(name: str, labels: Labels) -> str:
 
 def _curves(x: Floats, curves: Mapping[str, Floats], labels: Labels, hover: str) -> list[Any]:
     # Curves can coincide exactly, so the later ones are dashed.
-    return [
-        go.Scatter(
-            x=x,
-            y=values,
-            name=_label(name, labels),
-            mode="lines",
-            line=theme.SPACES[name].line(2.5, dash=_DASHES[name]),
-            hovertemplate=hover,
-        )
-        for name, values in curves.items()
-    ]
+    styles = (
+        theme.Style(_label(n, labels), theme.SPACES[n].color, dash=_DASHES[n]) for n in curves
+    )
+    pairs = zip(styles, curves.values(), strict=True)
+    return [style.curve(x, values, 2.5, hovertemplate=hover) for style, values in pairs]
 
 
 def _heat(values: Floats, hover: str, **more: Any) -> go.Heatmap:

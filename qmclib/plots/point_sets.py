@@ -1,17 +1,19 @@
 """Figures of nodes, of the tent fold and of the dual lattice."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from numpy.typing import NDArray
 
-from qmclib import _checks, digits
-from qmclib._checks import Floats
+from qmclib._support import checks, digits
+from qmclib._support.checks import Floats, Integers
+from qmclib._support.digits import lowered
+from qmclib.experiments.point_sets import Sample, sample
 from qmclib.plots import theme
-from qmclib.point_sets import Sample, sample
 from qmclib.rules import LATTICE_RULES, Rule, checked_rule
 
 MAX_DRAWN = 2100
@@ -69,14 +71,38 @@ def nodes_figure(
         height=height,
         showlegend=False,
         margin={"l": 52, "r": 4, "t": 54, "b": 62},
-        **theme.unit_square(*(f"x{theme.subscript(j)}" for j in axes)),
+        **theme.unit_square(*(f"x{lowered(j)}" for j in axes)),
     )
 
 
 def rule_figure(rule: Rule, axes: tuple[int, int] = (1, 2)) -> go.Figure:
-    """The nodes of a rule in two coordinates, counted from 1. A marker's area is its weight."""
+    """Draw the nodes of a rule. A marker's area is its weight.
+
+    Parameters
+    ----------
+    rule : Rule
+        Past 2,100 nodes a sample is drawn, and the title says so.
+    axes : tuple of int, optional
+        The two coordinates, counted from 1.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A plain figure; a notebook shows it as a cell's last line.
+
+    Notes
+    -----
+    The point sets of Sections 4.1 and 4.2 of the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> figure = q.plots.rule_figure(q.TentRule(q.published("hkkn", dim=3, n=256)), axes=(1, 3))
+    >>> len(figure.data[0].x)
+    129
+    """
     dim = checked_rule(rule).dim
-    columns = [_checks.integer("an axis", j, 1, dim) - 1 for j in axes]
+    columns = [checks.integer("an axis", j, 1, dim) - 1 for j in axes]
     name = next((name for name, kind in LATTICE_RULES.items() if isinstance(rule, kind)), "custom")
     nodes = sample(rule, MAX_DRAWN)
     flat = Sample(nodes.points[:, columns], nodes.weights, nodes.total)
@@ -91,7 +117,7 @@ def rules_in_a_row(samples: Mapping[str, Sample], height: int) -> go.Figure:
         style, left = theme.RULES[name], _PAIR_PITCH * index
         sizes = _sizes(nodes, style, 0.55 * height, share)
         traces.append(_placed(nodes, _marker(style, sizes), left, 0) | {"hoverinfo": "skip"})
-        frames.append(_frame(left, 0))
+        frames.append(theme.frame(left, 0))
         names.append(f"<b>{style.label}</b><br>{_size_note(nodes)}")
     square: dict[str, Any] = {"showgrid": False, "constrain": "domain", "fixedrange": True}
     centres = [0.5 + _PAIR_PITCH * index for index in range(len(samples))]
@@ -112,11 +138,6 @@ def _placed(nodes: Sample, marker: dict[str, Any], left: float, bottom: float) -
     return {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker}
 
 
-def _frame(left: float, bottom: float) -> dict[str, Any]:
-    box = {"x0": left, "x1": left + 1, "y0": bottom, "y1": bottom + 1}
-    return {"type": "rect", "line": {"color": theme.MUTED, "width": 1}, "layer": "below"} | box
-
-
 def pairs_figure(pairs: Mapping[tuple[int, int], Sample], style: theme.Style) -> go.Figure:
     """A triangular matrix of projections, keyed by coordinates (across, up)."""
     columns, rows = (sorted({pair[side] for pair in pairs}) for side in (0, 1))
@@ -126,12 +147,12 @@ def pairs_figure(pairs: Mapping[tuple[int, int], Sample], style: theme.Style) ->
         sizes = _sizes(nodes, style, 520 / len(rows), 1 / len(nodes.points))
         hover = {"hovertemplate": f"x{across} and x{up}: {_size_note(nodes)}<extra></extra>"}
         traces.append(_placed(nodes, _marker(style, sizes * 1.25), left, bottom) | hover)
-        frames.append(_frame(left, bottom))
+        frames.append(theme.frame(left, bottom))
 
     def labels(coordinates: list[int], sign: int, **more: Any) -> dict[str, Any]:
         return theme.axis(
             tickvals=[0.5 + sign * _PAIR_PITCH * i for i in range(len(coordinates))],
-            ticktext=[f"x{theme.subscript(j)}" for j in coordinates],
+            ticktext=[f"x{lowered(j)}" for j in coordinates],
             showgrid=False,
             constrain="domain",
             **more,
@@ -163,7 +184,7 @@ def cube_figure(nodes: Sample, style: theme.Style, axes: Sequence[int]) -> go.Fi
         "hovertemplate": "(%{x:.4~f}, %{y:.4~f}, %{z:.4~f})<extra></extra>",
     } | dict(zip("xyz", nodes.points.T, strict=True))
     scene: dict[str, Any] = {
-        f"{name}axis": {"title": {"text": f"x{theme.subscript(j)}"}, "tickvals": [0, 0.5, 1]}
+        f"{name}axis": {"title": {"text": f"x{lowered(j)}"}, "tickvals": [0, 0.5, 1]}
         for name, j in zip("xyz", axes, strict=True)
     }
     scene |= {
@@ -210,7 +231,7 @@ def fold_figure(nodes: Sample, stages: Sequence[Floats]) -> go.Figure:
         return {"label": label, "method": "animate", "args": [frames, timing]}
 
     square = theme.unit_square()
-    crease = {"type": "line", "line": {"color": theme.MUTED, "width": 1, "dash": "dot"}}
+    crease = {"type": "line", "line": theme.muted("dot", 1)}
     square["shapes"] += [
         crease | {"x0": 0.5, "x1": 0.5, "y0": 0, "y1": 1},
         crease | {"x0": 0, "x1": 1, "y0": 0.5, "y1": 0.5},
@@ -246,9 +267,7 @@ def add_crests(figure: go.Figure, segments: Sequence[Floats]) -> None:
     figure.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", zorder=-1)
 
 
-def dual_figure(
-    dual: NDArray[np.int64], radius: int, harmful: tuple[NDArray[np.int64], int] | None
-) -> go.Figure:
+def dual_figure(dual: Integers, radius: int, harmful: tuple[Integers, int] | None) -> go.Figure:
     """The dual vectors in a box, and the hyperbolic cross that the most harmful one bounds."""
     dots = {
         "type": "scatter",
@@ -277,7 +296,6 @@ def dual_figure(
         marked = {"x": [h[0], -h[0]], "y": [h[1], -h[1]]}
         traces = [cross, *traces, dots | marked | {"marker": {"color": theme.ACCENT, "size": 12}}]
     side = {"range": [-1.06 * radius, 1.06 * radius], "constrain": "domain", "showgrid": False}
-    box = {"type": "rect", "x0": -radius, "x1": radius, "y0": -radius, "y1": radius}
     return theme.figure(
         traces,
         title=f"Dual lattice<br><span style='font-weight:400'>{note}</span>",
@@ -285,5 +303,5 @@ def dual_figure(
         showlegend=False,
         xaxis=theme.axis("h₁", **side),
         yaxis=theme.axis("h₂", scaleanchor="x", constraintoward="top", **side),
-        shapes=[box | {"line": {"color": theme.MUTED, "width": 1}, "layer": "below"}],
+        shapes=[theme.frame(-radius, -radius, 2 * radius)],
     )

@@ -4,9 +4,11 @@ The hues are Okabe and Ito's colour-blind safe set. Text takes its colour from t
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
 MUTED = "#8A8F98"  # Baselines, theory and frames.
@@ -32,6 +34,18 @@ class Style:
     def line(self, width: float = 2, **more: Any) -> dict[str, Any]:
         return {"color": self.color, "dash": self.dash, "width": width, **more}
 
+    def dots(self, x: Any, y: Any, size: Any = 7, **more: Any) -> go.Scatter:
+        """Markers, named by the label unless `more` says otherwise."""
+        look = {"mode": "markers", "name": self.label, "marker": self.marker(size)}
+        return go.Scatter(x=x, y=y, **look | more)
+
+    def curve(self, x: Any, y: Any, width: float = 2, size: Any = 0, **more: Any) -> go.Scatter:
+        """A line, with markers if they have a `size`."""
+        look = {"mode": "lines", "name": self.label, "line": self.line(width)}
+        if np.any(size):
+            look |= {"mode": "lines+markers", "marker": self.marker(size)}
+        return go.Scatter(x=x, y=y, **look | more)
+
 
 # By the names that links and the command line use.
 RULES = {
@@ -56,6 +70,22 @@ BASELINES = {
     "polynomial": Style("Polynomial periodizing", "#B58B8B", "pentagon-open", "dash"),
     "sine": Style("Sine periodizing", "#B58B8B", "star-open", "dashdot"),
 }
+
+
+def guide(x: Any, y: Any, line: Mapping[str, Any], **more: Any) -> go.Scatter:
+    """A line that stays out of the legend and ignores the pointer."""
+    look = {"mode": "lines", "line": line, "showlegend": False, "hoverinfo": "skip"}
+    return go.Scatter(x=x, y=y, **look | more)
+
+
+def muted(dash: str, width: float = 1.5) -> dict[str, Any]:
+    return {"color": MUTED, "dash": dash, "width": width}
+
+
+def level(height: float, line: Mapping[str, Any]) -> dict[str, Any]:
+    """A shape: a line across the whole plot."""
+    ends = {"xref": "paper", "x0": 0, "x1": 1, "y0": height, "y1": height}
+    return {"type": "line", "line": line, **ends}
 
 
 def translucent(color: str, opacity: float) -> str:
@@ -127,6 +157,12 @@ def power_of_two_axis(title: str, low: float, high: float) -> dict[str, Any]:
     }
 
 
+def frame(left: float, bottom: float, side: float = 1) -> dict[str, Any]:
+    """A shape: the outline of a square."""
+    box = {"x0": left, "x1": left + side, "y0": bottom, "y1": bottom + side}
+    return {"type": "rect", "line": {"color": MUTED, "width": 1}, "layer": "below"} | box
+
+
 def unit_square(x_title: str = "x₁", y_title: str = "x₂") -> dict[str, Any]:
     """Layout for a plot of [0, 1]² that stays square."""
     side: dict[str, Any] = {
@@ -135,14 +171,9 @@ def unit_square(x_title: str = "x₁", y_title: str = "x₂") -> dict[str, Any]:
         "showgrid": False,
         "constrain": "domain",
     }
-    frame = {"type": "rect", "x0": 0, "y0": 0, "x1": 1, "y1": 1, "layer": "below"}
     return {
         # The name stands in for the middle tick, which leaves more room for the square.
         "xaxis": axis(ticktext=["0", x_title, "1"], **side),
         "yaxis": axis(ticktext=["0", y_title, "1"], scaleanchor="x", constraintoward="top", **side),
-        "shapes": [frame | {"line": {"color": MUTED, "width": 1}}],
+        "shapes": [frame(0, 0)],
     }
-
-
-def subscript(number: int) -> str:
-    return str(number).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))

@@ -7,17 +7,14 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from qmclib.digits import pretty
+from qmclib._support.digits import pretty
+from qmclib.experiments.weights import Growth, Origins
 from qmclib.plots import theme
-from qmclib.plots.worst_case import error_text
+from qmclib.plots.texts import error_text
 from qmclib.tuning import ErrorCurve, Mismatch, PointsNeeded, Suggestion, Trial
-from qmclib.tuning.built import Growth
-from qmclib.tuning.shares import Origins
 from qmclib.worst_case import WorstCaseError
 
 _STYLES = (theme.Style("", theme.SERIES[5], "circle"), theme.Style("", theme.SERIES[4], "square"))
-_RULE = {"color": theme.MUTED, "width": 1.5, "dash": "dot"}
-_SILENT: dict[str, Any] = {"showlegend": False, "hoverinfo": "skip"}
 _CEILING = 1e4  # an error far above 1 says no more than one a little above it
 _LOSS_COLOURS = [[0, "#F2F0EC"], [0.5, "#F0A868"], [1, "#B34700"]]
 _LEAST_SHARE = 1e-6
@@ -31,12 +28,12 @@ def against_dimension(studies: Mapping[str, Growth]) -> go.Figure:
         drawn += [error.value for error in study.errors[1:] or study.errors if error.squared]
         drawn += study.bounds.values()
         if study.bounds:
-            bound = {"x": list(study.bounds), "y": list(study.bounds.values())}
             line = style.line(1.5, dash="dash")
-            traces.append(go.Scatter(**bound, mode="lines", line=line, **_SILENT))
+            traces.append(theme.guide(list(study.bounds), list(study.bounds.values()), line))
     if any(study.bounds for study in studies.values()):
-        key = {"color": theme.MUTED, "width": 1.5, "dash": "dash"}
-        traces.append(go.Scatter(x=[None], y=[None], mode="lines", line=key, name="CBC bound"))
+        traces.append(
+            go.Scatter(x=[None], y=[None], mode="lines", line=theme.muted("dash"), name="CBC bound")
+        )
     return theme.figure(
         traces,
         showlegend=True,
@@ -57,14 +54,14 @@ def against_points(
         if need.n is None:
             continue
         if need.basis == "extrapolated":
-            last = curve.errors[-1].value
-            ends = {"x": [curve.n[-1], need.n], "y": [last, curve.extrapolated(need.n)]}
-            line, height = style.line(1.5, dash="dot"), curve.extrapolated(need.n)
-            traces.append(go.Scatter(**ends, mode="lines", line=line, **_SILENT))
+            last, height = curve.errors[-1].value, curve.extrapolated(need.n)
+            traces.append(
+                theme.guide([curve.n[-1], need.n], [last, height], style.line(1.5, dash="dot"))
+            )
         else:
             height = curve.errors[curve.n.index(need.n)].value
         ring = style.marker(18, symbol="circle-open", line={"width": 2})
-        traces.append(go.Scatter(x=[need.n], y=[height], marker=ring, cliponaxis=False, **_SILENT))
+        traces.append(theme.guide([need.n], [height], {}, mode=None, marker=ring, cliponaxis=False))
         drawn += [height] if height else []
     return theme.figure(
         traces,
@@ -167,15 +164,8 @@ def evidence(suggestion: Suggestion) -> go.Figure:
         marker={"color": theme.MUTED, "symbol": "diamond", "size": 7},
         hovertemplate="coordinate %{x}: about %{y:.1~g}<extra></extra>",
     )
-    weights = go.Scatter(
-        x=j,
-        y=suggestion.space.weights,
-        name="suggested γ<sub>j</sub>",
-        mode="lines+markers",
-        line=_STYLES[0].line(1),
-        marker=_STYLES[0].marker(6),
-        hovertemplate="γ<sub>%{x}</sub> = %{y:.2~g}<extra></extra>",
-    )
+    name, hover = "suggested γ<sub>j</sub>", "γ<sub>%{x}</sub> = %{y:.2~g}<extra></extra>"
+    weights = _STYLES[0].curve(j, suggestion.space.weights, 1, 6, name=name, hovertemplate=hover)
     drawn = [*suggestion.space.weights, *suggestion.indices]
     return theme.figure(
         [shares, weights],
@@ -186,22 +176,12 @@ def evidence(suggestion: Suggestion) -> go.Figure:
 
 
 def trials(found: Mapping[str, Trial]) -> go.Figure:
-    traces = [
-        go.Scatter(
-            x=trial.n,
-            y=trial.errors,
-            name=_plain(label),
-            mode="lines+markers",
-            line=style.line(),
-            marker=style.marker(symbol=_symbols(style, trial.resolved)),
-            text=[
-                f"about {pretty(error, most=1)}" if resolved else "rounding level"
-                for error, resolved in zip(trial.errors, trial.resolved, strict=True)
-            ],
-            hovertemplate="n = %{x:,}: %{text}<extra></extra>",
-        )
-        for style, (label, trial) in zip(_STYLES, found.items(), strict=False)
-    ]
+    traces = []
+    for style, (label, trial) in zip(_STYLES, found.items(), strict=False):
+        pairs = zip(trial.errors, trial.resolved, strict=True)
+        text = [f"about {pretty(e, most=1)}" if known else "rounding level" for e, known in pairs]
+        more = {"text": text, "hovertemplate": "n = %{x:,}: %{text}<extra></extra>"}
+        traces.append(_curve(label, style, trial.n, trial.errors, trial.resolved, 7).update(more))
     sizes = next(iter(found.values())).n
     return theme.figure(
         traces,
@@ -219,25 +199,21 @@ def _factor(loss: float) -> str:
     return "–" if np.isnan(loss) else f"{float(f'{loss:.2g}'):g}" if loss < 1e4 else ">10⁴"
 
 
-def _symbols(style: theme.Style, resolved: Sequence[bool]) -> list[str] | str:
-    if all(resolved):
-        return style.symbol
-    return [style.symbol if known else "triangle-down-open" for known in resolved]
+def _curve(
+    label: str, style: theme.Style, x: Any, y: Any, resolved: Sequence[bool], size: int
+) -> go.Scatter:
+    symbols = [style.symbol if known else "triangle-down-open" for known in resolved]
+    marker = style.marker(size, symbol=style.symbol if all(resolved) else symbols)
+    return style.curve(x, y, size=size, marker=marker, name=_plain(label))
 
 
 def _errors(
     label: str, style: theme.Style, x: Sequence[int], errors: Sequence[WorstCaseError], size: int
 ) -> go.Scatter:
-    return go.Scatter(
-        x=np.array(x),
-        y=np.array([error.value or np.nan for error in errors]),
-        name=_plain(label),
-        mode="lines+markers",
-        line=style.line(),
-        marker=style.marker(size, symbol=_symbols(style, [error.resolved for error in errors])),
-        text=[error_text(error) for error in errors],
-        hovertemplate="%{x:,}: e = %{text}<extra></extra>",
-    )
+    heights = np.array([error.value or np.nan for error in errors])
+    curve = _curve(label, style, np.array(x), heights, [error.resolved for error in errors], size)
+    hover = "%{x:,}: e = %{text}<extra></extra>"
+    return curve.update(text=[error_text(error) for error in errors], hovertemplate=hover)
 
 
 def _error_axis(values: Sequence[float]) -> dict[str, Any]:
@@ -250,7 +226,6 @@ def _error_axis(values: Sequence[float]) -> dict[str, Any]:
 
 def _level(height: float, text: str) -> dict[str, Any]:
     """A labelled horizontal line on a log axis."""
-    line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": height, "y1": height}
     label = {"text": text, "xref": "paper", "x": 0, "y": np.log10(height)}
     label |= {"showarrow": False, "yanchor": "bottom", "font": {"size": 13, "color": theme.MUTED}}
-    return {"shapes": [line | {"line": _RULE}], "annotations": [label]}
+    return {"shapes": [theme.level(height, theme.muted("dot"))], "annotations": [label]}

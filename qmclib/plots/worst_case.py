@@ -1,5 +1,7 @@
 """Figures of worst-case errors, their bounds, and where they come from."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -7,11 +9,11 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from qmclib import digits
-from qmclib._checks import Floats
+from qmclib._support.checks import Floats
+from qmclib.experiments.worst_case import ErrorStudy, Gap, HardestMap, Reweighting
 from qmclib.plots import theme
+from qmclib.plots.texts import error_text
 from qmclib.worst_case import DualTerms, WorstCaseError
-from qmclib.worst_case.studies import ErrorStudy, Gap, HardestMap, Reweighting
 
 Trace = dict[str, Any]
 
@@ -29,28 +31,10 @@ _GAPS = {
 }
 
 
-def error_text(error: WorstCaseError, *, squared: bool = False, most: int = 3) -> str:
-    """e or e² in digits that are certain."""
-    if not error.resolved:
-        return "below resolution"
-    if not error.squared:
-        return "0"
-    if squared:
-        return digits.pretty(error.squared, error.uncertainty, most)
-    return digits.pretty(error.value, error.uncertainty / error.value + math.ulp(error.value), most)
-
-
 def _line(name: str, points: Mapping[int, float], **more: Any) -> Trace:
     x, y = list(points), list(points.values())
     mode = "lines" if len(x) > 1 else "markers"
-    return {
-        "type": "scatter",
-        "mode": mode,
-        "name": name,
-        "x": x,
-        "y": y,
-        "hoverinfo": "skip",
-    } | more
+    return {"mode": mode, "name": name, "x": x, "y": y, "hoverinfo": "skip"} | more
 
 
 def _errors(name: str, errors: Mapping[int, WorstCaseError], **more: Any) -> Trace:
@@ -126,7 +110,7 @@ def errors_figure(study: ErrorStudy, *, title: str = "", height: int = 540) -> g
         traces.append(_line("shape of Theorem 4", shape, line=line, opacity=0.4, legendrank=1003))
         heights += shape.values()
     if study.cbc:
-        look = {"line": {"color": theme.MUTED, "dash": "dot", "width": 2}, "legendrank": 1002}
+        look = {"line": theme.muted("dot", 2), "legendrank": 1002}
         traces.append(_line("CBC bound", study.cbc, **look))
         heights += study.cbc.values()
     squares = [square for curve in study.curves.values() for square in curve.float64.values()]
@@ -153,14 +137,13 @@ def gap_figure(gaps: Mapping[str, Gap]) -> go.Figure:
         look = {"mode": "lines+markers", "line": style.line(2.5), "marker": style.marker(10)}
         ratios = dict(enumerate(gap.ratios, 1))
         traces.append(_line(style.label, ratios, text=text, hoverinfo="text", **look))
-    equality = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1}
     label = {"text": "equality, as printed", "textposition": "end", "font": {"color": theme.MUTED}}
     return theme.figure(
         traces,
         height=460,
         xaxis=theme.axis("dimension s", dtick=1, showgrid=False),
         yaxis=theme.axis("exact e² ÷ Korobov value", range=[0, 1.1], tickformat=".0%"),
-        shapes=[equality | {"line": {"color": theme.MUTED, "dash": "dash"}, "label": label}],
+        shapes=[theme.level(1, theme.muted("dash", 2)) | {"label": label}],
     )
 
 
@@ -190,7 +173,33 @@ def hardest_figure(hardest: HardestMap, style: theme.Style) -> go.Figure:
 
 
 def dual_terms_figure(terms: DualTerms, total: WorstCaseError) -> go.Figure:
-    """Each dual pair's share of the Korobov e², and how much of it the tent rule keeps."""
+    """Draw each dual pair's share of the Korobov e², and how much of it the tent rule keeps.
+
+    Parameters
+    ----------
+    terms : DualTerms
+        From `worst_case.largest_dual_terms`.
+    total : WorstCaseError
+        The Korobov error of the same lattice.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A plain figure; a notebook shows it as a cell's last line.
+
+    Notes
+    -----
+    The gap between the two sides of Theorem 2 of the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> space, lattice = q.Korobov(1, [1, 1]), q.Lattice([1, 5], n=13)
+    >>> terms = q.worst_case.largest_dual_terms(space, lattice, count=2)
+    >>> figure = q.plots.dual_terms_figure(terms, q.worst_case_error(space, q.PlainRule(lattice)))
+    >>> sorted(figure.data[0].y)
+    ['±(1, 5)', '±(5, −1)']
+    """
     names = ["±(" + ", ".join(map(str, h)).replace("-", "−") + ")" for h in terms.vectors.tolist()]
     shares, tent = terms.terms / total.squared, theme.RULES["tent"].color
     parts = (

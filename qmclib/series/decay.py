@@ -6,28 +6,43 @@ from typing import Literal
 
 import numpy as np
 
-from qmclib._checks import Floats
+from qmclib._support.checks import Floats
 
 _CLEARANCE = 4  # a band counts if its coefficients stand this far above the noise floor
 
 
 @dataclass(frozen=True)
 class Decay:
-    """Coefficients that fall like `scale * k**-rate`, the rate within `uncertainty`.
+    """How fast coefficients fall, as a series' `decay` returns it.
 
-    `kind` is "power"; "rapid" (down to the noise floor faster than a power) or "zero" (never above
-    it), both with an infinite rate; or "unclear", with no rate.
+    Attributes
+    ----------
+    kind : {"power", "rapid", "zero", "unclear"}
+        They fall like `scale * k**-rate`; sink into the noise floor faster than a power; never
+        stand above it; or are too few or have no steady slope.
+    rate : float or None
+        Fitted for "power", None for "unclear", and otherwise infinite.
+    uncertainty : float
+        Of the fitted rate.
+    scale : float
+        Of the fitted power.
+
+    Notes
+    -----
+    A rate p puts a function in the matching space of Section 2 of the paper for α < p − 1/2.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> decay = q.series.fourier_coefficients(q.formula("x", dim=1)).decay()
+    >>> decay.kind, round(decay.rate, 2)
+    ('power', 1.0)
     """
 
     kind: Literal["power", "rapid", "zero", "unclear"]
     rate: float | None
     uncertainty: float = 0.0
     scale: float = 0.0
-
-
-def plus_minus(rate: float, uncertainty: float) -> str:
-    """A fitted exponent in hundredths; the uncertainty is rounded up, but for a mere trace."""
-    return f"{rate:.2f} ± {math.ceil(100 * uncertainty - 0.1) / 100:.2f}"
 
 
 def low_pass(frequencies: Floats, cut: float) -> Floats:

@@ -12,10 +12,11 @@ import math
 
 import numpy as np
 
-from qmclib._checks import Floats
-from qmclib._precise import precise_context
-from qmclib.digits import raised
+from qmclib._numerics.precise import precise_context
+from qmclib._support.checks import Floats
+from qmclib._support.digits import raised
 from qmclib.formulas.tree import Node
+from qmclib.integrands.calls import Function
 from qmclib.series import sampling, taylor
 from qmclib.series.evidence import (
     MAX_SPLIT_FREQUENCY,
@@ -47,7 +48,7 @@ _ORDERS = np.arange(MAX_ORDER + 1)
 class Derived(Evidence):
     basis = "derived"
 
-    def __init__(self, function: sampling.Function, node: Node) -> None:
+    def __init__(self, function: Function, node: Node) -> None:
         super().__init__(function, node)
         runs = []
         for digits in (_DIGITS, 2 * _DIGITS):

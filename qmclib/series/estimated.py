@@ -5,8 +5,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from qmclib._support.digits import plus_minus
 from qmclib.series import local, sampling
-from qmclib.series.decay import Decay, fit_decay, low_pass, octave_cuts, plus_minus
+from qmclib.series.decay import Decay, fit_decay, low_pass, octave_cuts
 from qmclib.series.evidence import (
     MAX_SPLIT_FREQUENCY,
     PARTS,

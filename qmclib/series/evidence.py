@@ -13,13 +13,13 @@ from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 import numpy as np
 
-from qmclib._checks import Floats
+from qmclib._support.checks import Complexes, Floats
 from qmclib.formulas.tree import Node, walk
+from qmclib.integrands.calls import Function
 from qmclib.series import sampling, taylor
 from qmclib.series.measured import Measured
 from qmclib.series.panels import Piecewise, resolve
 from qmclib.series.sum_space import OddSplit, split_odd_part
-from qmclib.series.transform import Complexes
 
 T = TypeVar("T")
 Part = Literal["even", "odd", "sine"]
@@ -79,7 +79,7 @@ class Evidence(ABC):
 
     basis: ClassVar[Basis]
 
-    def __init__(self, function: sampling.Function, node: Node | None) -> None:
+    def __init__(self, function: Function, node: Node | None) -> None:
         self.function = function
         self.node = node
         self.whole = sampling.resolved(function)

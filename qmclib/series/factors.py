@@ -6,11 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from qmclib._checks import Floats
+from qmclib._support.checks import Floats
 from qmclib.formulas import Formula, tree
 from qmclib.formulas.evaluation import at_points
 from qmclib.formulas.tree import Node
-from qmclib.series import sampling, taylor
+from qmclib.integrands.calls import Function, dimension
+from qmclib.series import taylor
 from qmclib.series.derived import Derived
 from qmclib.series.estimated import Estimated
 from qmclib.series.evidence import Evidence
@@ -20,14 +21,14 @@ from qmclib.spaces import Space
 MAX_FACTORS = 32
 
 
-def examine(function: sampling.Function, space: Space) -> list[tuple[Evidence, float]]:
+def examine(function: Function, space: Space) -> list[tuple[Evidence, float]]:
     """The evidence on the factor of each coordinate, with that coordinate's weight."""
     if not isinstance(space, Space) or not isinstance(space.weights, tuple):
         raise ValueError(
             "space must be a Korobov, Cosine, KorobovCosine or Sobolev space with product "
             "weights, such as Cosine(2, [1])."
         )
-    dim = sampling.dimension(function, space.dim)
+    dim = dimension(function, space.dim)
     if dim == 1:
         return [(evidence_on(function), space.weights[0])]
     factors = _separated(function.tree, dim) if isinstance(function, Formula) else None
@@ -40,9 +41,9 @@ def examine(function: sampling.Function, space: Space) -> list[tuple[Evidence, f
     return [(_on_factor(f), weight) for f, weight in zip(factors, space.weights, strict=True)]
 
 
-def evidence_on(function: sampling.Function) -> Evidence:
+def evidence_on(function: Function) -> Evidence:
     """Derived if the function is a formula shown to be smooth, and otherwise estimated."""
-    sampling.dimension(function, 1)
+    dimension(function, 1)
     if isinstance(function, Formula):
         return _on_factor(_Factor(function.tree, 0, function))
     return Estimated(function, None)

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.polynomial import legendre
 
-from qmclib._checks import Floats
+from qmclib._support.checks import Floats
 from qmclib.series.measured import Measured, limit
 from qmclib.series.panels import ORDER, Panels, Sampler, evaluation_noise, fit, rounding
 

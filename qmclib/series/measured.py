@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qmclib._checks import Floats
+from qmclib._support.checks import Floats
 from qmclib.series.panels import EPS
 
 

@@ -1,17 +1,19 @@
 """Norms in the four spaces, tails included, and the split that gives the sum space its norm."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 
-from qmclib._checks import Floats
+from qmclib._support.checks import Floats
+from qmclib.integrands.calls import Function
 from qmclib.series.coefficients import CosineSeries, FourierSeries, both_signs
 from qmclib.series.evidence import PARTS, Evidence, Part, SplitTerms
 from qmclib.series.factors import examine
 from qmclib.series.measured import Measured
-from qmclib.series.sampling import Function
 from qmclib.series.verdicts import Membership, judge
 from qmclib.spaces import Cosine, Korobov, KorobovCosine, Sobolev, Space
 
@@ -20,7 +22,28 @@ SPLIT_FREQUENCY = 512
 
 @dataclass(frozen=True)
 class Norm:
-    """`value` ± `uncertainty`. It is infinite outside the space, and None if that is in doubt."""
+    """What `norm` returns.
+
+    Attributes
+    ----------
+    value : float or None
+        Infinite outside the space, and None where that is in doubt.
+    uncertainty : float
+        An estimate of the error of `value`, which it can exceed.
+    membership : Membership
+        The verdict behind it.
+
+    Notes
+    -----
+    The norms of Section 2 of the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> found = q.series.norm(q.formula("x", dim=1), q.Korobov(1, [1]))
+    >>> found.value, found.membership.inside
+    (inf, False)
+    """
 
     value: float | None
     uncertainty: float
@@ -29,7 +52,28 @@ class Norm:
 
 @dataclass(frozen=True, eq=False)
 class Split:
-    """f = korobov + cosine with the least 2 (‖korobov‖² + ‖cosine‖²), which is `norm` squared."""
+    """What `best_split` returns: f = korobov + cosine, with the least 2 (‖korobov‖² + ‖cosine‖²).
+
+    Attributes
+    ----------
+    korobov : FourierSeries
+        Up to h = 256.
+    cosine : CosineSeries
+        Up to k = 512.
+    norm : Norm
+        The root of that least value.
+
+    Notes
+    -----
+    The norm of the sum space, Section 2.4 of the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> split = q.series.best_split(q.formula("x", dim=1), q.KorobovCosine(2, [1]))
+    >>> (split.korobov.partial_sum([[0.25]]) + split.cosine.partial_sum([[0.25]])).round(5)
+    array([0.25])
+    """
 
     korobov: FourierSeries
     cosine: CosineSeries
@@ -37,7 +81,30 @@ class Split:
 
 
 def norm(function: Function, space: Space) -> Norm:
-    """The norm of a function of one variable, or of a formula that is a product of such."""
+    """The norm of a function in a space, its infinite tail included.
+
+    Parameters
+    ----------
+    function, space
+        As in `membership`.
+
+    Returns
+    -------
+    Norm
+        Print its value with its uncertainty.
+
+    Notes
+    -----
+    Section 2 of the paper. The example is Lemma 1.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> import math
+    >>> spaces = q.Sobolev(1, [1]), q.Cosine(1, [math.pi**-2])
+    >>> [round(q.series.norm(q.formula("exp(x)", dim=1), space).value, 10) for space in spaces]
+    [2.4793185539, 2.4793185539]
+    """
     factors = examine(function, space)
     verdict = judge(factors, space)
     if not verdict.inside:
@@ -52,7 +119,30 @@ def norm(function: Function, space: Space) -> Norm:
 
 
 def best_split(function: Function, space: KorobovCosine) -> Split:
-    """The Korobov and the cosine part of a function of one variable, up to k = 2h = 512."""
+    """The cheapest way to write a function as a Korobov part plus a cosine part.
+
+    Parameters
+    ----------
+    function : Function
+        Of one variable, and in the space.
+    space : KorobovCosine
+        With one positive weight.
+
+    Returns
+    -------
+    Split
+        Both parts, and the norm.
+
+    Notes
+    -----
+    Section 2.4 of the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> round(q.series.best_split(q.formula("x", dim=1), q.KorobovCosine(2, [1])).norm.value, 6)
+    0.71539
+    """
     if not isinstance(space, KorobovCosine) or space.dim != 1 or space.weights == (0,):
         raise ValueError(
             "A best split needs a KorobovCosine space with one positive weight, "
@@ -79,11 +169,34 @@ def best_split(function: Function, space: KorobovCosine) -> Split:
     )
 
 
-def partial_norms(function: Function, space: Space) -> tuple[Floats, Floats]:
-    """Cut-offs K = 2, 4, 6, … and the norm summed over the waves with at most K half-periods.
+def partial_norms(function: Function, space: Space) -> tuple[np.ndarray, np.ndarray]:
+    """A norm, summed wave by wave. It is always finite, so it proves no membership.
 
-    The list ends where rounding hides the coefficients. In the sum space the terms are those of
-    the best split; where that has none, the odd cosine terms stand in.
+    Parameters
+    ----------
+    function : Function
+        Of one variable.
+    space : Korobov, Cosine or KorobovCosine
+        With one positive weight. In the sum space the terms are those of the best split; where
+        there is none, the odd cosine terms stand in.
+
+    Returns
+    -------
+    cut_offs : ndarray
+        2, 4, ..., 512, or up to where rounding hides the coefficients.
+    norms : ndarray
+        Over the waves with at most that many half-periods.
+
+    Notes
+    -----
+    Their growth shows the witnesses of Section 3 of the paper leaving a space.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> k, norms = q.series.partial_norms(q.formula("x", dim=1), q.Korobov(1, [1]))
+    >>> k[[0, -1]], norms[[0, -1]].round(2)
+    (array([  2., 512.]), array([0.55, 3.64]))
     """
     if isinstance(space, Sobolev) or getattr(space, "dim", 0) != 1 or space.weights == (0,):
         raise ValueError(

@@ -2,15 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
-from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
-from qmclib._checks import Floats
+from qmclib._numerics.quadrature import gauss_rule
+from qmclib._support.checks import Floats
 
-Integers = NDArray[np.int64]
 Sampler = Callable[[Floats], Floats]
 """Takes m abscissas to an (m, r) array: r functions that are to share their panels."""
 
@@ -19,14 +17,6 @@ EPS = float(np.finfo(np.float64).eps)
 
 _DEEPEST_LEVEL = 200
 _LARGEST_INDEX = 2**42  # beyond it the nodes of a panel would round onto each other
-
-
-@cache
-def gauss_rule() -> tuple[Floats, Floats, Floats]:
-    """Nodes on [0, 1], weights, and the matrix from values to Legendre coefficients."""
-    roots = legendre.leggauss(ORDER)[0]
-    analysis = np.asarray(np.linalg.inv(legendre.legvander(roots, ORDER - 1)), dtype=np.float64)
-    return (roots + 1) / 2, analysis[0], analysis
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,17 +41,17 @@ class Panels:
         return Panels(np.concatenate([self.left, self.left + half]), np.tile(half, 2))
 
     def nodes(self) -> Floats:
-        return (self.left[:, None] + self.width[:, None] * gauss_rule()[0]).ravel()
+        return (self.left[:, None] + self.width[:, None] * gauss_rule(ORDER)[0]).ravel()
 
     def weights(self) -> Floats:
-        return np.outer(self.width, gauss_rule()[1]).ravel()
+        return np.outer(self.width, gauss_rule(ORDER)[1]).ravel()
 
     def expand(self, values: Floats) -> Floats:
         """Legendre coefficients (panel, degree, r) from the values (node, r)."""
         values = values.reshape(len(self), ORDER, -1)
         # Without the offset, the rounding of the matrix would leak it into every degree.
         offset = values[:, ORDER // 2]
-        series = gauss_rule()[2] @ (values - offset[:, None])
+        series = gauss_rule(ORDER)[2] @ (values - offset[:, None])
         series[:, 0] += offset
         return series
 

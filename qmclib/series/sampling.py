@@ -1,46 +1,19 @@
 """Calls to a user's function, with its dimension and its values checked."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from qmclib import _checks
-from qmclib._checks import Floats
+from qmclib._support.checks import Floats
+from qmclib.integrands.calls import Function, checked_values
 from qmclib.series.panels import Panels, Piecewise, Sampler, resolve
-
-Function = Callable[[Floats], Floats]
 
 
 class UnresolvedError(ValueError):
     """The function has no coefficients that float64 samples could find."""
 
 
-def dimension(function: Function, dim: int | None) -> int:
-    """`dim`, else the function's own, else 1."""
-    if not callable(function):
-        raise ValueError(
-            f"The function must be callable, not {_checks.shown(function)}. "
-            "Make one from text with formula()."
-        )
-    own = getattr(function, "dim", None)
-    if dim is None:
-        dim = 1 if own is None else own
-    dim = _checks.integer("dim", dim, 1)
-    if own not in (None, dim):
-        raise ValueError(f"The function has {own} variables, not {dim}. Make the two agree.")
-    return dim
-
-
 def evaluate(function: Function, points: Floats) -> Floats:
     """Finite real values at the (m, dim) points."""
-    with np.errstate(all="ignore"):
-        values = np.asarray(function(points))
-    if values.shape not in ((len(points),), (len(points), 1)) or values.dtype.kind not in "biuf":
-        raise ValueError(
-            f"For points of shape {points.shape} the function returned {values.dtype} of shape "
-            f"{values.shape}. It must return one real number a point."
-        )
-    values = values.astype(np.float64).ravel()
+    values = checked_values(function, points)
     usable = np.abs(values) < 1e140  # so that squares, times k^16, stay finite
     if not usable.all():
         first = int(np.argmin(usable))

@@ -19,7 +19,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qmclib._checks import Floats
+from qmclib._support.checks import Floats
 
 # The stretch sets in this many of its scale lengths after the last frequency that must stay put.
 _ONSET = 32

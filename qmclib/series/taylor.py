@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from qmclib._checks import Floats
+from qmclib._support.checks import Floats
 from qmclib.formulas import tree
 from qmclib.formulas.functions import BASIC
 from qmclib.formulas.tree import Node

@@ -7,12 +7,9 @@ so the panels need to resolve the function only, however fast the wave is.
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qmclib._checks import Floats
-from qmclib.series.panels import ORDER, Integers, Panels
-
-Complexes = NDArray[np.complex128]
+from qmclib._support.checks import Complexes, Floats, Integers
+from qmclib.series.panels import ORDER, Panels
 
 _POWERS_OF_I = np.array([1, 1j, -1, -1j])[np.arange(ORDER) % 4]
 _PANELS_AT_ONCE = 64

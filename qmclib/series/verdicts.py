@@ -4,18 +4,40 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from qmclib.integrands.calls import Function
 from qmclib.series.evidence import PARTS, Critical, Evidence
 from qmclib.series.factors import examine
-from qmclib.series.sampling import Function
 from qmclib.spaces import Cosine, Korobov, KorobovCosine, Space
 
 
 @dataclass(frozen=True)
 class Membership:
-    """A verdict. `inside` is None, and `basis` "cannot tell", where the evidence does not decide.
+    """What `membership` returns.
 
-    The function is in the space exactly for α < `critical_alpha` (± `uncertainty`). That is
-    infinite if no limit was found, and None if it is unknown.
+    Attributes
+    ----------
+    inside : bool or None
+        None where the evidence does not decide.
+    critical_alpha : float or None
+        The space holds the function exactly for α below this. It is infinite if no limit was found,
+        and None if it is unknown.
+    uncertainty : float
+        Of `critical_alpha`.
+    basis : {"derived", "estimated", "cannot tell"}
+        From the formula's derivatives; from the decay of coefficients; or neither.
+    reason : str
+        The deciding fact, as a sentence.
+
+    Notes
+    -----
+    Such verdicts witness the embeddings of Theorem 1 of the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> verdict = q.series.membership(q.formula("x", dim=1), q.Cosine(1, [1]))
+    >>> verdict.inside, verdict.critical_alpha, verdict.basis
+    (True, 1.5, 'derived')
     """
 
     inside: bool | None
@@ -26,7 +48,31 @@ class Membership:
 
 
 def membership(function: Function, space: Space) -> Membership:
-    """Whether `space` holds a function of one variable, or a formula that is a product of such."""
+    """Whether a space holds a function, why, and up to which α.
+
+    Parameters
+    ----------
+    function : Function
+        Of one variable, or a formula that is a product of up to 32 such.
+    space : Space
+        With product weights.
+
+    Returns
+    -------
+    Membership
+        The verdict and its basis. docs/smoothness.md has the rules.
+
+    Notes
+    -----
+    Section 3 of the paper. The example answers the question that ends it.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> verdict = q.series.membership(q.formula("x^2", dim=1), q.KorobovCosine(2, [1]))
+    >>> verdict.inside, verdict.reason
+    (False, 'f′(0) = 0 and f′(1) = 2 differ.')
+    """
     return judge(examine(function, space), space)
 
 

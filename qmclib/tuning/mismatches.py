@@ -1,29 +1,50 @@
 """What a vector built for one space loses in another."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from qmclib._checks import Floats, shown
-from qmclib._threads import Progress, part_of
+from qmclib._support.checks import shown
+from qmclib._support.threads import Progress, part_of
 from qmclib.construction import cbc
-from qmclib.construction.search import searched_space
 from qmclib.lattice import Lattice
 from qmclib.rules import PlainRule
 from qmclib.spaces import Space
 from qmclib.worst_case import WorstCaseError, worst_case_error
+from qmclib.worst_case.korobov import searched_space
 
 
 @dataclass(frozen=True)
 class Mismatch:
-    """`errors[b][u]` is the Korobov error of `lattices[b]`, built for space b, used in space u."""
+    """What `mismatch` returns.
+
+    Attributes
+    ----------
+    lattices : tuple of Lattice
+        The vector built for each space.
+    errors : tuple of tuple of WorstCaseError
+        `errors[b][u]` is the Korobov error of the vector built for space b, used in space u.
+
+    Notes
+    -----
+    Not in the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> q.tuning.mismatch([q.Korobov(1, [1, 1]), q.Korobov(2, [1, 1])], n=13).loss
+    array([[1., 1.],
+           [1., 1.]])
+    """
 
     lattices: tuple[Lattice, ...]
     errors: tuple[tuple[WorstCaseError, ...], ...]
 
     @property
-    def loss(self) -> Floats:
+    def loss(self) -> np.ndarray:
         """`loss[b, u]` is that e over the e of the vector built for u; NaN if either is unresolved.
 
         It can be below 1, because the search is greedy and not optimal.
@@ -34,7 +55,34 @@ class Mismatch:
 
 
 def mismatch(spaces: Iterable[Space], n: int, *, progress: Progress | None = None) -> Mismatch:
-    """Build a vector of n points for each space, and score each vector in every space."""
+    """What a wrong guess costs: build a vector for each space, and score it in all of them.
+
+    Parameters
+    ----------
+    spaces : iterable of Space
+        Of one dimension. For one other than `Korobov`, the Korobov bound that `cbc` minimizes is
+        used.
+    n : int
+        The number of points.
+    progress : Progress, optional
+        Called with the finished fraction; an exception raised from it cancels the work.
+
+    Returns
+    -------
+    Mismatch
+        The vectors, their errors and their `loss`.
+
+    Notes
+    -----
+    Not in the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> spaces = q.Korobov(1, [1] * 10), q.Korobov(2, [j**-2 for j in range(1, 11)])
+    >>> round(q.tuning.mismatch(spaces, n=4096).loss[0, 1].item())
+    32
+    """
     if not isinstance(spaces, Iterable):
         raise ValueError(f"spaces = {shown(spaces)} is not a list: give several spaces.")
     korobovs = [searched_space(space) for space in spaces]

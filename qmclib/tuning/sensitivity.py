@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qmclib._checks import Floats
-from qmclib._threads import Progress
-from qmclib.integrands.base import Function
-from qmclib.integration import checked_values
+from qmclib._support.checks import Floats
+from qmclib._support.threads import Progress, report
+from qmclib.integrands.calls import Function, checked_values
 
 REPLICATES = 8
 POINTS = 512  # of a replicate
@@ -52,8 +51,7 @@ def total_indices(
             moved = points.copy()
             moved[:, j] = others[:, j]
             changes[replicate, j] = np.mean((_finite_values(f, moved) / unit - values / unit) ** 2)
-            if progress:
-                progress((replicate * dim + j + 1) / (REPLICATES * dim))
+            report(progress, (replicate * dim + j + 1) / (REPLICATES * dim))
     variance = variances.mean()
     if variance <= _ROUNDING**2 or not changes.any():
         raise ValueError(

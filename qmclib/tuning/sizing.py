@@ -1,5 +1,7 @@
 """How many points a target error takes."""
 
+from __future__ import annotations
+
 import math
 from bisect import bisect_left
 from dataclasses import dataclass
@@ -7,15 +9,15 @@ from typing import Literal
 
 import numpy as np
 
-from qmclib import _checks
-from qmclib._threads import Progress, part_of
-from qmclib.construction import cbc
-from qmclib.construction.search import searched_space
+from qmclib._numerics.integers import is_power_of_two, powers_of_two
+from qmclib._support import checks
+from qmclib._support.threads import Progress, part_of
+from qmclib.construction import cbc, search
 from qmclib.lattice import MAX_N
 from qmclib.rules import PlainRule
 from qmclib.spaces import Korobov, Space
-from qmclib.tuning import built
 from qmclib.worst_case import WorstCaseError, cbc_bound, worst_case_error
+from qmclib.worst_case.korobov import searched_space
 
 _FITTED_LEVELS = 4
 _SLOWEST_RATE = 0.25
@@ -24,10 +26,27 @@ _FURTHEST_DOUBLINGS = 20
 
 @dataclass(frozen=True)
 class PointsNeeded:
-    """The first power of two that reaches a target.
+    """What `ErrorCurve.points_needed` returns.
 
-    `n` is "measured" on a vector that was built, "extrapolated" from the last slope, or "unknown"
-    and None. `guaranteed` is where the CBC bound proves the target, or None if that is past 2^32.
+    Attributes
+    ----------
+    n : int or None
+        The first power of two that reaches the target.
+    basis : {"measured", "extrapolated", "unknown"}
+        On a vector that was built; roughly, from the slope of the last four levels and at most 20
+        doublings on; or None for `n`, since the curve is too flat or the target too far.
+    guaranteed : int or None
+        The first power of two at which `cbc_bound` proves the target; None past 2^32.
+
+    Notes
+    -----
+    `guaranteed` comes from Corollaries 1 to 3 of the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> q.tuning.error_against_points(q.Korobov(1, [1]), max_n=64).points_needed(0.01).basis
+    'extrapolated'
     """
 
     n: int | None
@@ -37,7 +56,27 @@ class PointsNeeded:
 
 @dataclass(frozen=True)
 class ErrorCurve:
-    """The Korobov error in `space` of the CBC vector for each n."""
+    """What `error_against_points` returns.
+
+    Attributes
+    ----------
+    space : Korobov
+        The space in which the vectors were built and scored.
+    n : tuple of int
+        1, 2, 4, ...
+    errors : tuple of WorstCaseError
+        Of the vector built for each n.
+
+    Notes
+    -----
+    By Corollaries 1 to 3 of the paper, `rate` comes as near α as one likes as n grows.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> round(q.tuning.error_against_points(q.Korobov(2, [1]), max_n=64).rate, 9)
+    2.0
+    """
 
     space: Korobov
     n: tuple[int, ...]
@@ -52,12 +91,49 @@ class ErrorCurve:
         return -float(np.polyfit(range(len(last)), np.log2([e.value for e in last]), 1)[0])
 
     def extrapolated(self, n: int) -> float:
-        """The e at a larger n, if the last slope holds."""
+        """The error at a larger n, if the last slope holds.
+
+        Parameters
+        ----------
+        n : int
+            The number of points.
+
+        Returns
+        -------
+        float
+            e.
+
+        Examples
+        --------
+        >>> import qmclib as q
+        >>> curve = q.tuning.error_against_points(q.Korobov(1, [1]), max_n=64)
+        >>> round(curve.errors[-1].value / curve.extrapolated(256), 9)
+        4.0
+        """
         return float(self.errors[-1].value * (n / self.n[-1]) ** -(self.rate or 0.0))
 
     def points_needed(self, target: float) -> PointsNeeded:
-        """The n for a worst-case error e of at most `target`."""
-        if (target := _checks.real("target", target, 0)) == 0:
+        """How many points a worst-case error takes.
+
+        Parameters
+        ----------
+        target : float
+            The e to reach. It bounds the error on functions of norm 1; on another, multiply by its
+            norm.
+
+        Returns
+        -------
+        PointsNeeded
+            A power of two, and what it rests on.
+
+        Examples
+        --------
+        >>> import qmclib as q
+        >>> curve = q.tuning.error_against_points(q.Korobov(1, [1]), max_n=64)  # e = π/(√3 n)
+        >>> curve.points_needed(0.1).n
+        32
+        """
+        if (target := checks.real("target", target, 0)) == 0:
             raise ValueError("target = 0 cannot be reached: use a positive error, such as 1e-3.")
         guaranteed = self._guaranteed(target)
         for n, error in zip(self.n, self.errors, strict=True):
@@ -72,7 +148,7 @@ class ErrorCurve:
         return PointsNeeded(None, "unknown", guaranteed)
 
     def _guaranteed(self, target: float) -> int | None:
-        sizes = [2**m for m in range(MAX_N.bit_length())]
+        sizes = powers_of_two(1, MAX_N)
         place = bisect_left(sizes, True, key=lambda n: cbc_bound(self.space, n).value <= target)
         return sizes[place] if place < len(sizes) else None
 
@@ -80,15 +156,34 @@ class ErrorCurve:
 def error_against_points(
     space: Space, *, max_n: int = 2**14, progress: Progress | None = None
 ) -> ErrorCurve:
-    """Build and score a vector for each n = 1, 2, 4, ..., `max_n`.
+    """Build and score a vector for each n = 1, 2, 4, ...
 
-    For a space other than `Korobov` the errors are the Korobov bound that `cbc` minimizes.
+    Parameters
+    ----------
+    space : Space
+        For one other than `Korobov`, the errors are the Korobov bound that `cbc` minimizes.
+    max_n : int, optional
+        The last n, a power of two.
+    progress : Progress, optional
+        Called with the finished fraction; an exception raised from it cancels the work.
 
-    >>> curve = error_against_points(Korobov(1, [1]), max_n=64)  # e = π/(√3 n)
-    >>> curve.points_needed(0.1).n
-    32
+    Returns
+    -------
+    ErrorCurve
+        The errors, with their slope and the points that a target needs.
+
+    Notes
+    -----
+    The errors that Corollaries 1 to 3 of the paper bound.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> space = q.Korobov(alpha=2, weights=[j**-2 for j in range(1, 11)])
+    >>> q.tuning.error_against_points(space, max_n=2**12).points_needed(0.01)
+    PointsNeeded(n=1024, basis='measured', guaranteed=65536)
     """
-    korobov, sizes = searched_space(space), built.doubling(1, max_n)
+    korobov, sizes = searched_space(space), doubling(1, max_n)
     errors = []
     for step, n in enumerate(sizes):
         report = part_of(progress, step, len(sizes))
@@ -97,5 +192,12 @@ def error_against_points(
     return ErrorCurve(korobov, sizes, tuple(errors))
 
 
-def curve_seconds(space: Korobov, max_n: int) -> float:
-    return sum(built.seconds(space, n) for n in built.doubling(1, max_n))
+def doubling(first: int, max_n: int) -> tuple[int, ...]:
+    """first, 2 first, ..., max_n."""
+    max_n = checks.integer("max_n", max_n, first, search.MAX_N)
+    if not is_power_of_two(max_n):
+        raise ValueError(
+            f"max_n = {max_n} is not a power of two, and n doubles: use "
+            f"{2 ** (max_n.bit_length() - 1)} or {2 ** max_n.bit_length()}."
+        )
+    return tuple(powers_of_two(first, max_n))

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qmclib._checks import Floats
-from qmclib._threads import Progress
-from qmclib.integrands.base import Function
+from qmclib._support.checks import Floats
+from qmclib._support.digits import plus_minus
+from qmclib._support.threads import Progress, report
+from qmclib.integrands.calls import Function
 from qmclib.series import Decay, cosine_coefficients
 from qmclib.series.sampling import UnresolvedError
 
@@ -21,7 +22,7 @@ _LOWEST_ALPHA, _HIGHEST_ALPHA, _FALLBACK_ALPHA = 0.75, 4.0, 1.0
 
 
 @dataclass(frozen=True)
-class Line:
+class AxisDecay:
     """The decay of the cosine coefficients along one coordinate (from 0), with the others fixed."""
 
     coordinate: int
@@ -34,14 +35,13 @@ def examine_lines(
     coordinates: Sequence[int],
     random: np.random.Generator,
     progress: Progress | None,
-) -> tuple[Line, ...]:
+) -> tuple[AxisDecay, ...]:
     """Random lines, along the given coordinates in turn."""
     lines = []
     for step in range(LINES if dim > 1 else 1):
         coordinate = coordinates[step % len(coordinates)]
-        lines.append(Line(coordinate, _decay_along(f, random.random(dim), coordinate)))
-        if progress:
-            progress((step + 1) / LINES)
+        lines.append(AxisDecay(coordinate, _decay_along(f, random.random(dim), coordinate)))
+        report(progress, (step + 1) / LINES)
     return tuple(lines)
 
 
@@ -57,7 +57,7 @@ def _decay_along(f: Function, anchor: Floats, coordinate: int) -> Decay:
         return Decay("unclear", None)
 
 
-def suggested_alpha(lines: Sequence[Line]) -> tuple[float, float | None, str]:
+def suggested_alpha(lines: Sequence[AxisDecay]) -> tuple[float, float | None, str]:
     """α, the critical α of the cosine space (None if unknown), and the reason.
 
     The coefficients of a space's random functions fall like k^-α. Matching that to the roughest
@@ -66,7 +66,8 @@ def suggested_alpha(lines: Sequence[Line]) -> tuple[float, float | None, str]:
     unclear = sum(line.decay.kind == "unclear" for line in lines)
     powers = [(line.decay.rate or 0.0, line) for line in lines if line.decay.kind == "power"]
     doubt = f" On {unclear} of the {len(lines)} lines the decay was unclear." if unclear else ""
-    if unclear > len(lines) / 2 or (not powers and unclear) or _all_flat(lines):
+    is_flat = all(line.decay.kind == "zero" for line in lines)
+    if unclear > len(lines) / 2 or (not powers and unclear) or is_flat:
         reason = f"The cosine coefficients do not tell the smoothness.{doubt} α = "
         return _FALLBACK_ALPHA, None, f"{reason}{_FALLBACK_ALPHA:g} is a default, not a finding."
     if not powers:
@@ -84,11 +85,7 @@ def suggested_alpha(lines: Sequence[Line]) -> tuple[float, float | None, str]:
         bounds = "That may be too rough for any of the spaces, and then no error bound applies."
     reason = (
         f"On the roughest line tried, along coordinate {line.coordinate + 1}, the cosine "
-        f"coefficients fall with the power {rate:.1f} ± {math.ceil(10 * spread + 0.5) / 10:g}, and "
+        f"coefficients fall with the power {plus_minus(rate, spread + 0.06, 1)}, and "
         f"{match}. {bounds}{doubt}"
     )
     return alpha, rate - 0.5, reason
-
-
-def _all_flat(lines: Sequence[Line]) -> bool:
-    return all(line.decay.kind == "zero" for line in lines)

@@ -1,30 +1,47 @@
 """What a choice of weights and α achieves on one integrand."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
-from qmclib._threads import Progress, part_of
-from qmclib.comparison import evaluation_seconds
+from qmclib._support.threads import Progress, part_of
 from qmclib.construction import cbc
-from qmclib.construction.search import searched_space
-from qmclib.estimation import estimate
-from qmclib.integrands.base import Function
+from qmclib.integrands.calls import Function
+from qmclib.integration.estimates import estimate
 from qmclib.spaces import Space
-from qmclib.tuning import built
+from qmclib.tuning.sizing import doubling
 
 SHIFTS = 32
 
-_FIRST_N = 64
+FIRST_N = 64
 # The interval reaches 2.04 standard errors, unless rounding widens it.
 _WIDEST_STATISTICAL_REACH = 2.5
 
 
 @dataclass(frozen=True)
 class Trial:
-    """The root-mean-square error of one randomly shifted tent rule, for each n.
+    """What `trial` returns.
 
-    It is measured on 32 shifts, so it is known to about a quarter. Where it is not `resolved` the
-    shifts agree to rounding, and the number is the rounding level.
+    Attributes
+    ----------
+    n : tuple of int
+        64, 128, ...
+    errors : tuple of float
+        The root-mean-square error of one randomly shifted tent rule, known to about a quarter.
+    resolved : tuple of bool
+        False where the shifts agree to rounding; the error is then the rounding level.
+
+    Notes
+    -----
+    Not in the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> found = q.tuning.trial(q.integrands.h(dim=2), q.Cosine(2, [1, 1]), max_n=128)
+    >>> found.n, found.resolved
+    ((64, 128), (True, True))
     """
 
     n: tuple[int, ...]
@@ -40,11 +57,42 @@ def trial(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Trial:
-    """Integrate f with the CBC vectors of `space` for n = 64, 128, ..., `max_n`.
+    """Measure the errors on f of the vectors built for a space, from the spread of 32 shifts.
 
-    A shifted rule is unbiased, so its error is its spread, and no exact integral is needed.
+    A shifted rule is unbiased, so no exact integral is needed.
+
+    Parameters
+    ----------
+    f : Function
+        From points (m, dim) to values (m,).
+    space : Space
+        As in `cbc`.
+    max_n : int, optional
+        The last n, a power of two from 64 on.
+    seed : int, optional
+        Fixes the shifts.
+    progress : Progress, optional
+        Called with the finished fraction; an exception raised from it cancels the work.
+
+    Returns
+    -------
+    Trial
+        The error at each n.
+
+    Notes
+    -----
+    Not in the paper.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> f = q.integrands.h(dim=10, w=0.5)
+    >>> spaces = q.tuning.suggest(f).space, q.Cosine(1, [1] * 10)
+    >>> suggested, unit = (q.tuning.trial(f, space).errors[-1] for space in spaces)
+    >>> suggested < unit / 10
+    True
     """
-    sizes = built.doubling(_FIRST_N, max_n)
+    sizes = doubling(FIRST_N, max_n)
     errors, resolved = [], []
     for step, n in enumerate(sizes):
         report = part_of(progress, step, len(sizes))
@@ -55,17 +103,3 @@ def trial(
         spread = found.standard_error * math.sqrt(SHIFTS)
         errors.append(spread if resolved[-1] else max(reach, spread))
     return Trial(sizes, tuple(errors), tuple(resolved))
-
-
-def gain(first: Trial, second: Trial, levels: int = 3) -> float | None:
-    """How many times smaller the first errors are: the geometric mean over the last levels at
-    which both are resolved, or None if there is none."""
-    rows = zip(first.errors, second.errors, first.resolved, second.resolved, strict=True)
-    logs = [math.log(b / a) for a, b, *resolved in rows if all(resolved)][-levels:]
-    return math.exp(sum(logs) / len(logs)) if logs else None
-
-
-def trial_seconds(f: Function, space: Space, max_n: int) -> float:
-    korobov = searched_space(space)
-    building = sum(built.seconds(korobov, n, 0) for n in built.doubling(_FIRST_N, max_n))
-    return building + evaluation_seconds(f, space.dim, 2 * SHIFTS * max_n)

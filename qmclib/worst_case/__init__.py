@@ -1,17 +1,19 @@
 """Worst-case errors to guaranteed accuracy, their bounds, and where they come from."""
 
-from qmclib.worst_case._bounds import CBCBound, cbc_bound, korobov_bound
-from qmclib.worst_case._dual import DualTerms, largest_dual_terms
-from qmclib.worst_case._error import error_by_dimension, worst_case_error
-from qmclib.worst_case._hardest import hardest_function
-from qmclib.worst_case._optimal import optimal_weights
-from qmclib.worst_case._precision import TooExpensiveError, WorstCaseError
-from qmclib.worst_case._split import ProjectionSplit, error_by_projection
-from qmclib.worst_case._textbook import float64_squared_error
+from qmclib._support.costs import TooExpensiveError
+from qmclib.worst_case.bounds import CBCBound, cbc_bound, korobov_bound
+from qmclib.worst_case.dual import DualTerms, largest_dual_terms
+from qmclib.worst_case.error import error_by_dimension, worst_case_error
+from qmclib.worst_case.hardest import HardestFunction, hardest_function
+from qmclib.worst_case.optimal import optimal_weights
+from qmclib.worst_case.precision import WorstCaseError
+from qmclib.worst_case.split import ProjectionSplit, error_by_projection
+from qmclib.worst_case.textbook import float64_squared_error
 
 __all__ = [
     "CBCBound",
     "DualTerms",
+    "HardestFunction",
     "ProjectionSplit",
     "TooExpensiveError",
     "WorstCaseError",

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import qmclib as q
-from qmclib.catalog import DESCRIPTIONS
 from qmclib.cli import error as error_command
+from qmclib.data.catalog import DESCRIPTIONS
 from qmclib.files import parse_lattice, parse_points
 from qmclib.spaces import SPACES
 from qmclib.worst_case import WorstCaseError

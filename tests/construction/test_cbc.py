@@ -24,6 +24,7 @@ def test_every_kind_of_n(n):
     assert q.cbc(space, n) == q.Lattice(greedy(space, n), n)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [61, 64, 60])
 @pytest.mark.parametrize(
     ("alpha", "weights"),
@@ -130,7 +131,7 @@ def test_searches_on_several_threads_do_not_meet():
         (q.Korobov(1, [1, 1]), 0, None, "at least 1"),
         (q.Korobov(1, [1, 1]), 2**24 + 1, None, r"at most 2\^24"),
         (q.Korobov(1, [1, 1]), 7.5, None, "integer"),
-        ([1, 1], 7, None, "not a function space"),
+        ([1, 1], 7, None, "Expected a space"),
         (q.Sobolev(2, [1, 1]), 7, None, "no Korobov bound"),
         (q.Korobov(1, [1, 1]), 7, [1, 2, 3], "only 2 dimensions"),
         (q.Korobov(1, [1, 1]), 7, "1, 2", "start is not a generating vector"),

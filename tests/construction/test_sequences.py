@@ -1,8 +1,8 @@
 import pytest
 
 import qmclib as q
-from qmclib.catalog import OWN_SEQUENCES
 from qmclib.construction import sequences
+from qmclib.data.catalog import OWN_SEQUENCES
 
 
 @pytest.mark.parametrize("name", ["cbc-a1", "cbc-a2"])

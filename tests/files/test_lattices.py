@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from qmclib._support.errors import Refusal
 from qmclib.files import parse_lattice, read_lattice
 from qmclib.lattice import Lattice
 
@@ -219,7 +220,7 @@ def test_anything_is_read_or_refused_in_one_line(data, n):
     try:
         lattice = parse_lattice(data, n=n)
     except ValueError as error:
-        assert type(error) is ValueError
+        assert type(error) is Refusal
         assert str(error).isprintable() and str(error).endswith((".", "?"))
     else:
         assert lattice.n == (n or lattice.n)

@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl
 import numpy as np
 import pytest
 
-from tests.pages import check_page
+from tests.explorer.pages import check_page
 
 LINES = Path(__file__).with_name("links.txt").read_text(encoding="utf-8").splitlines()
 LINKS = [line.split() for line in LINES if not line.startswith("#")]
@@ -19,6 +19,7 @@ def fingerprint(run, column):
     return sizes @ np.arange(1, len(sizes) + 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("link", "column", "expected"), LINKS, ids=lambda text: text[:40])
 def test_a_kept_link_restores_its_state_and_figure(link, column, expected):
     run = check_page(link)

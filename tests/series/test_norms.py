@@ -166,7 +166,7 @@ def test_partial_norms_settle_inside_and_grow_outside():
         (lambda: best_split(typed("x^2"), KorobovCosine(2, [1])), "smaller alpha"),
         (lambda: best_split(typed("x"), Cosine(1, [1])), "KorobovCosine"),
         (lambda: partial_norms(typed("x"), Sobolev(1, [1])), "Korobov, Cosine"),
-        (lambda: norm(typed("x"), Cosine(1, [1, 1])), "1 variables, not 2"),
+        (lambda: norm(typed("x"), Cosine(1, [1, 1])), "1 dimensions, not 2"),
         (lambda: norm(typed("x"), "cosine"), "space must be"),
         (lambda: norm(typed("10^-200 x"), Cosine(1, [1])), "underflow"),
         (lambda: norm(typed("10^100 x"), Cosine(1, [1e-300])), "overflows"),

@@ -36,6 +36,7 @@ def test_the_end_point_rule_gives_the_critical_alpha(text):
         assert (verdict.inside, verdict.basis) == (critical > 2, "derived")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", SMOOTH | ROUGH)
 def test_decay_gives_the_same_as_an_estimate(text):
     function = typed(text) if text in ROUGH else plain(text)

@@ -1,1 +1,1 @@
-"""The parts of pages that have more than one view."""
+"""A folder for each page, named as its URL path."""

@@ -1,0 +1,1 @@
+"""Exact and high-precision arithmetic that knows no lattice, rule or space object."""

@@ -1,0 +1,1 @@
+"""What every layer needs: checks, errors, threads, costs and digits. No mathematics."""

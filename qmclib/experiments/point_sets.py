@@ -1,0 +1,73 @@
+"""The geometry of point sets: samples to draw, the stages of the tent fold, the dual lattice."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qmclib._support.checks import Floats, Integers
+from qmclib.lattice import Lattice
+from qmclib.rules import Rule
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Some or all of the `total` nodes of a rule."""
+
+    points: Floats
+    weights: Floats
+    total: int
+
+
+def sample(rule: Rule, limit: int) -> Sample:
+    """All nodes, or about `limit` of them at random: a regular stride would invent patterns."""
+    if rule.size <= limit:
+        return Sample(*rule.nodes(), rule.size)
+    source = rule._source
+    draws = min(limit * source.span // rule.size, 8 * limit)
+    if source.span > 2**62:
+        raise ValueError("This rule has too many nodes to sample: project its lattice first.")
+    indices = np.sort(np.random.default_rng(0).choice(source.span, draws, replace=False))
+    points, weights = zip(*(source.block(i, i + 1) for i in indices.tolist()), strict=True)
+    return Sample(np.vstack(points), np.concatenate(weights) / source.denominator, rule.size)
+
+
+def lemma_2_count(lattice: Lattice) -> int:
+    """The size of the symmetrized rule, if every component is coprime to n."""
+    half = 2 ** (lattice.dim - 1)
+    return int(half * (lattice.n + 1) if lattice.n % 2 else half * lattice.n + 1)
+
+
+def shared_factors(lattice: Lattice) -> list[int]:
+    """The coordinates, counted from 1, whose component shares a factor with n."""
+    return [j for j, g in enumerate(lattice.vector, 1) if math.gcd(g, lattice.n) > 1]
+
+
+def fold_stages(points: Floats) -> list[Floats]:
+    """The tent map in the plane, as paper is folded: across, down, then stretched."""
+    folded = np.minimum(points, 1 - points)
+    return [points, np.column_stack([folded[:, 0], points[:, 1]]), folded, 2 * folded]
+
+
+def harmful_dual_vector(dual: Integers) -> tuple[Integers, int] | None:
+    """The nonzero dual vector with the least Π max(1, |h_j|), and that product."""
+    nonzero = dual[dual.any(axis=1)][::-1]
+    if len(nonzero) == 0:
+        return None
+    products = np.maximum(np.abs(nonzero), 1).prod(axis=1)
+    best = np.lexsort(((nonzero**2).sum(axis=1), products))[0]
+    return nonzero[best], int(products[best])
+
+
+def wave_crests(h: Integers) -> list[Floats]:
+    """The segments in the unit square on which h·x is an integer, each as its two ends."""
+    along = int(abs(h[0]) > abs(h[1]))
+    slope, divisor = int(h[along]), int(h[1 - along])
+    segments = []
+    for level in range(int(np.minimum(h, 0).sum()), int(np.maximum(h, 0).sum()) + 1):
+        ends = np.array([0.0, 1.0])
+        if slope:
+            ends = np.clip([level / slope, (level - divisor) / slope], 0, 1)
+        other = (level - slope * ends) / divisor
+        segments.append(np.column_stack([other, ends] if along else [ends, other]))
+    return segments

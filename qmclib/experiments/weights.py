@@ -1,0 +1,79 @@
+"""How the error grows with the dimension, where it comes from, and what weights gain."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qmclib._support.checks import Floats
+from qmclib._support.threads import Progress, part_of
+from qmclib.construction import cbc
+from qmclib.lattice import Lattice
+from qmclib.rules import PlainRule
+from qmclib.spaces import Korobov
+from qmclib.tuning import Trial, coordinate_shares
+from qmclib.weights import leading
+from qmclib.worst_case import (
+    WorstCaseError,
+    cbc_bound,
+    error_by_dimension,
+    error_by_projection,
+)
+
+# A lattice to score, or the n of one that is to be built for the space.
+Source = Lattice | int
+
+_BOUND_PLACES = 6
+
+
+@dataclass(frozen=True)
+class Growth:
+    """The errors in 1, ..., dim dimensions; for a built vector, the CBC bound in a few of them."""
+
+    errors: tuple[WorstCaseError, ...]
+    bounds: dict[int, float]
+
+
+def lattice_for(space: Korobov, source: Source, progress: Progress | None) -> Lattice:
+    return source if isinstance(source, Lattice) else cbc(space, source, progress=progress)
+
+
+def growth(space: Korobov, source: Source, *, progress: Progress | None = None) -> Growth:
+    """The error against dimension."""
+    lattice = lattice_for(space, source, part_of(progress, 0, 2))
+    errors = error_by_dimension(space, PlainRule(lattice), progress=part_of(progress, 1, 2))
+    if isinstance(source, Lattice):
+        return Growth(errors, {})
+    dims = np.unique(np.geomspace(1, space.dim, _BOUND_PLACES).round().astype(int)).tolist()
+    prefixes = {dim: Korobov(space.alpha, leading(space.weights, dim)) for dim in dims}
+    return Growth(errors, {dim: cbc_bound(part, source).value for dim, part in prefixes.items()})
+
+
+@dataclass(frozen=True, eq=False)
+class Origins:
+    """Shares of e²: `involving[j]` as in `coordinate_shares`, and `pairs[i, j]`, i ≥ j, from
+    exactly those one or two coordinates. A pair's share is NaN if it is unresolved."""
+
+    total: WorstCaseError
+    involving: Floats
+    pairs: Floats
+    larger_sets: float
+
+
+def origins(space: Korobov, source: Source, *, progress: Progress | None = None) -> Origins:
+    rule = PlainRule(lattice_for(space, source, part_of(progress, 0, 3)))
+    involving = coordinate_shares(space, rule, progress=part_of(progress, 1, 3))
+    split = error_by_projection(space, rule, progress=part_of(progress, 2, 3))
+    whole = split.total.squared or 1.0
+    pairs = np.zeros((space.dim, space.dim))
+    for u, part in split.parts.items():
+        pairs[u[-1], u[0]] = part.squared / whole if part.resolved else np.nan
+    return Origins(split.total, involving, pairs, split.rest.squared / whole)
+
+
+def gain(first: Trial, second: Trial, levels: int = 3) -> float | None:
+    """How many times smaller the first errors are: the geometric mean over the last levels at
+    which both are resolved, or None if there is none."""
+    rows = zip(first.errors, second.errors, first.resolved, second.resolved, strict=True)
+    logs = [math.log(b / a) for a, b, *resolved in rows if all(resolved)][-levels:]
+    return math.exp(sum(logs) / len(logs)) if logs else None

@@ -1,0 +1,199 @@
+"""Families of worst-case errors, as the figures show them."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qmclib._support.checks import Floats
+from qmclib._support.costs import TooExpensiveError
+from qmclib._support.threads import Progress, part_of
+from qmclib.experiments import costs
+from qmclib.lattice import Lattice, levels
+from qmclib.rules import LATTICE_RULES, LatticeRule, PlainRule, Rule, SymmetrizedRule, TentRule
+from qmclib.spaces import Cosine, Korobov, KorobovCosine, Space
+from qmclib.worst_case.bounds import cbc_bound, korobov_bound
+from qmclib.worst_case.error import (
+    error_by_dimension,
+    worst_case_error,
+)
+from qmclib.worst_case.hardest import hardest_function
+from qmclib.worst_case.korobov import bounding_space, suited_rule
+from qmclib.worst_case.optimal import optimal_weights
+from qmclib.worst_case.precision import WorstCaseError
+from qmclib.worst_case.problem import problem_of
+from qmclib.worst_case.textbook import float64_squared_error
+
+# The paper's results that are printed as equalities and hold as bounds.
+THEOREMS: dict[str, tuple[type[Space], type[LatticeRule]]] = {
+    "Theorem 2": (Cosine, TentRule),
+    "Theorem 3": (KorobovCosine, SymmetrizedRule),
+    "Corollary 4": (Cosine, SymmetrizedRule),
+}
+_SMALLEST_N = 4
+
+
+@dataclass(frozen=True)
+class RuleErrors:
+    """Results by n. Each may stop early, or be empty."""
+
+    exact: dict[int, WorstCaseError]
+    bound: dict[int, WorstCaseError]
+    float64: dict[int, float]
+
+
+@dataclass(frozen=True)
+class ErrorStudy:
+    """Curves by the name of their rule, and theory by n. `shape` has no meaningful scale."""
+
+    curves: dict[str, RuleErrors]
+    cbc: dict[int, float]
+    shape: dict[int, float]
+
+
+@dataclass(frozen=True)
+class Gap:
+    """An exact error beside its Korobov bound, in 1, 2, ... dimensions."""
+
+    exact: tuple[WorstCaseError, ...]
+    bound: tuple[WorstCaseError, ...]
+
+    @property
+    def ratios(self) -> list[float]:
+        """e² over its bound; NaN where either is zero or not resolved."""
+        return [
+            e.squared / b.squared if e.resolved and b.resolved and b.squared else np.nan
+            for e, b in zip(self.exact, self.bound, strict=True)
+        ]
+
+
+def drawn_levels(lattice: Lattice) -> list[Lattice]:
+    return [level for level in levels(lattice) if level.n >= min(_SMALLEST_N, lattice.n)]
+
+
+def error_study(
+    space: Space,
+    rules: Sequence[str],
+    lattice: Lattice,
+    *,
+    budget: costs.Budget,
+    float64: bool = False,
+    progress: Progress | None = None,
+) -> ErrorStudy:
+    """Errors at n, n/2, n/4, ... points. An exact curve stops where it would pass the budget."""
+    lattices, curves = drawn_levels(lattice), {}
+    for index, name in enumerate(rules):
+        curve = curves[name] = RuleErrors({}, {}, {})
+        exact = costs.affordable(space, [*map(LATTICE_RULES[name], lattices)], budget)
+        for step, level in enumerate(lattices, index * len(lattices)):
+            rule, n = LATTICE_RULES[name](level), level.n
+            report = part_of(progress, step, len(rules) * len(lattices))
+            if n in exact:
+                curve.exact[n] = worst_case_error(space, rule, progress=part_of(report, 0, 2))
+            if bounding_space(space, type(rule)) and not problem_of(space, rule).periodic:
+                curve.bound[n] = korobov_bound(space, rule, progress=part_of(report, 1, 2))
+            if float64 and n in exact:
+                with suppress(TooExpensiveError):
+                    curve.float64[n] = float64_squared_error(space, rule)
+    sizes = [level.n for level in lattices]
+    has_bound = bounding_space(space, suited_rule(space))
+    cbc = {n: cbc_bound(space, n).value for n in sizes} if has_bound else {}
+    shape = {}
+    # Theorem 4 is about the cosine space, and so about the two spaces that contain it.
+    if not isinstance(space, Korobov) and len(sizes) > 1:
+        dim = max(problem_of(space, TentRule(lattice)).dim, 1)
+        shape = dict(zip(sizes, lower_bound_shape(space.alpha, dim, sizes).tolist(), strict=True))
+    return ErrorStudy(curves, cbc, shape)
+
+
+def gaps(
+    alpha: float, weights: Sequence[float], lattice: Lattice, *, progress: Progress | None = None
+) -> dict[str, Gap]:
+    """The three results of `THEOREMS` on one lattice."""
+    found = {}
+    for index, (name, (kind, rule)) in enumerate(THEOREMS.items()):
+        space, report = kind(alpha, weights), part_of(progress, index, len(THEOREMS))
+        korobov = bounding_space(space, rule)
+        assert korobov is not None
+        exact = error_by_dimension(space, rule(lattice), progress=report)
+        found[name] = Gap(exact, error_by_dimension(korobov, PlainRule(lattice)))
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class HardestMap:
+    """The hardest function in two dimensions: `values[i, j]` is at (side[j], side[i])."""
+
+    side: Floats
+    values: Floats
+    error: WorstCaseError
+    nodes: Floats
+
+
+def hardest_map(
+    space: Space, rule: Rule, *, size: int = 65, progress: Progress | None = None
+) -> HardestMap:
+    side, function = np.linspace(0, 1, size), hardest_function(space, rule)
+    grid = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
+    values = function(grid, progress=progress).reshape(size, size)
+    return HardestMap(side, values, function.error, rule.nodes()[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Reweighting:
+    """Errors by n with a rule's own weights and with the best, and the best at the largest n."""
+
+    own: dict[int, WorstCaseError]
+    optimal: dict[int, WorstCaseError]
+    nodes: Floats
+    weights: Floats
+
+
+def reweighting(
+    space: Space, rule: LatticeRule, *, progress: Progress | None = None
+) -> Reweighting:
+    own, optimal = {}, {}
+    for lattice in drawn_levels(rule.lattice):
+        level, last = type(rule)(lattice), lattice.n == rule.lattice.n
+        best = optimal_weights(
+            space, level, progress=part_of(progress, int(last), 2 if last else 8)
+        )
+        own[lattice.n] = worst_case_error(space, level)
+        optimal[lattice.n] = worst_case_error(space, best)
+    return Reweighting(own, optimal, *best.nodes())
+
+
+def rivals(lattice: Lattice, nodes: int) -> dict[str, LatticeRule]:
+    """For each lattice rule, the level nearest to `nodes` in size, if one is within a factor 2."""
+
+    def distance(rule: Rule) -> float:
+        return abs(math.log2(rule.size) - math.log2(nodes))
+
+    small = [level for level in levels(lattice) if 1 < level.n <= 4 * nodes]
+    if not small:
+        return {}
+    nearest = {name: min(map(kind, small), key=distance) for name, kind in LATTICE_RULES.items()}
+    return {name: rule for name, rule in nearest.items() if distance(rule) <= 1}
+
+
+def scores(
+    spaces: dict[str, Space], rules: dict[str, Rule], *, progress: Progress | None = None
+) -> dict[tuple[str, str], WorstCaseError]:
+    """The error of every rule in every space, by their names."""
+    pairs = [(space, rule) for space in spaces for rule in rules]
+    return {
+        (space, rule): worst_case_error(
+            spaces[space], rules[rule], progress=part_of(progress, index, len(pairs))
+        )
+        for index, (space, rule) in enumerate(pairs)
+    }
+
+
+def lower_bound_shape(alpha: float, dim: int, nodes: ArrayLike) -> Floats:
+    """(log N)^((s-1)/2) N^-α, scaled to end at 1: no rule's e falls faster in the cosine space."""
+    logs = np.log(np.asarray(nodes, dtype=np.float64))
+    shape = (dim - 1) / 2 * np.log(logs) - alpha * logs
+    return np.exp(shape - shape[-1])

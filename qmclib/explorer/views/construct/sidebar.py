@@ -1,0 +1,122 @@
+"""What the views of the construct page share: the problem's controls, and the finished vector."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from qmclib._numerics.integers import prime_below
+from qmclib.construction import cbc
+from qmclib.construction.memory import search_bytes
+from qmclib.experiments import costs
+from qmclib.explorer import controls, lattices, messages, page, state
+from qmclib.explorer import weights as weights_choice
+from qmclib.explorer.work import Job, compute
+from qmclib.lattice import Lattice
+from qmclib.spaces import Korobov
+from qmclib.weights import product_part
+
+MAX_LEVEL = 20
+_MAX_DIM = 300
+_MAX_BYTES = 6e8
+_LISTED = 12
+_REDUCE = "the points or the dimension"
+_KINDS = {"power": "2ᵐ", "prime": "Prime", "any": "Any"}
+
+
+def _preset(view: str, alpha: int, weights: str, **more: object) -> dict[str, str]:
+    values = {"view": view, "alpha": alpha, "weights": weights, "order_weights": ""} | more
+    return {name: str(value) for name, value in values.items()}
+
+
+PRESETS = {
+    "Finding Fibonacci": _preset("search", 1, "1", kind="any", n=987, dim=2, j=2),
+    "Beyond float64": _preset("search", 3, "j^-2", kind="power", m=16, dim=3, j=2),
+    "POD weights": _preset("search", 1, "0.5^j", order_weights="k!", kind="prime", m=10, j=4),
+    "Luck is not enough": _preset("rivals", 3, "j^-6", kind="prime", m=12, dim=12),
+    "A million points": _preset("search", 1, "j^-2", kind="power", m=20, dim=100, j=2),
+}
+
+
+@dataclass(frozen=True)
+class SearchProblem:
+    choice: weights_choice.WeightsChoice
+    dim: int
+    n: int
+
+    def space(self) -> Korobov:
+        space = self.choice.space(self.dim)
+        if not any(product_part(space.weights)):
+            raise ValueError(
+                "Every weight is zero, so every vector has error 0. Give a positive weight."
+            )
+        return space
+
+    def job(self, label: str, seconds: float, flags: str = "") -> Job:
+        """A job that may search in this setting, refused if that needs too much memory."""
+        command = self.choice.construct_command(self.dim, self.n) + flags
+        needed = search_bytes(self.space(), self.n)
+        if needed > _MAX_BYTES:
+            raise messages.DeadEnd(
+                f"This could take {needed / 1e9:.1f} GB of memory, and a page may use "
+                f"{_MAX_BYTES / 1e9:.1f} GB. Reduce {_REDUCE}, or run this on your own machine:",
+                command,
+            )
+        return Job(label, seconds, _REDUCE, command)
+
+    def search(self) -> Lattice:
+        space = self.space()
+        job = self.job("Choosing components", costs.search(space, self.n))
+        return compute(cbc, space, self.n, job=job)
+
+    def code(self, *lines: str) -> str:
+        head = f"{weights_choice.imports([self.choice])}\nspace = {self.choice.code(self.dim)}"
+        return "\n".join([head, *lines])
+
+
+def choose(*, default_level: int = 10, any_n: bool = True) -> SearchProblem:
+    """The controls for n and the dimension, and then those for the space."""
+    kind = controls.switch("kind", "Kind of n", _KINDS) if any_n else "power"
+    if kind == "any":
+        n = controls.typed_integer("n", "Points n", 2, 2**MAX_LEVEL, 1000)
+    elif kind == "prime":
+        primes = {m: prime_below(2**m) for m in range(4, MAX_LEVEL + 1)}
+        labels = {m: f"{prime:,}" for m, prime in primes.items()}
+        n = primes[controls.stops("m", "Points n", labels, default_level)]
+    else:
+        n = controls.power_of_two("m", "Points n", 4, MAX_LEVEL, default_level)
+    dimension_place = st.container()
+    with st.expander("Smoothness and weights"):
+        choice = weights_choice.current()
+    with dimension_place:
+        dim = weights_choice.dimension([choice], _MAX_DIM, 10)
+    controls.presets(PRESETS)
+    return SearchProblem(choice, dim, n)
+
+
+def offer_vector(lattice: Lattice, marked: int = 0) -> None:
+    """Show the vector with component `marked` in bold, and offer it to keep."""
+    first = max(0, min(marked - _LISTED // 2, lattice.dim - _LISTED))
+    entries = [
+        f"**{g}**" if j == marked else f":gray[{g}]" if 0 < marked < j else str(g)
+        for j, g in enumerate(lattice.vector[first : first + _LISTED], first + 1)
+    ]
+    entries = ["…"] * (first > 0) + entries + ["…"] * (first + _LISTED < lattice.dim)
+    in_use = lattices.current().full == lattice
+    with st.container(border=True, horizontal=True, gap="small", vertical_alignment="center"):
+        st.markdown(f"g = ({', '.join(entries)})", width="content")
+        st.space("stretch")
+        st.button(
+            "In use on every page" if in_use else "Use on every page",
+            key="adopt",
+            type="primary",
+            icon=":material/check:" if in_use else None,
+            disabled=in_use,
+            on_click=lattices.adopt,
+            args=(lattice,),
+        )
+        lattices.download(lattice, "Download")
+        if in_use:
+            page.link("point_sets", "Its points")
+            page.link("convergence", "Its integrals")
+    if in_use and lattices.to_text(lattice).startswith(state.LONG):
+        messages.note("This vector is too long for a link. To share it, send its file too.")

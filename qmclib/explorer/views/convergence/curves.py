@@ -1,0 +1,228 @@
+"""Convergence curves that grow as their levels finish."""
+
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from qmclib._support import digits
+from qmclib._support.threads import Progress
+from qmclib.baselines import TRANSFORMS
+from qmclib.experiments import convergence as experiments
+from qmclib.experiments import costs
+from qmclib.experiments.convergence import Curve
+from qmclib.explorer import controls, figures, integrands, lattices, messages, page
+from qmclib.explorer.cache import STORE, key_of
+from qmclib.explorer.labels import BASELINE_LABELS, RULE_LABELS
+from qmclib.explorer.snippets import rule_code
+from qmclib.explorer.work import Job, compute
+from qmclib.formulas import sequence
+from qmclib.integrands.calls import Function
+from qmclib.integration.levels import Level, fit_rate
+from qmclib.lattice import levels
+from qmclib.plots import theme
+from qmclib.plots.convergence import convergence_figure
+from qmclib.rules import LATTICE_RULES
+
+PRESETS = {
+    "Tent wins": {"integrand": "g", "dim": "8", "w": "0.1", "lattice": "hkkn"},
+    "Symmetrized wins": {"integrand": "g", "dim": "8", "w": "2", "lattice": "hkkn"},
+    "Higher-order nets": {
+        "integrand": "gaussian",
+        "dim": "2",
+        "m": "18",
+        "baselines": "sobol,net2,net3",
+    },
+    "Periodizing fails": {"integrand": "g", "dim": "40", "w": "0.5", "m": "16", "lattice": "cbc-a2"}
+    | {"rules": "plain,tent", "baselines": "monte-carlo,polynomial,sine"},
+}
+_FIRST_DRAW_SECONDS, _REDRAW_SECONDS = 0.01, 0.4
+
+Studies = dict[str, list[Level]]
+
+
+@dataclass(frozen=True)
+class _Race:
+    integrand: integrands.IntegrandChoice
+    against: str
+    methods: list[str]
+    budget: int
+    lattice: lattices.LatticeChoice
+    seed: int
+    exact_text: str
+
+    def job(self, label: str, seconds: float) -> Job:
+        n = min(self.lattice.full.n, self.budget)
+        flags = f"{self.integrand.flags()} {self.lattice.flags(self.integrand.dim, n)}"
+        reduce = "the evaluations, the dimension or the number of curves"
+        return Job(label, seconds, reduce, f"qmclib integrate {flags} --rule tent")
+
+
+def _read_controls() -> _Race:
+    integrand = integrands.choose(integrands.IntegrandChoice("g", 8))
+    axes = {"evaluations": "Evaluations", "n": "n", "seconds": "Time"}
+    against = controls.switch("against", "Error against", axes)
+    controls.presets(PRESETS)
+    with st.expander("Curves, budget and lattice"):
+        methods = controls.several("rules", "Rules", RULE_LABELS, list(RULE_LABELS))
+        methods += controls.several(
+            "baselines", "Baselines", BASELINE_LABELS, ["monte-carlo", "sobol"]
+        )
+        usual = 20 if integrand.name in ("g", "h") and integrand.dim <= 10 else 18
+        budget = controls.power_of_two("m", "Evaluations, at most", 6, 26, usual)
+        lattice = lattices.choose(integrand.dim, "hkkn" if integrand.dim <= 10 else "cbc-a2")
+        seed, exact_text = controls.seed(), ""
+        if integrand.name == "formula":
+            exact_text = controls.text("exact", "Exact integral, if known", "", help="As `e - 1`.")
+    return _Race(integrand, against, methods, budget, lattice, seed, exact_text)
+
+
+def _true_value(f: Function, race: _Race) -> tuple[float, float]:
+    """The integral and its uncertainty."""
+    if hasattr(f, "exact"):
+        return f.exact, 0.0
+    if race.exact_text.strip():
+        return float(sequence(race.exact_text, 1)[0]), 0.0
+    size = race.integrand.dim, race.budget
+    job = race.job("Computing a reference value", costs.reference_value(f, *size))
+    return compute(experiments.reference_value, f, *size, job=job)
+
+
+def _curves(f: Function, exact: float, race: _Race, notes: list[str]) -> list[Curve]:
+    lattice, curves = race.lattice.at(race.integrand.dim), []
+    for method in race.methods:
+        try:
+            n = experiments.largest_n(method, lattice, race.budget)
+            curves.append(Curve(method, f, lattice, n, race.seed, exact))
+        except ValueError as error:
+            notes.append(messages.worded(error))
+    if len(levels(lattice)) < 4:
+        notes.append(
+            f"A curve halves n for as long as it can, and your lattice has n = {lattice.n:,}. "
+            "For whole curves, choose a sequence under “Curves, budget and lattice”."
+        )
+    return curves
+
+
+def _grow(curves: list[Curve], progress: Progress, notes: list[str]) -> Iterator[Studies]:
+    """Yield the studies after each new level. Finished ones are cached; failed ones are dropped."""
+    studies: Studies = {curve.method: [] for curve in curves}
+    running, failures, fraction = {}, {}, 0.0
+    for curve in curves:
+        with suppress(KeyError):
+            studies[curve.method] = STORE[key_of(Curve.levels, curve)]
+        if not studies[curve.method]:
+            running[curve.method] = curve
+    generators = {
+        name: curve.levels(lambda _: progress(fraction)) for name, curve in running.items()
+    }
+    for name, level in experiments.interleaved(generators):
+        if isinstance(level, ValueError):
+            failures[name] = messages.worded(level)
+            del studies[name]
+            continue
+        studies[name].append(level)
+        if level.n == running[name].n:
+            STORE.keep(key_of(Curve.levels, running[name]), studies[name])
+        done = [
+            study[-1].n / running[m].n for m, study in studies.items() if study and m in running
+        ]
+        fraction = sum(done) / len(running)
+        yield studies
+    if failures:
+        names = ", ".join((theme.RULES | theme.BASELINES)[name].label for name in failures)
+        notes.append(
+            f"Left out: {names}. {next(iter(failures.values()))} Here, the baseline “Shifted tent” "
+            "and the view “Error bars” use shifts."
+        )
+    yield studies
+
+
+def columns(studies: Mapping[str, list[Level]]) -> figures.Columns:
+    rows = [(name, level) for name, study in studies.items() for level in study]
+    fields = ("n", "evaluations", "value", "error", "floor", "seconds")
+    return {"method": [name for name, _ in rows]} | {
+        field: [getattr(level, field) for _, level in rows] for field in fields
+    }
+
+
+def _code(f: Function, curves: list[Curve], race: _Race) -> str:
+    dim, seed = race.integrand.dim, race.seed
+    lines = []
+    for curve in curves:
+        method, lattice = curve.method, race.lattice.code(dim, curve.n)
+        if method in LATTICE_RULES:
+            call = f"q.convergence(f, {rule_code(method, lattice)}"
+        elif method == "shifted-tent":
+            call = f"q.convergence(f, q.TentRule({lattice}, default_rng({seed}).random({dim}))"
+        elif method in TRANSFORMS:
+            call = f'q.convergence(q.baselines.periodized(f, "{method}"), q.PlainRule({lattice})'
+        else:
+            call = f'q.baselines.convergence(f, "{method}", dim={dim}, n={curve.n}, seed={seed}'
+        lines.append(f"    {call}{'' if hasattr(f, 'exact') else ', exact=exact'}),")
+    head = ["from numpy.random import default_rng"] * any("default_rng" in line for line in lines)
+    head += ["import qmclib as q", "", f"f = {race.integrand.code(f)}"]
+    head += [f"exact = {curves[0].exact!r}"] * (not hasattr(f, "exact"))
+    tail = "error = [level.error for study in studies for level in study]"
+    return "\n".join([*head, "studies = [", *lines, "]", tail])
+
+
+def _caption(studies: Studies, exact: float, uncertainty: float) -> str:
+    rates = {name: fit_rate(study, uncertainty=uncertainty) for name, study in studies.items()}
+    gains = [
+        f"**{2**rate:.1f}** for the {name} rule"
+        for name, rate in rates.items()
+        if name in LATTICE_RULES and rate is not None
+    ]
+    doubling = f"Here each doubling divides the error by about {', '.join(gains)}. " * bool(gains)
+    value = digits.pretty(exact, uncertainty, 12).removesuffix(".00000000000")
+    source = "a reference computed from random shifts, " if uncertainty else "the exact integral, "
+    return (
+        f"Errors are against {source}{value}. A slope of $-p$ means that the error falls like "
+        f"$n^{{-p}}$; it is fitted to the last ten levels above the floor. {doubling}The plain "
+        "rule is held near slope $-1$ unless $f$ is periodic; Monte Carlo has $-1/2$, and each "
+        "random curve is one run. Raise the dimension $s$ and the symmetrized curve starts ever "
+        "later, since each lattice point costs $2^{s-1}$ evaluations. A hollow marker on the floor "
+        "is an error too small to measure."
+    )
+
+
+def show() -> None:
+    main, side = page.columns()
+    with side:
+        race = _read_controls()
+    with main, messages.in_place():
+        f = race.integrand.build()
+        exact, uncertainty = _true_value(f, race)
+        notes: list[str] = []
+        curves = _curves(f, exact, race, notes)
+        chart = st.empty()
+        look: dict[str, Any] = {"against": race.against, "uncertainty": uncertainty}
+        studies: Studies = {}
+        job = race.job("Integrating", sum(map(costs.convergence, curves)))
+        with job.running() as progress:
+            due = time.monotonic() + _FIRST_DRAW_SECONDS
+            up_to = max((c.n for c in curves), default=0) * (race.against != "seconds")
+            for step, studies in enumerate(_grow(curves, progress, notes)):
+                if time.monotonic() > due and any(studies.values()):
+                    with chart:
+                        figures.draw(
+                            convergence_figure(studies, **look, up_to=up_to), f"live-{step}"
+                        )
+                    due = time.monotonic() + _REDRAW_SECONDS
+        if not studies:
+            chart.empty()
+            raise ValueError(
+                " ".join(dict.fromkeys(notes)) or "Choose a rule or a baseline to draw."
+            )
+        with chart:
+            figures.draw(compute(convergence_figure, studies, **look), "convergence")
+        for note in dict.fromkeys(notes):
+            messages.note(note)
+        st.latex(race.integrand.latex(f))
+        st.markdown(_caption(studies, exact, uncertainty))
+        drawn = [curve for curve in curves if curve.method in studies]
+        figures.offer("convergence", columns(studies), _code(f, drawn, race))

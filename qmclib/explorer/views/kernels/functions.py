@@ -1,0 +1,149 @@
+"""Views of the functions behind a kernel: eigenfunctions, and random ones in 1 and 2 dimensions."""
+
+from typing import Any
+
+from qmclib._support.checks import Floats
+from qmclib._support.digits import pretty
+from qmclib.experiments import kernels as grids
+from qmclib.explorer import controls, figures, messages, page, shared
+from qmclib.explorer.labels import SPACE_LABELS
+from qmclib.explorer.snippets import IMPORTS, column
+from qmclib.explorer.views.kernels import sidebar
+from qmclib.explorer.views.kernels.sidebar import FourSpaces
+from qmclib.explorer.views.kernels.values import MAP_STEPS, square_columns
+from qmclib.explorer.work import compute
+from qmclib.kernels import random_functions, spectrum
+from qmclib.kernels.eigen import MAX_COUNT
+from qmclib.plots import kernels as plots
+
+_STEPS = 256
+_DRAWS = 4
+_USUAL_REACH = 6.0  # the axis holds still up to here, so that a change of γ is seen as one
+
+
+def _eigenpairs(setting: FourSpaces, rank: int) -> tuple[Any, dict[str, Any]]:
+    x = grids.grid(_STEPS)
+    spectra = {name: spectrum(space, x, count=MAX_COUNT) for name, space in setting.spaces.items()}
+    curves = {name: found.functions[rank - 1] for name, found in spectra.items()}
+    data: dict[str, Any] = {"rank": range(1, MAX_COUNT + 1)}
+    for name, found in spectra.items():
+        data |= {column(name): found.values, f"{column(name)}_uncertainty": found.uncertainty}
+    data |= {"x": x} | {f"{column(name)}_function": curve for name, curve in curves.items()}
+    return [
+        plots.eigenvalues(spectra, setting.alpha, rank, setting.labels),
+        plots.eigenfunctions(x, curves, rank, setting.labels),
+    ], data
+
+
+def eigenpairs() -> None:
+    main, side = page.columns()
+    with side:
+        setting, rank = sidebar.choose(lambda: controls.integer("rank", "Rank k", 1, MAX_COUNT, 3))
+    with main, messages.in_place():
+        panels, data = compute(_eigenpairs, setting, rank)
+        figures.show(
+            panels,
+            name="kernel-eigenpairs",
+            caption=r"Every kernel is $1 + \sum_k \lambda_k \varphi_k(x) \varphi_k(y)$, and a unit "
+            r"of the shape $\varphi_k$ costs $1/\lambda_k$ in squared norm. For the cosine kernel "
+            r"$\varphi_k = \sqrt{2} \cos(\pi kx)$ and $\lambda_k = \gamma k^{-2\alpha}$, here "
+            f"{pretty(data['cosine'][rank - 1])}. Korobov eigenvalues come in pairs, a cosine and "
+            "a sine. The other two are computed numerically; for α > 1 the Sobolev shapes start "
+            "out like polynomials, free to slope at the ends. Raise α and the line steepens, so "
+            "that wiggles grow dear. γ lifts all eigenvalues alike and changes no shape.",
+            data=data,
+            code=f"{IMPORTS}from qmclib.kernels import spectrum\n\n"
+            + setting.each(f"spectrum({{}}, count={MAX_COUNT}).values")
+            + f"\nx = np.linspace(0, 1, {_STEPS + 1})\ncosine_function = "
+            f"spectrum({setting.code('cosine')}, x, count={rank}).functions[-1]",
+        )
+
+
+def _draws(setting: FourSpaces, seed: int) -> tuple[Any, dict[str, Floats], float]:
+    x, spaces = grids.grid(_STEPS), setting.spaces
+    drawn = {
+        name: random_functions(space, seed=seed, count=_DRAWS, points=len(x), centred=True)
+        for name, space in spaces.items()
+    }
+    deviations = {name: grids.deviation(space, x) for name, space in spaces.items()}
+    reach = max(_USUAL_REACH, *(1.05 * abs(values).max() for values in drawn.values()))
+    panels = [
+        plots.draws(name, label, x, drawn[name], deviations[name], reach)
+        for name, label in setting.labels.items()
+    ]
+    data = {"x": x} | {
+        f"{column(name)}_{index + 1}" if index else column(name): values
+        for name in spaces
+        for index, values in enumerate(drawn[name])
+    }
+    return panels, data, float(deviations["korobov"][0])
+
+
+def random_draws() -> None:
+    main, side = page.columns()
+    with side:
+        setting, seed = sidebar.choose(controls.seed)
+    with main, messages.in_place():
+        panels, data, deviation = compute(_draws, setting, seed)
+        figures.show(
+            panels,
+            across=2,
+            name="kernel-random-functions",
+            caption="Gaussian random functions with covariance K − 1, in a grey band of two "
+            "standard deviations. **α is smoothness**: move it and the same curves roughen or "
+            "calm down. **γ is size**: four times the weight doubles them. The Korobov "
+            rf"deviation is $\sqrt{{2\gamma\zeta(2\alpha)}}$ = {pretty(deviation)}. "
+            "Korobov curves end where they began, smooth cosine curves arrive flat at both ends, "
+            "and Sobolev curves "
+            "need do neither. A draw is a little rougher than the members of its space: it has "
+            f"every smoothness below α − ½ = {setting.alpha - 0.5:.4g}.",
+            data=data,
+            code=f"{IMPORTS}from qmclib.kernels import random_functions\n\n"
+            f"options = dict(seed={seed}, count={_DRAWS}, points={_STEPS + 1}, centred=True)\n"
+            + setting.each("random_functions({}, **options)[0]"),
+        )
+
+
+def _product(setting: FourSpaces, name: str, y: tuple[float, float], seed: int) -> tuple[Any, Any]:
+    space = setting.spaces[name]
+    kernel = grids.around(space, MAP_STEPS, y)
+    draw = random_functions(space, seed=seed, points=MAP_STEPS + 1, centred=True)[0].T
+    return [
+        plots.square_map(kernel, f"K(x, y): {setting.labels[name]}", centre=1, mark=y),
+        plots.square_map(draw, "A random function"),
+    ], {"kernel": kernel.ravel(), "random_function": draw.ravel()}
+
+
+def product() -> None:
+    main, side = page.columns()
+    with side:
+        name = controls.select("space", "Space", SPACE_LABELS, "cosine")
+        alpha = shared.alpha()
+        weights = (sidebar.weight(1, "Weight γ₁"), sidebar.weight(2, "Weight γ₂"))
+        with sidebar.more():
+            y = (
+                controls.real("y1", "Fixed point y₁", 0, 1, 0.25, 0.05),
+                controls.real("y2", "Fixed point y₂", 0, 1, 0.25, 0.05),
+            )
+            seed = controls.seed()
+            setting = FourSpaces(alpha, weights, name == "sobolev" and sidebar.match_toggle())
+    with main, messages.in_place():
+        panels, data = compute(_product, setting, name, y, seed)
+        figures.show(
+            panels,
+            name="kernel-product",
+            caption="In more dimensions the kernel is a product, "
+            r"$K_{\gamma_1}(x_1, y_1) \, K_{\gamma_2}(x_2, y_2)$; the dot marks the fixed point y. "
+            f"Variation along x₁ alone has weight γ₁ = {weights[0]:g}, along x₂ alone "
+            f"γ₂ = {weights[1]:g}, and their interplay the product of the two. Lower γ₂ and both "
+            "pictures turn into vertical stripes: the functions hardly depend on x₂, so a rule "
+            "need not spend its points there. At γ₂ = 0 the coordinate is switched off. This is "
+            "how weights make hundreds of dimensions affordable.",
+            data=square_columns("x1", "x2") | data,
+            code=f"{IMPORTS}from qmclib.kernels import random_functions\n\n"
+            f"space = {setting.code(name)}\ngrid = np.arange({MAP_STEPS + 1}) / {MAP_STEPS}\n"
+            f"kernel = space.kernel([(a, b) for b in grid for a in grid], [{y!r}])[:, 0]\n"
+            f"draws = random_functions(space, seed={seed}, points=len(grid), centred=True)\n"
+            "random_function = draws[0].T.ravel()",
+        )
+        page.link("weights", "Choose weights for many dimensions")

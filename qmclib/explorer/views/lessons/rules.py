@@ -1,0 +1,256 @@
+"""The first five steps: from lattices to the tent and to symmetrizing."""
+
+import numpy as np
+
+from qmclib import baselines
+from qmclib._support.digits import count, pretty
+from qmclib.data.catalog import published
+from qmclib.experiments import coefficients as examples
+from qmclib.experiments import convergence as experiments
+from qmclib.experiments import point_sets
+from qmclib.experiments.kernels import grid
+from qmclib.experiments.point_sets import Sample
+from qmclib.explorer import controls, lattices
+from qmclib.explorer.views.convergence.curves import columns
+from qmclib.explorer.views.lessons.step import Content, Lesson, Question, nearest
+from qmclib.explorer.views.point_sets.nodes import fold_animation
+from qmclib.formulas import formula
+from qmclib.integrands import g
+from qmclib.integration.levels import convergence, fit_rate
+from qmclib.lattice import Lattice
+from qmclib.plots import theme
+from qmclib.plots.coefficients import partial_sums
+from qmclib.plots.convergence import convergence_figure
+from qmclib.plots.point_sets import nodes_figure
+from qmclib.rules import PlainRule, SymmetrizedRule, TentRule
+
+# Smooth and periodic, with integral 1.
+_PERIODIC = "3/((2 + sin(2 pi x1)) (2 + sin(2 pi x2)))"
+_HEIGHT = 400
+_BUDGET = 2**20
+
+
+def _fibonacci_slider() -> int:
+    sizes = {index: str(Lattice.fibonacci(index).n) for index in range(6, 14)}
+    return controls.stops("fibonacci", "Points n", sizes, 9)
+
+
+def _why(index: int) -> Content:
+    lattice, f = Lattice.fibonacci(index), formula(_PERIODIC, 2)
+    n, nodes = lattice.n, point_sets.sample(PlainRule(lattice), lattice.n)
+    random = Sample(baselines.points("monte-carlo", dim=2, n=n), np.full(n, 1 / n), n)
+    level = list(convergence(f, PlainRule(lattice), exact=1))[-1]
+    needed = experiments.random_points_needed(f, 2, level.error or level.floor)
+    return Content(
+        [
+            nodes_figure(random, theme.BASELINES["monte-carlo"], height=_HEIGHT),
+            nodes_figure(nodes, theme.RULES["plain"], height=_HEIGHT),
+        ],
+        f"Left, {n} random points, with their clumps and holes. Right, the lattice with $n={n}$ "
+        f"and $g={lattice.vector}$. Add points: the lattice stays even at every size.",
+        nearest(
+            f"On a smooth periodic function, how many random points match these {n} lattice "
+            f"points?",
+            {1e2: "Hundreds", 1e4: "Tens of thousands", 1e6: "Millions or more"},
+            needed,
+            f"For $f={f.latex}$, the lattice is off by {pretty(level.error or 0, level.floor, 2)}. "
+            "A random average is typically off by the spread of $f$ divided by $\\sqrt n$, so it "
+            f"needs about **{pretty(needed, most=1)}** points.",
+        ),
+        ("point_sets", "Open this lattice", {"lattice": lattices.as_link(lattice)}),
+        {"x1": nodes.points[:, 0], "x2": nodes.points[:, 1]},
+        f"x1, x2 = q.Lattice.fibonacci({index}).points().T",
+    )
+
+
+def _periodicity(jump: float) -> Content:
+    text, rule = f"{_PERIODIC} + {jump:.12g} (x1 - 1/2)", PlainRule(published("cbc-a2", dim=2))
+    longer = list(convergence(formula(text, 2), rule, exact=1))
+    short = PlainRule(published("cbc-a2", dim=2, n=2**10))
+    studies = {"Periodic": list(convergence(formula(_PERIODIC, 2), short, exact=1))}
+    studies["With the jump"] = longer[: len(studies["Periodic"])]
+    before, after = studies["With the jump"][-1], longer[-1]
+    gain = (before.error or before.floor) / (after.error or after.floor)
+    return Content(
+        convergence_figure(studies, against="n", height=_HEIGHT),
+        "Both axes are logarithmic, so a slope of $-p$ means an error like $n^{-p}$. The second "
+        f"function is the first plus ${jump:g}\\cdot(x_1-\\frac12)$: as smooth, with the same "
+        "integral, but unequal on opposite edges. Shrink the jump: the line drops, but keeps its "
+        "slope.",
+        nearest(
+            "Go on to a thousand times as many points. What does the function with the jump gain?",
+            {1e3: "3 more digits", 1e6: "6 more digits", 1e9: "9 more digits"},
+            gain,
+            f"From $2^{{10}}$ to $2^{{20}}$ points the error goes from "
+            f"{pretty(before.error or 0, before.floor, 2)} to "
+            f"{pretty(after.error or 0, after.floor, 2)}. "
+            "Any jump, however small, holds the plain rule to first order: a digit costs ten "
+            "times the work.",
+        ),
+        (
+            "convergence",
+            "Race all rules on it",
+            {
+                "integrand": "formula",
+                "formula": text,
+                "dim": "2",
+                "exact": "1",
+                "lattice": "cbc-a2",
+            },
+        ),
+        columns(studies),
+        'rule = q.PlainRule(q.published("cbc-a2", dim=2, n=2**10))\n'
+        f"texts = {[_PERIODIC, text]}\n"
+        "error = [level.error for t in texts for level in q.convergence(q.formula(t, 2), rule, "
+        "exact=1)]",
+    )
+
+
+def _cosines(pairs: int) -> Content:
+    f, x = formula("x", 1), grid(1000)
+    now, later = (examples.partial_sums(f, x, terms) for terms in (pairs, 4 * pairs))
+    shrinking = "-".join(name for name in sorted(now) if later[name].error < now[name].error / 2)
+    values = {name: found.values for name, found in now.items()}
+    fourier, cosine = (
+        " to ".join(pretty(sums[name].error, sums[name].uncertainty, 2) for sums in (now, later))
+        for name in ("fourier", "cosine")
+    )
+    return Content(
+        partial_sums(x, x, values),
+        f"The function $f(x)=x$, in grey, built from {2 * pairs + 1} waves of each kind. The "
+        "Fourier sum must end where it starts, and rings. The cosine sum is free at both ends.",
+        Question(
+            "With four times as many waves, whose largest error falls by more than half?",
+            {"fourier": "Fourier's", "cosine": "The cosines'", "cosine-fourier": "Both"},
+            shrinking,
+            f"Fourier's goes from {fourier}; the cosines' from **{cosine}**. Cosine coefficients "
+            "of a smooth function fall at least like $k^{-2}$, periodic or not. Now we need a "
+            "rule that is good at cosines.",
+        ),
+        (
+            "coefficients",
+            "Try your own function",
+            {"view": "sums", "function": "x", "pairs": str(pairs)},
+        ),
+        {"x": x} | values,
+        'f, points = q.formula("x", 1), [[i / 1000] for i in range(1001)]\n'
+        f"fourier = q.series.fourier_coefficients(f, {pairs}).partial_sum(points)\n"
+        f"cosine = q.series.cosine_coefficients(f, {2 * pairs}).partial_sum(points)",
+    )
+
+
+def _tent(index: int) -> Content:
+    lattice, sequence = Lattice.fibonacci(index), published("cbc-a2", dim=2, n=2**16)
+    f, rule = formula("3 x1^2 + x2 - 1/2", 2), TentRule(lattice)
+    plain, tent = (
+        2 ** (fit_rate(convergence(f, kind(sequence), exact=1)) or 0)
+        for kind in (PlainRule, TentRule)
+    )
+    points, weights = rule.nodes()
+    return Content(
+        fold_animation(lattice),
+        f"Press **Play**. The {lattice.n} lattice points meet in pairs, and leave {rule.size} "
+        "nodes. No randomness is needed, and the function is not changed at all.",
+        nearest(
+            f"For $f={f.latex}$, doubling $n$ divides the plain rule's error by {plain:.0f}. "
+            "And the tent rule's?",
+            {2: "By 2", 4: "By 4", 8: "By 8"},
+            tent,
+            f"By **{tent:.1f}**, measured up to $n=2^{{16}}$: twice the digits for half the "
+            "evaluations. If $f$ is also flat at the edges, its cosine series falls faster and the "
+            "tent rule gains more.",
+        ),
+        (
+            "point_sets",
+            "Fold other lattices",
+            {"view": "fold", "lattice": lattices.as_link(lattice)},
+        ),
+        {"x1": points[:, 0], "x2": points[:, 1], "weight": weights},
+        f"points, weight = q.TentRule(q.Lattice.fibonacci({index})).nodes()\nx1, x2 = points.T",
+    )
+
+
+def _symmetrizing(dim: int) -> Content:
+    f, lattice = g(dim, 0.9), published("hkkn", dim=dim)
+    sizes = {name: experiments.largest_n(name, lattice, 2**16) for name in ("tent", "symmetrized")}
+    studies = {
+        name: list(experiments.Curve(name, f, lattice, n, 0, f.exact).levels())
+        for name, n in sizes.items()
+    }
+    affordable = experiments.largest_n("symmetrized", published("cbc-a2", dim=2 * dim), _BUDGET)
+    nodes = SymmetrizedRule(published("cbc-a2", dim=2 * dim, n=affordable)).size
+    return Content(
+        convergence_figure(studies, up_to=2**16, height=_HEIGHT),
+        f"Both rules on a smooth polynomial in $s={dim}$ dimensions, for the same number of "
+        "evaluations. Raise $s$: the symmetrized curve starts twice as late at each step.",
+        nearest(
+            f"In {2 * dim} dimensions, how many lattice points can the symmetrized rule afford for "
+            f"a million evaluations?",
+            {4: "A handful", 300: "Hundreds", 30_000: "Tens of thousands"},
+            affordable,
+            f"**{affordable:,}** lattice points already make {count(nodes)} nodes. Symmetrizing "
+            "suits few dimensions that all matter; with many, take the tent.",
+        ),
+        (
+            "convergence",
+            "Go on in more dimensions",
+            {"integrand": "g", "dim": str(dim), "w": "0.9", "m": "16", "lattice": "hkkn"}
+            | {"rules": "tent,symmetrized", "baselines": "none"},
+        ),
+        columns(studies),
+        f'tent = q.TentRule(q.published("hkkn", dim={dim}, n={sizes["tent"]}))\n'
+        f'mirrored = q.SymmetrizedRule(q.published("hkkn", dim={dim}, n={sizes["symmetrized"]}))\n'
+        f"f = q.integrands.{f!r}\n"
+        "error = [level.error for rule in (tent, mirrored) for level in q.convergence(f, rule)]",
+    )
+
+
+STEPS = {
+    "why": Lesson(
+        "Lattices",
+        "Why lattices?",
+        "To integrate a function $f$ over the unit square, average it over $n$ points. Random "
+        "points are the obvious choice. A **lattice** instead takes the multiples "
+        "$k=0,1,\\dots,n-1$ of one stride $g/n$, and wraps them around the edges. The pair of "
+        "integers $g$ is its **generating vector**.",
+        _fibonacci_slider,
+        _why,
+    ),
+    "periodic": Lesson(
+        "Periodicity",
+        "Why periodicity matters",
+        "Because it wraps around, a lattice treats opposite edges of the square as one. If $f$ "
+        "agrees there, it is **periodic**, and the error plunges. If not, the rule sees a jump. "
+        "We write $x_1$ and $x_2$ for the two coordinates.",
+        lambda: controls.real("jump", "Size of the jump", 0.05, 2, 1, 0.05),
+        _periodicity,
+    ),
+    "cosines": Lesson(
+        "Cosines",
+        "Another kind of series",
+        "A **Fourier series** builds $f$ from waves that fit the interval a whole number of times, "
+        "so it inherits the jump. A **cosine series** uses $\\cos(\\pi kx)$ for the frequencies "
+        "$k=0,1,2,\\dots$, which allows half waves too. The amount of each wave is its "
+        "**coefficient**.",
+        lambda: controls.integer("pairs", "Highest Fourier frequency", 2, 16, 6),
+        _cosines,
+    ),
+    "tent": Lesson(
+        "The tent",
+        "Fold the points",
+        "The **tent map** $\\varphi(x)=1-|2x-1|$ runs from 0 up to 1 and back. It turns each half "
+        "wave into a whole one: $\\cos(\\pi k\\,\\varphi(x))=\\cos(2\\pi kx)$. So a folded lattice "
+        "does for cosine series what a plain one does for Fourier series.",
+        _fibonacci_slider,
+        _tent,
+    ),
+    "symmetrizing": Lesson(
+        "Mirrors",
+        "Symmetrize, at a price",
+        "Instead of folding, add each point's mirror images $x\\to1-x$. The **symmetrized rule** "
+        "integrates every odd half wave exactly, and is good at both kinds of series. But in $s$ "
+        "dimensions a point has $2^s$ images, and the lattice holds only two of them already.",
+        lambda: controls.integer("dim", "Dimension s", 2, 10, 6),
+        _symmetrizing,
+    ),
+}

@@ -1,0 +1,162 @@
+"""The last three steps: spaces, weights and construction."""
+
+from qmclib._support.digits import pretty
+from qmclib.construction import candidate_errors, cbc
+from qmclib.experiments.weights import Growth
+from qmclib.explorer import controls, shared
+from qmclib.explorer.views.embeddings.theorem import landmarks
+from qmclib.explorer.views.lessons.step import Content, Lesson, Question, nearest
+from qmclib.formulas import formula
+from qmclib.formulas.weights import parse_weights
+from qmclib.plots.construct import candidates_figure
+from qmclib.plots.embeddings import diagram
+from qmclib.plots.texts import error_text
+from qmclib.plots.weights import against_dimension
+from qmclib.rules import PlainRule
+from qmclib.series import membership
+from qmclib.spaces import Cosine, Korobov
+from qmclib.worst_case import error_by_dimension, worst_case_error
+
+_MYSTERY = "3 x^2 - 2 x^3"
+_DRAWN_DIM, _ASKED_DIM, _POINTS = 10, 60, 1024
+
+
+def _spaces(alpha: float) -> Content:
+    f = formula(_MYSTERY, 1)
+    korobov, cosine = (membership(f, kind(alpha, [1])) for kind in (Korobov, Cosine))
+    holders = [name for name, found in (("korobov", korobov), ("cosine", cosine)) if found.inside]
+    return Content(
+        diagram(alpha, landmarks(alpha)),
+        "A function stands in the smallest box that holds it. The plain rule is made for the "
+        "Korobov space, the tent rule for the cosine space, and the symmetrized rule for their "
+        "sum. Move $\\alpha$ through 1.5, and watch $x$ leave the cosine space.",
+        Question(
+            f"The smooth step $f={f.latex}$ rises from 0 to 1, and is flat at both ends. Which "
+            f"spaces hold it at $\\alpha={alpha:g}$?",
+            {
+                "korobov": "Korobov",
+                "cosine": "Cosine",
+                "korobov-cosine": "Both",
+                "neither": "Neither",
+            },
+            "-".join(holders) or "neither",
+            f"The Korobov space holds it for $\\alpha<{korobov.critical_alpha:g}$: "
+            f"{korobov.reason} The cosine space holds it for $\\alpha<{cosine.critical_alpha:g}$: "
+            f"{cosine.reason} "
+            "For a smooth function, the end points decide everything.",
+        ),
+        (
+            "embeddings",
+            "Place it in the diagram",
+            {"view": "yours", "function": _MYSTERY, "alpha": f"{alpha:.12g}"},
+        ),
+        {
+            "space": ["Korobov", "Cosine"],
+            "critical_alpha": [korobov.critical_alpha, cosine.critical_alpha],
+        },
+        f"f = q.formula({_MYSTERY!r}, 1)\nspaces = q.Korobov({alpha}, [1]), q.Cosine({alpha}, "
+        "[1])\ncritical_alpha = [q.series.membership(f, space).critical_alpha for space in spaces]",
+    )
+
+
+def _weights(power: float) -> Content:
+    text = f"j^-{power:.12g}"
+    space = Korobov(1, parse_weights(text, _ASKED_DIM))
+    errors = error_by_dimension(space, PlainRule(cbc(space, _POINTS)))
+    drawn, last = errors[:_DRAWN_DIM], errors[-1]
+    return Content(
+        against_dimension({f"p = {power:g}": Growth(drawn, {})}),
+        f"The worst-case error of {_POINTS:,} lattice points as coordinates are added, with "
+        f"$\\alpha=1$ and $\\gamma_j=j^{{-{power:g}}}$. At $p=0$ all coordinates count alike: "
+        "that is the curse of dimension. Raise $p$, and the curve bends over.",
+        nearest(
+            f"From {_DRAWN_DIM} to {_ASKED_DIM} dimensions, how much does this error grow?",
+            {1.2: "Less than twofold", 3.33: "A few times", 30: "Tenfold or more"},
+            last.value / drawn[-1].value,
+            f"It goes from {error_text(drawn[-1])} to **{error_text(last)}**. If the weights have "
+            "a finite sum, which here means $p>1$, the error stays bounded however many dimensions "
+            "follow. Such a problem is called strongly **tractable**.",
+        ),
+        (
+            "weights",
+            "Compare other weights",
+            {
+                "view": "dimension",
+                "alpha": "1",
+                "weights": text,
+                "order_weights": "",
+                "dim": str(_ASKED_DIM),
+            },
+        ),
+        {"dim": range(1, _DRAWN_DIM + 1), "error": [error.value for error in drawn]},
+        f"space = q.Korobov(1, [j**-{power} for j in range(1, {_DRAWN_DIM + 1})])\n"
+        f"rule = q.PlainRule(q.cbc(space, {_POINTS}))\n"
+        "error = [e.value for e in q.worst_case.error_by_dimension(space, rule)]",
+    )
+
+
+def _building(n: int) -> Content:
+    space = Korobov(2, [1, 0.25])
+    lattice, larger = cbc(space, n), cbc(space, 16 * n)
+    found = candidate_errors(space, lattice, 2)
+    before, after = (worst_case_error(space, PlainRule(built)) for built in (lattice, larger))
+    gain = before.value / after.value
+    return Content(
+        candidates_figure(found, lattice.vector[1], 2),
+        f"With $g_1=1$ fixed, each dot is the worst-case error of one choice of $g_2$, for $n={n}$ "
+        f"and $\\alpha=2$. The search keeps the lowest, {lattice.vector[1]}, and would go on to "
+        f"$g_3$.",
+        nearest(
+            "With 16 times as many points, how much smaller is the best error?",
+            {16: "About 16 times", 200: "About 200 times", 4000: "About 4,000 times"},
+            gain,
+            f"It goes from {error_text(before)} to {error_text(after)}: **{pretty(gain)}** "
+            "times smaller, near $16^\\alpha=256$. No rule can do much better. The paper's Theorem "
+            "4 says that in the cosine space any $n$ nodes, with any weights, leave an error of at "
+            "least a constant times $(\\log n)^{(s-1)/2}\\,n^{-\\alpha}$. A folded lattice comes "
+            "within any small power of $n$ of that.",
+        ),
+        (
+            "construct",
+            "Build a vector of your own",
+            {"alpha": "2", "weights": "j^-2", "order_weights": "", "m": str(n.bit_length() - 1)},
+        ),
+        {"candidate": found.candidates, "error": found.errors},
+        f"space = q.Korobov(2, [1, 0.25])\n"
+        f"found = q.construction.candidate_errors(space, q.cbc(space, {n}), 2)\n"
+        "candidate, error = found.candidates, found.errors",
+    )
+
+
+STEPS = {
+    "spaces": Lesson(
+        "Spaces",
+        "Which space holds what?",
+        "A **space** is a family of functions with a measure of their size, the **norm**. Its "
+        "**smoothness** $\\alpha$ says how fast coefficients must fall, and a good rule's error "
+        "then falls almost like $n^{-\\alpha}$. The **Korobov** space asks this of Fourier "
+        "coefficients and the **cosine** space of cosine coefficients; the **Sobolev** space asks "
+        "for $\\alpha$ derivatives.",
+        shared.alpha,
+        _spaces,
+    ),
+    "weights": Lesson(
+        "Weights",
+        "Weights and dimension",
+        "The **worst-case error** $e$ is a rule's largest error on a function of norm 1. In many "
+        "dimensions it can be small only if some coordinates matter less than others. The "
+        "**weight** $\\gamma_j$ says how much coordinate $j$ matters; here it falls like a power "
+        "$p$ of $j$.",
+        lambda: controls.real("p", "Power p", 0, 4, 2, 0.25),
+        _weights,
+    ),
+    "building": Lesson(
+        "Building",
+        "Build a vector, and meet the limit",
+        "There are too many generating vectors $g=(g_1,\\dots,g_s)$ to try. The "
+        "**component-by-component** search fixes one integer at a time, always the one with the "
+        "least worst-case error, and that is provably good enough.",
+        lambda: controls.power_of_two("m", "Points n", 5, 12, 9),
+        _building,
+    ),
+}

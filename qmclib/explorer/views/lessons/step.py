@@ -1,0 +1,46 @@
+"""What a lesson is made of."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from qmclib.explorer.figures import Columns
+
+
+@dataclass(frozen=True)
+class Question:
+    """`answer` is the key of the option that the computation bore out."""
+
+    text: str
+    options: Mapping[str, str]
+    answer: str
+    explanation: str
+
+
+@dataclass(frozen=True)
+class Content:
+    """A step at one position of its slider. `link` is a page, a label and that page's state."""
+
+    figure: Any
+    caption: str
+    question: Question
+    link: tuple[str, str, Mapping[str, str]]
+    data: Columns
+    code: str
+
+
+@dataclass(frozen=True)
+class Lesson:
+    tab: str
+    title: str
+    introduction: str
+    control: Callable[[], Any]
+    content: Callable[[Any], Content]
+
+
+def nearest(text: str, options: Mapping[float, str], value: float, explanation: str) -> Question:
+    """A question whose answer is the option nearest to `value`, as a ratio."""
+    best = min(options, key=lambda option: abs(math.log(option / value)))
+    labels = {f"{option:g}": label for option, label in options.items()}
+    return Question(text, labels, f"{best:g}", explanation)

@@ -1,0 +1,310 @@
+"""The views of the point sets page."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import plotly.graph_objects as go
+import streamlit as st
+
+from qmclib import baselines
+from qmclib._support import digits
+from qmclib.experiments import point_sets
+from qmclib.experiments.point_sets import Sample
+from qmclib.explorer import controls, figures, lattices, messages, page
+from qmclib.explorer.labels import BASELINE_LABELS, RULE_LABELS
+from qmclib.explorer.snippets import column, rule_code
+from qmclib.explorer.work import compute
+from qmclib.lattice import Lattice, projected
+from qmclib.plots import point_sets as plots
+from qmclib.plots import theme
+from qmclib.rules import LATTICE_RULES, PlainRule, TentRule
+
+PRESETS = {
+    "Fibonacci": {"lattice": "55:1,34"},
+    "A bad lattice": {"lattice": "55:1,26"},
+    "A shared factor": {"lattice": "48:1,18"},
+    "Korobov form": {"view": "pairs", "lattice": "251:1,44,179,95,164"},
+    "Hidden planes": {"view": "cube", "lattice": "1024:1,35,201"},
+    "A million points": {"lattice": "hkkn", "m": "20"},
+}
+_MAX_PAIR_COORDINATES = 5
+_MAX_CRESTS = 120
+
+
+@dataclass(frozen=True)
+class _Projection:
+    """The visitor's lattice, and the coordinates on show, counted from 1."""
+
+    whole: Lattice
+    axes: tuple[int, ...]
+
+    @property
+    def lattice(self) -> Lattice:
+        return projected(self.whole, [j - 1 for j in self.axes])
+
+    def code(self) -> str:
+        return f"import qmclib as q\n\nlattice = q.{self.lattice!r}"
+
+
+def _choose(count: int, default: str = "55:1,34", highest: int = 32) -> _Projection:
+    controls.presets(PRESETS)
+    choice = lattices.choose(count, default)
+    whole = choice.at(choice.full.dim, lattices.level(choice, 7, highest))
+    axes = tuple(range(1, count + 1))
+    if whole.dim > count:
+        with st.container(horizontal=True):
+            axes = tuple(
+                controls.typed_integer(name, label, 1, whole.dim, j)
+                for j, name, label in zip(axes, "xyz", ["Across", "Up", "Deep"], strict=False)
+            )
+    return _Projection(whole, axes)
+
+
+def _sample(name: str, lattice: Lattice, limit: int = plots.MAX_DRAWN) -> Sample:
+    return compute(point_sets.sample, LATTICE_RULES[name](lattice), limit)
+
+
+def _columns(samples: Mapping[str, Sample]) -> dict[str, np.ndarray]:
+    """The nodes as CSV columns, named so that one rule's file reads back as a point set."""
+    data: dict[str, np.ndarray] = {}
+    for name, nodes in samples.items():
+        prefix = f"{name}_" if len(samples) > 1 else ""
+        data |= {f"{prefix}x{j}": x for j, x in enumerate(nodes.points.T, 1)}
+        data[f"{prefix}weight"] = nodes.weights
+    return data
+
+
+def _offer(
+    figure: go.Figure | Sequence[go.Figure], shown: _Projection, rules: Sequence[str], caption: str
+) -> None:
+    samples = {name: _sample(name, shown.lattice) for name in rules}
+    data, lines = _columns(samples), [shown.code()]
+    for name, nodes in samples.items():
+        prefix, rule = f"{name}_" * (len(rules) > 1), rule_code(name, "lattice")
+        if len(nodes.weights) < nodes.total:
+            data[f"{prefix}size"] = np.array([nodes.total])
+            lines.append(f"{prefix}size = [{rule}.size]  # .nodes() gives them all")
+        else:
+            names = ", ".join(f"{prefix}x{j}" for j in range(1, len(shown.axes) + 1))
+            lines += [f"points, {prefix}weight = {rule}.nodes()", f"{names} = points.T"]
+    figures.show(figure, name="nodes", caption=caption, data=data, code="\n".join(lines))
+
+
+def _rule_panels(lattice: Lattice, axes: tuple[int, ...]) -> list[go.Figure]:
+    samples = {name: _sample(name, lattice) for name in LATTICE_RULES}
+    share = 1 / len(samples["plain"].weights)
+    return [
+        plots.nodes_figure(nodes, theme.RULES[name], axes=axes, share=share)
+        for name, nodes in samples.items()
+    ]
+
+
+def _counts(lattice: Lattice) -> str:
+    """A Markdown table of the true node counts beside the paper's."""
+    sizes = [digits.count(rule(lattice).size) for rule in LATTICE_RULES.values()]
+    lemma = "2^{s-1}(n+1)" if lattice.n % 2 else "2^{s-1}n+1"
+    predicted = digits.count(point_sets.lemma_2_count(lattice))
+    table = (
+        f"| Nodes for $s={lattice.dim}$ | Plain | Tent | Symmetrized |\n|---|---|---|---|\n"
+        f"| Counted | {' | '.join(sizes)} |\n"
+        f"| Formula | $n$ = {lattice.n:,} | $\\lfloor n/2\\rfloor+1$ = {lattice.n // 2 + 1:,} "
+        f"| Lemma 2: ${lemma}$ = {predicted} |"
+    )
+    if shared := point_sets.shared_factors(lattice):
+        table += (
+            f"\n\nThe formulas assume that no component shares a factor with $n$, but "
+            f"$g_{{{shared[0]}}}$ does. More nodes can then coincide, and their weights add."
+        )
+    return table
+
+
+def three_rules() -> None:
+    main, side = page.columns()
+    with side:
+        shown = _choose(2)
+    with main, messages.in_place():
+        _offer(
+            compute(_rule_panels, shown.lattice, shown.axes),
+            shown,
+            list(LATTICE_RULES),
+            "The **plain** rule takes the $n$ points $\\{kg/n\\}$: multiples of the generating "
+            "vector $g$, wrapped into the cube of $s$ dimensions. The **tent** rule folds each "
+            "coordinate by $1-|2x-1|$; points $k$ and $n-k$ land together, so it needs half as "
+            "many nodes. The **symmetrized** rule adds every mirror image $x\\to1-x$. A marker's "
+            "area is its weight: look at the small corners. Try *A bad lattice*, where the points "
+            "crowd onto a few lines.\n\n" + compute(_counts, shown.whole),
+        )
+
+
+def fold_animation(lattice: Lattice) -> go.Figure:
+    nodes = _sample("plain", lattice, 610)
+    return plots.fold_figure(nodes, point_sets.fold_stages(nodes.points))
+
+
+def fold() -> None:
+    main, side = page.columns()
+    with side:
+        shown = _choose(2)
+    with main, messages.in_place():
+        before, after = PlainRule(shown.lattice).size, TentRule(shown.lattice).size
+        _offer(
+            compute(fold_animation, shown.lattice),
+            shown,
+            ["plain", "tent"],
+            "Press **Play**. The tent map $1-|2x-1|$ folds the square like a sheet of paper, once "
+            "across and once down, and stretches the quarter that is left back to full size. "
+            "Colours show the quarter in which a point starts. A lattice is symmetric about the "
+            f"centre, so every ring lands on a dot: **{before:,}** points become **{after:,}** "
+            "nodes, most of double weight. The function is in effect mirrored at each edge, which "
+            "makes it periodic without a jump.",
+        )
+
+
+def _dual_panels(lattice: Lattice, axes: tuple[int, ...], radius: int) -> list[go.Figure]:
+    vectors = lattice.dual(radius)
+    harmful = point_sets.harmful_dual_vector(vectors)
+    nodes = plots.nodes_figure(
+        _sample("plain", lattice), theme.RULES["plain"], axes=axes, height=470
+    )
+    if harmful and np.abs(harmful[0]).sum() <= _MAX_CRESTS:
+        plots.add_crests(nodes, point_sets.wave_crests(harmful[0]))
+    return [nodes, plots.dual_figure(vectors, radius, harmful)]
+
+
+def dual() -> None:
+    main, side = page.columns()
+    with side:
+        shown = _choose(2)
+        spacing = math.isqrt(PlainRule(shown.lattice).size)
+        radius = controls.integer("radius", "Box radius", 1, min(20 * spacing, 5000), 4 * spacing)
+    with main, messages.in_place():
+        vectors = shown.lattice.dual(radius)
+        found = "This box holds no such $h$ except 0: enlarge it."
+        if harmful := point_sets.harmful_dual_vector(vectors):
+            (h1, h2), product = harmful
+            found = (
+                f"The most harmful in this box is $h=({h1},{h2})$, in blue, with "
+                f"$\\prod\\max(1,|h_j|)={product}$. Every point lies on a crest of its wave."
+            )
+        figures.show(
+            compute(_dual_panels, shown.lattice, shown.axes, radius),
+            name="dual",
+            caption="A lattice rule integrates every wave $e^{2\\pi i\\,h\\cdot x}$ exactly, "
+            "except those with $h\\cdot g\\equiv0 \\pmod n$, which it mistakes for a constant. "
+            f"These frequencies $h$ are the **dual lattice**. {found} Smooth functions have little "
+            "weight at high frequencies, so a good lattice keeps its dual far from the origin and "
+            "the axes. Compare *Fibonacci* with *A bad lattice*.",
+            data={"h1": vectors[:, 0], "h2": vectors[:, 1]},
+            code=f"{shown.code()}\nh1, h2 = lattice.dual({radius}).T",
+        )
+
+
+def _pairs_figure(rule: str, lattice: Lattice, first: int) -> go.Figure:
+    samples = {
+        (first + i, first + j): _sample(rule, projected(lattice, (i, j)), 520)
+        for i, j in itertools.combinations(range(lattice.dim), 2)
+    }
+    return plots.pairs_figure(samples, theme.RULES[rule])
+
+
+def pairs() -> None:
+    main, side = page.columns()
+    with side:
+        controls.presets(PRESETS)
+        choice = lattices.choose(3, "cbc-a1")
+        whole = choice.at(choice.full.dim, lattices.level(choice, 7))
+        count = min(whole.dim, _MAX_PAIR_COORDINATES)
+        rule = controls.select("rule", "Rule", RULE_LABELS)
+        first = controls.integer("first", "First coordinate", 1, whole.dim - count + 1, 1)
+    with main, messages.in_place():
+        shown = _Projection(whole, tuple(range(first, first + count)))
+        _offer(
+            compute(_pairs_figure, rule, shown.lattice, first),
+            shown,
+            [rule],
+            f"Each square shows the same rule with $n={whole.n}$ from another side: coordinates "
+            f"{first} to {first + count - 1}, two at a time. Every projection of a lattice is a "
+            "lattice again, but they are not equally good: look for squares where the points line "
+            "up and leave stripes empty. With many dimensions and few points some pairs must be "
+            "poor. Weights tell a construction which pairs matter most.",
+        )
+
+
+def cube() -> None:
+    main, side = page.columns()
+    with side:
+        shown = _choose(3, "cbc-a1")
+        rule = controls.select("rule", "Rule", RULE_LABELS)
+    with main, messages.in_place():
+        _offer(
+            compute(plots.cube_figure, _sample(rule, shown.lattice), theme.RULES[rule], shown.axes),
+            shown,
+            [rule],
+            "Drag to turn the cube. The points of a lattice always lie on families of parallel "
+            "planes, one for each vector of its dual; in a good lattice the planes are all close "
+            "together. *Hidden planes* looks even from every face, yet $9x_1-6x_2+x_3$ is an "
+            "integer at each of its points. Turn it until you see the gaps.",
+        )
+
+
+def _baseline_sample(name: str, lattice: Lattice, axes: tuple[int, ...], seed: int) -> Sample:
+    if name in baselines.TRANSFORMS:
+        return point_sets.sample(baselines.periodized_rule(PlainRule(lattice), name), lattice.n)
+    if name == "shifted-tent":
+        shift = np.random.default_rng(seed).random(2)
+        return point_sets.sample(TentRule(lattice, shift), lattice.n)
+    points = baselines.points(name, dim=max(axes), n=lattice.n, seed=seed)
+    return Sample(points[:, [j - 1 for j in axes]], np.full(lattice.n, 1 / lattice.n), lattice.n)
+
+
+def _baseline_code(name: str, axes: tuple[int, ...], seed: int) -> str:
+    if name in baselines.TRANSFORMS:
+        return f'q.baselines.periodized_rule(q.PlainRule(lattice), "{name}").nodes()[0].T'
+    if name == "shifted-tent":
+        return f"q.TentRule(lattice, np.random.default_rng({seed}).random(2)).nodes()[0].T"
+    points = f'q.baselines.points("{name}", dim={max(axes)}, n=lattice.n, seed={seed})'
+    return f"{points}.T[{[j - 1 for j in axes]}]"
+
+
+def others() -> None:
+    main, side = page.columns()
+    with side:
+        default = ["monte-carlo", "sobol", "halton", "net2", "shifted-tent", "sine"]
+        names = controls.several("sets", "Point sets", BASELINE_LABELS, default)
+        shown = _choose(2, "cbc-a1", 12)
+        seed = controls.seed()
+    with main, messages.in_place():
+        if not names:
+            raise ValueError("Choose at least one point set.")
+        if shown.whole.n > 4096 or max(shown.axes) > 200:
+            raise ValueError("This view draws up to 4,096 points, in the first 200 coordinates.")
+        samples = {n: compute(_baseline_sample, n, shown.lattice, shown.axes, seed) for n in names}
+        variables = {name: column(name) for name in names}
+        lines = [
+            f"{variable}_x1, {variable}_x2 = {_baseline_code(name, shown.axes, seed)}"
+            for name, variable in variables.items()
+        ]
+        figures.show(
+            [
+                compute(
+                    plots.nodes_figure, nodes, theme.BASELINES[name], axes=shown.axes, height=340
+                )
+                for name, nodes in samples.items()
+            ],
+            name="others",
+            caption="The alternatives, with as many points as the lattice. Random points clump; "
+            "Sobol' and Halton points spread out. Higher-order nets interlace the digits of "
+            "Sobol' points: they look less even, yet converge faster on smooth functions. "
+            "Periodizing pushes lattice points to the edges and their weight to the middle, which "
+            "wastes almost every point once there are many dimensions.",
+            data={
+                f"{variables[name]}_{heading}": values
+                for name, nodes in samples.items()
+                for heading, values in _columns({name: nodes}).items()
+            },
+            code="\n".join(["import numpy as np", shown.code(), *lines]),
+            across=3,
+        )

@@ -1,0 +1,144 @@
+"""Views that help to choose: what a wrong guess costs, and a suggestion for an integrand."""
+
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from qmclib._support.digits import count, pretty
+from qmclib.experiments import costs
+from qmclib.experiments import weights as experiments
+from qmclib.explorer import controls, figures, integrands, messages, page, state
+from qmclib.explorer import weights as weights_choice
+from qmclib.explorer.weights import WeightsChoice
+from qmclib.explorer.work import Job, compute
+from qmclib.plots import weights as plots
+from qmclib.tuning import Suggestion, mismatch, suggest, trial, trials
+
+_ALPHAS = (1, 2, 3)
+_DECAYS = {"1": "1", "j^-2": "j<sup>−2</sup>", "j^-6": "j<sup>−6</sup>"}
+_UNINFORMED = WeightsChoice(1, "1")
+_PRESETS = {
+    "The last coordinates matter": {"view": "suggest", "integrand": "formula", "dim": "12"}
+    | {"formula": "exp(sum(x_j / (13 - j)^2))"},
+    "Two active coordinates": {"view": "suggest", "integrand": "formula", "dim": "20"}
+    | {"formula": "sin(3*x4 + 2*x17)"},
+    "A jump": {"view": "suggest", "integrand": "discontinuous", "dim": "8"},
+    "An option": {"view": "suggest", "integrand": "asian-option", "dim": "16"},
+}
+
+
+def mismatch_map() -> None:
+    main, side = page.columns()
+    with side:
+        own = weights_choice.current()
+        controls.presets(weights_choice.PRESETS)
+        with st.expander("Dimension and points"):
+            dim = weights_choice.dimension([own], 100, 10)
+            n = controls.power_of_two("m", "Points n", 4, 18, 12)
+    with main, messages.in_place():
+        choices = [WeightsChoice(alpha, text) for alpha in _ALPHAS for text in _DECAYS] + [own]
+        labels = [f"{c.alpha}, {_DECAYS[c.text]}" for c in choices[:-1]] + ["You"]
+        spaces = [choice.space(dim) for choice in choices]
+        seconds = sum(costs.scoring(space, n, len(spaces)) for space in spaces)
+        job = Job("Building ten vectors", seconds, "the points or the dimension")
+        found = compute(mismatch, spaces, n, job=job)
+        worst = np.nanmax(found.loss, axis=1, initial=1)
+        figures.show(
+            compute(plots.mismatch_map, found, labels),
+            name="mismatch",
+            caption=f"Each row is a vector of n = {count(n)} points in s = {dim} dimensions, built "
+            "for one α and one decay of the weights γⱼ. A cell is its worst-case error in the "
+            "column's space, divided by that of the vector built for that space. Your own "
+            f"choice loses at most a factor **{pretty(worst[-1], most=2)}**, and the riskiest here "
+            f"**{pretty(worst.max(), most=2)}**. Look for pale rows: they are safe guesses. A "
+            "vector built for equal weights does not protect the first coordinates, which hurts "
+            "where they carry the integrand. Factors below 1 occur because the search is greedy.",
+            data={
+                "built_for": [choice.label for choice in choices for _ in choices],
+                "used_in": [choice.label for _ in choices for choice in choices],
+                "error": [e.value if e.resolved else None for row in found.errors for e in row],
+                "loss": found.loss.ravel(),
+            },
+            code=f"{weights_choice.imports(choices)}from qmclib.tuning import mismatch\n\n"
+            f"spaces = [\n    q.Korobov(alpha, [j**-p for j in range(1, {dim + 1})])\n"
+            f"    for alpha in {_ALPHAS}\n    for p in (0, 2, 6)\n]\n"
+            f"spaces.append({own.code(dim)})\nloss = mismatch(spaces, {n}).loss.ravel()",
+        )
+
+
+def _verdict(gain: float | None) -> str:
+    if gain is None:
+        return "The errors are at rounding level, so they cannot be compared."
+    if 1 / 1.5 < gain < 1.5:
+        return "Here the two do **about equally well**."
+    factor = f"{float(f'{max(gain, 1 / gain):.1g}' if max(gain, 1 / gain) >= 2 else '1.5'):,.12g}"
+    direction = "smaller" if gain > 1 else "larger"
+    return f"Over the last levels the suggestion's error is **about {factor} times {direction}**."
+
+
+def _offer_to_adopt(found: Suggestion) -> None:
+    alpha, text = f"{found.space.alpha:g}", ", ".join(f"{w:g}" for w in found.space.weights)
+    if (state.chosen("alpha"), state.chosen("weights")) == (alpha, text):
+        page.link("construct", "These are now your α and weights: build a vector for them")
+        return
+    st.button(
+        "Use this α and these weights on every page",
+        icon=":material/check:",
+        help=f"They become a typed list, which serves up to {found.space.dim} dimensions.",
+        on_click=state.update,
+        args=({"alpha": alpha, "weights": text, "order_weights": ""},),
+    )
+
+
+def for_an_integrand() -> None:
+    main, side = page.columns()
+    with side:
+        integrand = integrands.choose(integrands.IntegrandChoice("h", 10, 0.5))
+        controls.presets(_PRESETS)
+        with st.expander("Comparison, points and seed"):
+            rivals = {"equal": "Unit weights, α = 1", "own": "Your α and weights"}
+            rival_name = controls.select("rival", "Compare with", rivals)
+            rival = weights_choice.current() if rival_name == "own" else _UNINFORMED
+            max_n = controls.power_of_two("top", "Points n, up to", 8, 18, 12)
+            seed = controls.seed()
+    with main, messages.in_place():
+        f, dim = integrand.build(), integrand.dim
+        other = rival.space(dim)
+        seconds = costs.suggestion(f, dim)
+        job = Job("Sampling the integrand", seconds, "the dimension or the formula's length")
+        found = compute(suggest, f, seed=seed, job=job)
+        runs = {}
+        for label, space in ("Suggested", found.space), (rivals[rival_name], other):
+            seconds = 2 * costs.trial(f, space, max_n)  # the budget is for both
+            job = Job("Building vectors and integrating", seconds, "the points or the dimension")
+            runs[label] = compute(trial, f, space, max_n=max_n, seed=seed, job=job)
+        suggested, without = runs.values()
+        first = ", ".join(pretty(weight, most=2) for weight in found.space.weights[:4])
+        st.markdown(
+            f"Suggested: **α = {found.space.alpha:g}** and **γ = {first}**" + ", …" * (dim > 4)
+        )
+        data: dict[str, Any] = {"coordinate": range(1, dim + 1), "weight": found.space.weights}
+        data |= {"total_index": found.indices, "standard_error": found.standard_errors}
+        data |= {"n": suggested.n, "error": suggested.errors, "resolved": suggested.resolved}
+        data |= {"error_without": without.errors, "resolved_without": without.resolved}
+        panels = [compute(plots.evidence, found), compute(plots.trials, runs)]
+        figures.draw(panels, "suggestion")
+        st.latex(integrand.latex(f))
+        st.markdown(
+            f"**Weights.** {found.reasons[0]}\n\n**Smoothness.** {found.reasons[1]}\n\n"
+            f"**Result.** {_verdict(experiments.gain(suggested, without))} Each error is the "
+            f"spread of a tent rule over {trials.SHIFTS} random shifts, good to about a quarter; "
+            "a hollow marker is at rounding level. All this is estimated from samples, which can "
+            "miss a narrow feature."
+        )
+        _offer_to_adopt(found)
+        figures.offer(
+            "suggestion",
+            data,
+            f"{weights_choice.imports([rival])}from qmclib.tuning import suggest, trial\n\n"
+            f"f = {integrand.code(f)}\nspace = suggest(f, seed={seed}).space\n"
+            f"weight = space.weights\nerror = trial(f, space, max_n={max_n}, seed={seed}).errors\n"
+            f"other = {rival.code(dim)}\n"
+            f"error_without = trial(f, other, max_n={max_n}, seed={seed}).errors",
+        )

@@ -1,0 +1,214 @@
+"""What a worst-case error is made of: its hardest function, its frequencies and its weights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import streamlit as st
+
+from qmclib._support import digits
+from qmclib._support.threads import Progress
+from qmclib.experiments import costs
+from qmclib.experiments import worst_case as experiments
+from qmclib.explorer import controls, figures, lattices, messages, page, shared
+from qmclib.explorer.labels import RULE_LABELS, SPACE_LABELS
+from qmclib.explorer.snippets import rule_code, space_code
+from qmclib.explorer.views.worst_case import sidebar
+from qmclib.explorer.views.worst_case.sidebar import USUAL
+from qmclib.explorer.weights import WeightsChoice
+from qmclib.explorer.work import Job, compute
+from qmclib.lattice import Lattice
+from qmclib.plots import theme
+from qmclib.plots import worst_case as plots
+from qmclib.plots.texts import error_text
+from qmclib.rules import LATTICE_RULES, LatticeRule, PlainRule
+from qmclib.spaces import Space
+from qmclib.worst_case import DualTerms, WorstCaseError, largest_dual_terms
+from qmclib.worst_case.error import worst_case_error
+from qmclib.worst_case.optimal import MAX_NODES
+
+_FIBONACCI = {"lattice": "34:1,21", "weights": "1", "order_weights": "1"}
+HARDEST_PRESETS = {
+    "Fibonacci": _FIBONACCI
+    | {"view": "hardest", "space": "korobov", "rule": "plain", "alpha": "1"},
+    "A bad lattice": _FIBONACCI | {"view": "hardest", "lattice": "34:1,16", "alpha": "1"},
+    "Not periodic": _FIBONACCI | {"view": "hardest", "rule": "plain", "alpha": "2"},
+}
+_DUAL = {"view": "dual", "weights": "1", "alpha": "1", "dim": "2"}
+DUAL_PRESETS = {
+    "Fibonacci": _DUAL | {"lattice": "89:1,55"},
+    "A bad lattice": _DUAL | {"lattice": "89:1,44"},
+}
+OPTIMAL_PRESETS = {
+    "Much to gain": USUAL | {"view": "optimal", "space": "sobolev", "rule": "plain", "alpha": "3"},
+    "Nothing to gain": USUAL
+    | {"view": "optimal", "space": "korobov", "rule": "plain", "alpha": "2"},
+}
+_MAP_SIZE = 97
+_DUAL_COUNT = 12
+
+
+@dataclass(frozen=True)
+class _Plane:
+    """The controls of a view in two dimensions."""
+
+    space_name: str
+    rule_name: str
+    setting: WeightsChoice
+    choice: lattices.LatticeChoice
+    n: int
+
+    def build(self) -> tuple[Space, LatticeRule]:
+        rule = LATTICE_RULES[self.rule_name](self.choice.at(2, self.n))
+        if rule.size > MAX_NODES:
+            raise ValueError(
+                f"This rule has {digits.count(rule.size)} nodes, and this view takes up to "
+                f"{MAX_NODES:,}. Choose a sequence or a smaller lattice under “More”."
+            )
+        return self.setting.named_space(self.space_name, 2), rule
+
+    def label(self, space: Space) -> str:
+        return self.setting.title(self.space_name, space)
+
+
+def _plane(presets: controls.Presets, rule: str) -> _Plane:
+    space = controls.select("space", "Space", SPACE_LABELS, "cosine")
+    rule = controls.select("rule", "Rule", RULE_LABELS, rule)
+    alpha = shared.alpha()
+    slider = st.container()
+    controls.presets(presets)
+    with st.expander("More"):
+        setting = sidebar.read(alpha, orders=space == "korobov")
+        choice, n = sidebar.lattice(2, 6, 8, slider=slider)
+    return _Plane(space, rule, setting, choice, n)
+
+
+def hardest() -> None:
+    main, side = page.columns()
+    with side:
+        plane = _plane(HARDEST_PRESETS, "tent")
+    with main, messages.in_place():
+        space, rule = plane.build()
+        job = Job(
+            "Evaluating", costs.hardest_function(space, rule, _MAP_SIZE**2), "n, or use a whole α"
+        )
+        found = compute(experiments.hardest_map, space, rule, size=_MAP_SIZE, job=job)
+        x1, x2 = np.meshgrid(found.side, found.side)
+        figures.show(
+            compute(plots.hardest_figure, found, theme.RULES[plane.rule_name]),
+            name="hardest",
+            caption=(
+                f"Of all functions of norm 1 in the {plane.label(space)} space, these "
+                f"{rule.size:,} nodes do worst on "
+                r"$f = \big(1 - \sum_k w_k K(\cdot, x_k)\big)/e$, where $K$ is "
+                "the space's kernel and $w_k$ the weight of node $x_k$. It sinks (blue) where "
+                "nodes crowd and rises (orange) in the gaps that they leave. Its integral is 0, "
+                f"yet the rule returns $-e$, with $e$ = **{error_text(found.error)}**. A good rule "
+                "leaves room only for fine ripples; a poor one, or one in the wrong space, for "
+                r"a broad wave. Raise $\alpha$ and only the smoothest wave survives."
+            ),
+            data={"x1": x1.ravel(), "x2": x2.ravel(), "f": found.values.ravel()},
+            code=f"""
+                import numpy as np
+                import qmclib as q
+
+                rule = {rule_code(plane.rule_name, plane.choice.code(2, plane.n))}
+                hardest = q.worst_case.hardest_function({space_code(space)}, rule)
+                side = np.linspace(0, 1, {_MAP_SIZE})
+                f = hardest([(x1, x2) for x2 in side for x1 in side])
+            """,
+        )
+
+
+def _dual_terms(
+    space: Space, lattice: Lattice, progress: Progress
+) -> tuple[DualTerms, WorstCaseError]:
+    total = worst_case_error(space, PlainRule(lattice), progress=progress)
+    if not (total.resolved and total.squared):
+        raise ValueError("The error is zero or below resolution: use larger weights.")
+    return largest_dual_terms(space, lattice, count=_DUAL_COUNT), total
+
+
+def dual() -> None:
+    main, side = page.columns()
+    with side:
+        alpha = shared.alpha()
+        dim = controls.integer("dim", "Dimension s", 1, 8, min(3, lattices.current().full.dim))
+        slider = st.container()
+        controls.presets(DUAL_PRESETS)
+        with st.expander("More"):
+            setting = sidebar.read(alpha)
+            choice, n = sidebar.lattice(dim, 8, 16, slider=slider)
+    with main, messages.in_place():
+        space, lattice = setting.named_space("korobov", dim), choice.at(dim, n)
+        job = Job("Searching", costs.dual_terms(space, lattice), "n")
+        terms, total = compute(_dual_terms, space, lattice, job=job)
+        figures.show(
+            compute(plots.dual_terms_figure, terms, total),
+            name="dual-terms",
+            caption=(
+                r"A wave of frequency $h$ with $h \cdot g \equiv 0 \pmod n$ takes the value 1 at "
+                "every lattice point, so the rule mistakes it for a constant. Each such *dual "
+                r"vector* adds $\prod_{h_j \ne 0} \gamma_j |h_j|^{-2\alpha}$ to the Korobov $e^2$, "
+                f"here **{error_text(total, squared=True)}**. The {_DUAL_COUNT} largest pairs make "
+                f"up **{terms.terms.sum() / total.squared:.1%}** of it. A good vector $g$ has no "
+                "short dual vector, and many bars alike. The tent rule keeps only the blue part: "
+                "the fraction of the sign changes of $h$ that are dual vectors too. Raise "
+                r"$\alpha$ and the first bar takes over."
+            ),
+            data={f"h{j}": column for j, column in enumerate(terms.vectors.T, 1)}
+            | {"term": terms.terms, "kept": terms.kept},
+            code=f"""
+                import qmclib as q
+
+                space, lattice = {space_code(space)}, {choice.code(dim, n)}
+                found = q.worst_case.largest_dual_terms(space, lattice, count={_DUAL_COUNT})
+                vectors, term, kept = found.vectors, found.terms, found.kept
+            """,
+        )
+
+
+def optimal() -> None:
+    main, side = page.columns()
+    with side:
+        plane = _plane(OPTIMAL_PRESETS, "plain")
+    with main, messages.in_place():
+        (space, rule), style = plane.build(), theme.RULES[plane.rule_name]
+        job = Job("Solving", 1.5 * costs.optimal_weights(space, rule), "n or α")
+        found = compute(experiments.reweighting, space, rule, job=job)
+        own, best = found.own[plane.n], found.optimal[plane.n]
+        title = f"Optimal weights of {len(found.weights):,} nodes"
+        figures.show(
+            [
+                compute(plots.weights_figure, found.nodes, found.weights, style, title),
+                compute(plots.reweighting_figure, found, style),
+            ],
+            name="optimal-weights",
+            caption=(
+                "A lattice rule gives each of its points an equal weight. Keep the nodes and solve "
+                r"$\sum_l K(x_k, x_l)\,w_l = 1$, where $K$ is the space's kernel, and you have the "
+                f"best weights there are. In the {plane.label(space)} space they take $e$ from "
+                f"**{error_text(own)}** to **{error_text(best)}**. Marker area shows weight, "
+                "and a hollow marker is negative. Where the rule suits "
+                "the space, as the plain rule suits Korobov, equal weights are all but optimal. "
+                "Where it does not, weights can make up for it, at the cost $O(N^3)$ for $N$ nodes."
+            ),
+            data={
+                "x1": found.nodes[:, 0],
+                "x2": found.nodes[:, 1],
+                "weight": found.weights,
+                "n": list(found.own),
+                "e_equal": [error.value for error in found.own.values()],
+                "e_optimal": [error.value for error in found.optimal.values()],
+            },
+            code=f"""
+                import qmclib as q
+
+                space, e_equal, e_optimal = {space_code(space)}, [], []
+                for size in {list(found.own)}:
+                    rule = {rule_code(plane.rule_name, plane.choice.code(2, "size"))}
+                    best = q.worst_case.optimal_weights(space, rule)
+                    e_equal.append(q.worst_case_error(space, rule).value)
+                    e_optimal.append(q.worst_case_error(space, best).value)
+                points, weight = best.nodes()
+            """,
+        )

@@ -1,0 +1,262 @@
+"""The worst-case error against n, and the gap between it and the paper's bounds."""
+
+from collections.abc import Mapping, Sequence
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from qmclib._support import digits
+from qmclib._support.threads import Progress, part_of
+from qmclib.experiments import costs
+from qmclib.experiments import worst_case as experiments
+from qmclib.experiments.costs import Budget
+from qmclib.experiments.worst_case import ErrorStudy
+from qmclib.explorer import controls, figures, lattices, messages, page, shared
+from qmclib.explorer.labels import RULE_LABELS, SPACE_LABELS
+from qmclib.explorer.snippets import rule_code, space_code
+from qmclib.explorer.views.worst_case import sidebar
+from qmclib.explorer.views.worst_case.sidebar import USUAL
+from qmclib.explorer.work import Job, compute
+from qmclib.formulas.weights import parse_weights
+from qmclib.lattice import Lattice
+from qmclib.plots.texts import error_text
+from qmclib.plots.worst_case import errors_figure, gap_figure
+from qmclib.rules import LATTICE_RULES
+from qmclib.spaces import Space
+
+CURVE_PRESETS = {
+    "Float64 fails": USUAL
+    | {"spaces": "korobov", "rules": "plain", "alpha": "2", "dim": "2", "m": "20", "float64": "1"},
+    "All four spaces": USUAL
+    | {"spaces": ",".join(SPACE_LABELS), "alpha": "2", "dim": "2", "m": "14"},
+    "Tent in Sobolev": USUAL | {"spaces": "sobolev", "alpha": "1", "dim": "5"},
+    "Down to 10⁻²⁴": USUAL | {"rules": "tent", "alpha": "4", "dim": "1", "m": "20"},
+}
+GAP_PRESETS = {
+    "13 points": {"view": "gap", "lattice": "13:1,5", "alpha": "1", "weights": "1", "dim": "2"},
+    "Ten dimensions": {"view": "gap", "lattice": "hkkn", "alpha": "3", "weights": "1", "dim": "10"},
+}
+_PAIR_SECONDS_PER_DIMENSION, _QUICK_SECONDS, _PATIENT_SECONDS = 0.025, 1.0, 15.0
+_REDUCE = "n, the dimension or the number of curves"
+
+
+def _panels(
+    spaces: Mapping[str, Space],
+    rules: Sequence[str],
+    lattice: Lattice,
+    budget: Budget,
+    float64: bool,
+    progress: Progress,
+) -> tuple[list[ErrorStudy], list[go.Figure]]:
+    found = [
+        experiments.error_study(
+            space,
+            rules,
+            lattice,
+            budget=budget,
+            float64=float64,
+            progress=part_of(progress, index, len(spaces)),
+        )
+        for index, space in enumerate(spaces.values())
+    ]
+    if not all(any(c.exact or c.bound for c in study.curves.values()) for study in found):
+        raise ValueError(
+            f"At n = {lattice.n:,} these errors take too long. Turn on “Longer curves” under "
+            "“More”, or choose a lattice with fewer points."
+        )
+    height = 560 if len(found) == 1 else 480
+    titled = zip(found, spaces, strict=True)
+    return found, [errors_figure(study, title=title, height=height) for study, title in titled]
+
+
+def _curve_columns(found: Mapping[str, ErrorStudy]) -> dict[str, list[object]]:
+    rows = [
+        (space, rule, kind, n, error.value, error.resolved, curve.float64.get(n) if exact else None)
+        for space, study in found.items()
+        for rule, curve in study.curves.items()
+        for kind, errors, exact in (("exact", curve.exact, True), ("bound", curve.bound, False))
+        for n, error in errors.items()
+    ]
+    rows += [
+        (space, "", "CBC bound", n, value, True, None)
+        for space, study in found.items()
+        for n, value in study.cbc.items()
+    ]
+    names = ("space", "rule", "kind", "n", "e", "resolved", "float64_e_squared")
+    return dict(zip(names, map(list, zip(*rows, strict=True)), strict=True))
+
+
+def _curve_code(spaces: Sequence[Space], found: Sequence[ErrorStudy], lattice: str) -> str:
+    lines, theory = [], []
+    for index, (space, study) in enumerate(zip(spaces, found, strict=True), 1):
+        name = f"space{index}"
+        lines.append(f"{name} = {space_code(space)}")
+        for rule, curve in study.curves.items():
+            for call, errors in (("worst_case_error", curve.exact), ("korobov_bound", curve.bound)):
+                value = f"{call}({name}, {rule_code(rule, 'lattice(n)')}).value"
+                lines += [f"e += [{value} for n in sizes[:{len(errors)}]]"] * bool(errors)
+        theory += [f"e += [cbc_bound({name}, n).value for n in sizes]"] * bool(study.cbc)
+    sizes = {n for s in found for c in s.curves.values() for n in (*c.exact, *c.bound, *s.cbc)}
+    head = [
+        "import qmclib as q",
+        "from qmclib.worst_case import cbc_bound, korobov_bound, worst_case_error\n",
+        f"def lattice(n):\n    return {lattice}\n",
+        f"sizes, e = {sorted(sizes)}, []",
+    ]
+    return "\n".join(head + lines + theory)
+
+
+def _curve_caption(by_space: Mapping[str, ErrorStudy], float64: bool) -> str:
+    found = by_space.values()
+    curves = [
+        (f"{rule} rule" + f" in the {space} space" * (len(found) > 1), curve)
+        for space, study in by_space.items()
+        for rule, curve in study.curves.items()
+    ]
+    text = r"A rule's error on any $f$ is at most $e\,\|f\|$. The marked curves are exact. "
+    if bounded := [(rule, curve) for rule, curve in curves if curve.exact and curve.bound]:
+        rule, curve = bounded[0]
+        n = max(curve.exact)
+        text += (
+            "Dashed is the Korobov value. The paper's Theorems 2 and 3 give it as the error, and "
+            "it holds as an upper bound: at "
+            f"$n$ = {n:,} the {rule} has $e$ = **{error_text(curve.exact[n])}** against "
+            f"**{error_text(curve.bound[n])}**. "
+        )
+    if any(study.cbc for study in found):
+        text += (
+            "The CBC bound is what a vector built for each $n$ is sure to reach, with the rule "
+            "that suits the space. "
+        )
+    if any(study.shape for study in found):
+        text += (
+            r"No rule can fall faster than Theorem 4's $(\log n)^{(s-1)/2}\,n^{-\alpha}$, whose "
+            "height is unknown. "
+        )
+    if not float64:
+        return text + r"Raise $\alpha$ and see which rules gain from the smoothness."
+    squares = [square for _, curve in curves for square in curve.float64.values()]
+    return text + (
+        "Rings are the textbook formula in float64. It subtracts numbers near 1, so below "
+        r"$e \approx 10^{-8}$ it prints noise; crosses mark where $e^2$ came out zero or negative, "
+        f"here **{sum(square <= 0 for square in squares)}** times in {len(squares)}."
+    )
+
+
+def curves() -> None:
+    main, side = page.columns()
+    with side:
+        names = controls.several("spaces", "Spaces", SPACE_LABELS, ["cosine"])
+        alpha = shared.alpha()
+        dim = controls.integer("dim", "Dimension s", 1, 50, 2)
+        float64 = controls.toggle("float64", "Show what float64 would print")
+        controls.presets(CURVE_PRESETS)
+        with st.expander("More"):
+            rules = controls.several("rules", "Rules", RULE_LABELS, list(RULE_LABELS))
+            setting = sidebar.read(alpha, orders="korobov" in names)
+            choice, n = sidebar.lattice(dim, 14, 24, slider=st.container())
+            patient = controls.toggle("patient", "Longer curves", help="Takes up to 15 seconds.")
+    with main, messages.in_place():
+        if not (names and rules):
+            raise ValueError("Choose at least one space, and at least one rule under “More”.")
+        lattice, spaces = (
+            choice.at(dim, n),
+            {name: setting.named_space(name, dim) for name in names},
+        )
+        titled = {setting.title(name, space): space for name, space in spaces.items()}
+        each = _budget(len(names) * len(rules) * (1 + float64), dim, patient)
+        seconds = compute(_seconds, list(spaces.values()), rules, lattice, each) * (1 + float64)
+        flags = f"{choice.flags(dim, n)} --rule {rules[-1]}"
+        job = Job(
+            "Summing", seconds, _REDUCE, setting.error_command(names[0], spaces[names[0]], flags)
+        )
+        found, panels = compute(_panels, titled, rules, lattice, each, float64, job=job)
+        figures.draw(panels if len(panels) > 1 else panels[0], "errors", across=2)
+        st.markdown(_curve_caption(dict(zip(titled, found, strict=True)), float64))
+        if len(experiments.drawn_levels(lattice)) < 3:
+            messages.note(
+                f"A curve halves n for as long as it can, and your lattice has n = {n:,}. For "
+                "whole curves, choose a sequence under “More”."
+            )
+        if any(n not in curve.exact for study in found for curve in study.curves.values()):
+            more = (
+                "the command qmclib error goes"
+                if patient
+                else "“Longer curves”, under “More”, goes"
+            )
+            st.caption(f"A curve stops where its exact error gets costly; {more} further.")
+        code = _curve_code(list(spaces.values()), found, choice.code(dim, "n"))
+        figures.offer("errors", _curve_columns(dict(zip(names, found, strict=True))), code)
+
+
+def _budget(curves: int, dim: int, patient: bool) -> Budget:
+    share = _PATIENT_SECONDS / curves
+    if patient:
+        return Budget(share, share)
+    quick = min(_QUICK_SECONDS, share)
+    return Budget(min(quick, _PAIR_SECONDS_PER_DIMENSION * max(dim, 2)), quick)
+
+
+def _seconds(spaces: list[Space], rules: list[str], lattice: Lattice, each: Budget) -> float:
+    curves = [[*map(LATTICE_RULES[name], experiments.drawn_levels(lattice))] for name in rules]
+    return sum(costs.error_curve(space, curve, each) for space in spaces for curve in curves)
+
+
+def gap() -> None:
+    main, side = page.columns()
+    with side:
+        alpha = shared.alpha()
+        setting = sidebar.read(alpha)
+        dim = controls.integer("dim", "Dimension s", 1, 16, min(6, lattices.current().full.dim))
+        controls.presets(GAP_PRESETS)
+        with st.expander("Lattice"):
+            choice, n = sidebar.lattice(dim, 10, 20, slider=st.container())
+    with main, messages.in_place():
+        lattice, weights = choice.at(dim, n), parse_weights(setting.text, dim)
+        flags = f"{choice.flags(dim, n)} --rule tent"
+        command = setting.error_command("cosine", setting.named_space("cosine", dim), flags)
+        theorems = experiments.THEOREMS.values()
+        seconds = sum(costs.error(space(alpha, weights), rule(lattice)) for space, rule in theorems)
+        job = Job("Summing", seconds, "n or s", command)
+        gaps = compute(experiments.gaps, alpha, weights, lattice, job=job)
+        exact, bound = gaps["Theorem 2"].exact[-1], gaps["Theorem 2"].bound[-1]
+        rows = [
+            (name, *row)
+            for name, g in gaps.items()
+            for row in enumerate(zip(g.exact, g.bound, strict=True), 1)
+        ]
+        pairs = ", ".join(f"(q.{s.__name__}, q.{r.__name__})" for s, r in theorems)
+        figures.show(
+            compute(gap_figure, gaps),
+            name="gap",
+            caption=(
+                "The paper states Theorems 2 and 3 and Corollary 4 as equalities with a Korobov "
+                "error. **They hold as upper bounds**, which is all that its rates and "
+                "constructions need: those stand, and the rules do even better. The "
+                "Korobov value charges each dual vector $h$ in full. But a cosine mixes all sign "
+                "changes of $h$, and only those in the dual lattice are mistaken for a constant. "
+                f"With $n$ = {digits.count(n)} and $s$ = {dim}, the tent rule has $e^2$ = "
+                f"**{error_text(exact, squared=True, most=6)}** where Theorem 2 gives "
+                f"**{error_text(bound, squared=True, most=6)}**. The gap is widest where "
+                "dual vectors have many nonzero entries: try a larger $s$, with weights of 1."
+            ),
+            data={
+                "result": [name for name, _, _ in rows],
+                "dimension": [s for _, s, _ in rows],
+                "exact_squared": [pair[0].squared for *_, pair in rows],
+                "bound_squared": [pair[1].squared for *_, pair in rows],
+                "resolved": [pair[0].resolved and pair[1].resolved for *_, pair in rows],
+            },
+            code=f"""
+                import qmclib as q
+                from qmclib.worst_case import korobov_bound
+
+                weights, exact_squared, bound_squared = {list(weights)}, [], []
+                for space, rule in [{pairs}]:
+                    for s in range(1, {dim + 1}):
+                        lattice = q.Lattice({list(lattice.vector)}[:s], n={n})
+                        pair = space({alpha}, weights[:s]), rule(lattice)
+                        exact_squared.append(q.worst_case_error(*pair).squared)
+                        bound_squared.append(korobov_bound(*pair).squared)
+            """,
+        )

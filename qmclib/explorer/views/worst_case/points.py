@@ -1,0 +1,154 @@
+"""Scoring a visitor's own points. Short text lives in the URL, and the rest in the session."""
+
+import streamlit as st
+
+from qmclib.experiments import costs
+from qmclib.experiments import worst_case as experiments
+from qmclib.explorer import controls, figures, lattices, messages, page, shared, state
+from qmclib.explorer.labels import SPACE_LABELS
+from qmclib.explorer.snippets import rule_code, space_code
+from qmclib.explorer.views.worst_case import sidebar
+from qmclib.explorer.work import Job, compute
+from qmclib.files import parse_points
+from qmclib.plots import theme
+from qmclib.plots.texts import error_text
+from qmclib.plots.worst_case import scores_figure, weights_figure
+from qmclib.rules import CustomRule, Rule
+
+_MAX_PASTED = 1_000_000
+_MAX_DRAWN = 4096
+
+_SIMPSON = {0: 1, 0.25: 4, 0.5: 2, 0.75: 4, 1: 1}  # weights in twelfths
+_HAMMERSLEY = "\n".join(f"{k / 32}, {int(f'{k:05b}'[::-1], 2) / 32}" for k in range(32))
+PRESETS = {
+    title: {"view": "points", "points": text}
+    for title, text in {
+        "Hammersley": _HAMMERSLEY,
+        "Midpoint grid": "\n".join(f"0.{i}, 0.{j}" for i in "13579" for j in "13579"),
+        "Simpson's rule": "x, y, weight\n"
+        + "\n".join(
+            f"{x}, {y}, {u * v / 144}" for x, u in _SIMPSON.items() for y, v in _SIMPSON.items()
+        ),
+    }.items()
+}
+
+
+def _keep(data: str | bytes, name: str) -> None:
+    if isinstance(data, str) and len(data) <= state.MAX_VALUE_LENGTH:
+        state.update({"points": data})
+        return
+    fingerprint = state.fingerprint(data)
+    st.session_state["long points"] = (fingerprint, data, name)
+    state.update({"points": fingerprint})
+
+
+def _pasted() -> None:
+    _keep(st.session_state["points-text"], "")
+
+
+def _uploaded() -> None:
+    if (upload := st.session_state["points-upload"]) is not None:
+        _keep(upload.getvalue(), upload.name)
+
+
+def _source(text: str) -> tuple[str | bytes, str]:
+    """The points as they were given, and the name of their file."""
+    if not text.startswith(state.LONG):
+        return text, ""
+    fingerprint, data, name = st.session_state.get("long points", ("", "", ""))
+    if fingerprint != text:
+        raise ValueError("Its points were too many for a link. Ask the sender for the file.")
+    return data, name
+
+
+def _read_points() -> tuple[str | bytes, str]:
+    data, name = state.read("points", _source, _HAMMERSLEY)
+    controls.hold("points-text", data if isinstance(data, str) else "")
+    st.text_area(
+        "Points in the unit cube, one a row",
+        height=130,
+        max_chars=_MAX_PASTED,
+        placeholder="The uploaded file is in use.",
+        help="Coordinates between 0 and 1. A column headed `weight` gives the weights, which are "
+        "otherwise equal.",
+        key="points-text",
+        on_change=_pasted,
+    )
+    with st.popover("Upload CSV", icon=":material/upload:", type="tertiary"):
+        st.file_uploader("Points file", key="points-upload", on_change=_uploaded)
+    return data, name
+
+
+def _own_code(rule: CustomRule, in_link: bool) -> str:
+    if not in_link:
+        return 'q.read_points("points.csv")'
+    points, weights = rule.nodes()
+    given = "" if rule == CustomRule(points) else f", {weights.tolist()}"
+    return f"q.CustomRule({points.tolist()}{given})"
+
+
+def show() -> None:
+    main, side = page.columns()
+    with side:
+        data, name = _read_points()
+        alpha = shared.alpha()
+        controls.presets(PRESETS)
+        with st.expander("More"):
+            setting, choice = sidebar.read(alpha, orders=True), lattices.choose()
+    with main, messages.in_place():
+        own = compute(parse_points, data, name=name)
+        spaces = {space: setting.named_space(space, own.dim) for space in SPACE_LABELS}
+        rivals = {}
+        if own.dim <= choice.full.dim:
+            rivals = compute(experiments.rivals, choice.at(own.dim), own.size)
+        rules: dict[str, Rule] = {"custom": own, **rivals}
+        seconds = sum(costs.error(s, rule) for s in spaces.values() for rule in rules.values())
+        command = setting.error_command("cosine", spaces["cosine"], "--points points.csv")
+        job = Job("Summing over all pairs", seconds, "the number of points", command)
+        errors = compute(experiments.scores, spaces, rules, job=job)
+
+        points, weights = own.nodes()
+        labels = {key: setting.title(key, space) for key, space in spaces.items()}
+        title = f"{own.size:,} point{'s' * (own.size > 1)}, s = {own.dim}"
+        title += f" (first {_MAX_DRAWN:,} drawn)" * (own.size > _MAX_DRAWN)
+        drawn = points[:_MAX_DRAWN, :2], weights[:_MAX_DRAWN], theme.RULES["custom"], title
+        sizes = {key: rule.size for key, rule in rules.items()}
+        panels = [compute(weights_figure, *drawn), compute(scores_figure, errors, labels, sizes)]
+        figures.draw(panels, "scores")
+        values = ", ".join(
+            f"**{error_text(errors[key, 'custom'])}** in {labels[key]}" for key in spaces
+        )
+        st.markdown(
+            f"Your points have $e$ = {values}. Each comes from the exact double sum "
+            r"$e^2 = 1 - 2\sum_k w_k + \sum_{k,l} w_k w_l K(x_k, x_l)$ over the nodes $x_k$ and "
+            "their weights $w_k$, where $K$ is the space's kernel. Beside them stand the lattice "
+            "rules nearest in size. Compare within a column: each space has a norm "
+            "of its own. Paste or upload your own points, and see which space they suit."
+        )
+        if not rivals:
+            messages.note("The lattice under “More” has no rule of this size and dimension.")
+        if abs(weights.sum() - 1) > 1e-9:
+            messages.note(
+                f"The weights sum to {weights.sum():.10g}, not 1, and are used as given. The rule "
+                "is then wrong even on a constant, and e is at least that error."
+            )
+        in_link = not (state.chosen("points") or "").startswith(state.LONG)
+        if not in_link:
+            messages.note("A link cannot hold these points. To share the figure, send them too.")
+        listed = [_own_code(own, in_link)]
+        listed += [rule_code(k, choice.code(own.dim, rule.lattice.n)) for k, rule in rivals.items()]
+        code = [
+            "import qmclib as q\n\nspaces = [",
+            *(f"    {space_code(space)}," for space in spaces.values()),
+            "]\nrules = [",
+            *(f"    {rule}," for rule in listed),
+            "]\ne = [q.worst_case_error(space, rule).value for space in spaces for rule in rules]",
+        ]
+        columns = {
+            "space": [space for space, _ in errors],
+            "rule": [rule for _, rule in errors],
+            "nodes": [sizes[rule] for _, rule in errors],
+            "e": [error.value for error in errors.values()],
+            "resolved": [error.resolved for error in errors.values()],
+        }
+        figures.offer("scores", columns, "\n".join(code))

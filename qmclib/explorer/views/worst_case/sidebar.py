@@ -1,0 +1,31 @@
+"""The smoothness and weights that the views of the worst-case page have in common."""
+
+from streamlit.delta_generator import DeltaGenerator
+
+from qmclib.explorer import controls, lattices, shared
+from qmclib.explorer.weights import WeightsChoice
+
+# What presets set, since these values follow the visitor and are not reset.
+USUAL = {"weights": "j^-2", "order_weights": "1", "lattice": "cbc-a2"}
+
+
+def read(alpha: float, *, orders: bool = False) -> WeightsChoice:
+    """The controls for the weights; `orders` where a Korobov space is in view."""
+    weights = shared.weights_text()
+    if not orders:
+        return WeightsChoice(alpha, weights)
+    meaning = (
+        "In the Korobov space, a set of k coordinates has Γₖ times the product of their γⱼ. "
+        "`1` gives product weights; try `k!`."
+    )
+    order = controls.text("order_weights", "Order weights Γₖ", "1", help=meaning)
+    return WeightsChoice(alpha, weights, "" if order.strip() in ("", "1") else order)
+
+
+def lattice(
+    dim: int, level: int, high: int, slider: DeltaGenerator
+) -> tuple[lattices.LatticeChoice, int]:
+    """The lattice control, and n from a slider in the given place."""
+    choice = lattices.choose(dim)
+    with slider:
+        return choice, lattices.level(choice, level, high)

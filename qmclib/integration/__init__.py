@@ -1,0 +1,1 @@
+"""Applying rules to functions: one sum, level by level, or with an error bar."""

@@ -1,0 +1,42 @@
+"""Results as the text that figures and captions show."""
+
+import math
+
+from qmclib._support.digits import plus_minus, pretty, root_uncertainty
+from qmclib.construction.alternatives import ACCURACY
+from qmclib.series import Decay, Norm
+from qmclib.worst_case import WorstCaseError
+
+
+def error_text(error: WorstCaseError, *, squared: bool = False, most: int = 3) -> str:
+    """e or e² in digits that are certain."""
+    if not error.resolved:
+        return "below resolution"
+    if not error.squared:
+        return "0"
+    if squared:
+        return pretty(error.squared, error.uncertainty, most)
+    return pretty(error.value, root_uncertainty(error.value, error.uncertainty), most)
+
+
+def error_label(error: float) -> str:
+    """An error that `construction` gives, in its certain digits."""
+    return pretty(error, error * ACCURACY) if error else "0"
+
+
+def norm_text(found: Norm, most: int = 6) -> str:
+    if found.value is None:
+        return "cannot tell"
+    if found.value == math.inf:
+        return "∞"
+    if found.value == found.uncertainty == 0:
+        return "0"
+    if found.value <= 2 * found.uncertainty:
+        return "finite, not resolved"
+    return pretty(found.value, found.uncertainty, most)
+
+
+def slope_text(fit: Decay) -> str:
+    if fit.rate is not None and fit.kind == "power":
+        return f"slope −{plus_minus(fit.rate, fit.uncertainty)}"
+    return {"zero": "all zero", "rapid": "faster than any power"}.get(fit.kind, "no clear slope")

@@ -1,0 +1,175 @@
+"""Upper bounds on the worst-case error, and the shape of the lower bound."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from qmclib._numerics.integers import totient
+from qmclib._support import checks
+from qmclib._support.costs import MAX_SECONDS
+from qmclib._support.errors import Refusal, Remedy
+from qmclib._support.threads import Progress
+from qmclib.lattice import MAX_N, Lattice
+from qmclib.rules import LatticeRule, PlainRule, Rule
+from qmclib.spaces import Space, checked_space
+from qmclib.worst_case.error import worst_case_error
+from qmclib.worst_case.korobov import bounding_space, suited_rule
+from qmclib.worst_case.precision import WorstCaseError
+from qmclib.worst_case.problem import Problem, problem_of
+
+
+@dataclass(frozen=True)
+class CBCBound:
+    """What `cbc_bound` returns.
+
+    Attributes
+    ----------
+    squared : float
+        The bound on e².
+    tau : float
+        The exponent that makes it least.
+
+    Notes
+    -----
+    Corollaries 1 to 3 of the paper. `value` is the bound on e.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> bound = q.worst_case.cbc_bound(q.Korobov(1, [0.01]), n=1021)
+    >>> bound.value < 0.01, 1 <= bound.tau < 2
+    (True, True)
+    """
+
+    squared: float
+    tau: float
+
+    @property
+    def value(self) -> float:
+        """The bound on e."""
+        return math.sqrt(self.squared)
+
+
+def korobov_bound(
+    space: Space, rule: Rule, *, progress: Progress | None = None, max_seconds: float = MAX_SECONDS
+) -> WorstCaseError:
+    """An upper bound on a worst-case error, in O(dim n): the Korobov error of the same lattice.
+
+    Parameters
+    ----------
+    space, rule
+        One of these pairs. The tent rule may be shifted.
+
+        =================  =========  =======  ===========
+        Korobov weights    Plain      Tent     Symmetrized
+        =================  =========  =======  ===========
+        Korobov            γ (exact)           γ
+        Cosine                        γ        γ/4^α
+        KorobovCosine                          γ
+        Sobolev, α = 1                γ/π²     γ/(4π²)
+        =================  =========  =======  ===========
+    progress : Progress, optional
+        Called with the finished fraction; an exception raised from it cancels the work.
+    max_seconds : float, optional
+        Work estimated to take longer on two cores raises `TooExpensiveError` before it starts.
+
+    Returns
+    -------
+    WorstCaseError
+        That of the plain rule in the Korobov space with the weights above.
+
+    Notes
+    -----
+    Theorems 2 and 3 and Corollary 4 of the paper, which state it as an equality.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> space, rule = q.Cosine(1, [1, 1]), q.TentRule(q.Lattice([1, 5], n=13))
+    >>> round(q.worst_case.korobov_bound(space, rule).squared, 6)
+    0.475864
+    """
+    problem_of(space, rule)
+    korobov = bounding_space(space, type(rule))
+    if korobov is None or not isinstance(rule, LatticeRule):
+        raise Refusal(
+            f"No Korobov bound is known for {type(rule).__name__} in {type(space).__name__} with "
+            f"alpha = {space.alpha:g}:",
+            Remedy.EXACT_ERROR,
+            "take a pair that has one, such as the tent rule in the cosine space",
+        )
+    plain = PlainRule(rule.lattice)
+    return worst_case_error(korobov, plain, progress=progress, max_seconds=max_seconds)
+
+
+def cbc_bound(space: Space, n: int) -> CBCBound:
+    """The error that a vector built component by component is sure to reach.
+
+    It is the least over 1 ≤ τ < 2α of e² ≤ (Σ_u γ_u^(1/τ) (2ζ(2α/τ))^|u| / φ(n))^τ.
+
+    Parameters
+    ----------
+    space : Space
+        The bound is on the plain rule in `Korobov`, the tent rule in `Cosine` and the symmetrized
+        rule in `KorobovCosine`. In `Sobolev` it needs α = 1, and is on the tent rule, with the
+        weights γ/π².
+    n : int
+        The number of points.
+
+    Returns
+    -------
+    CBCBound
+        The bound and its τ.
+
+    Notes
+    -----
+    Corollaries 1 to 3 of the paper, with Euler's φ(n) for their N − 1.
+
+    Examples
+    --------
+    >>> import qmclib as q
+    >>> bound = q.worst_case.cbc_bound(q.Cosine(2, [1, 0.25]), n=1021)
+    >>> print(f"{bound.value:.2e} at tau = {bound.tau:.2f}")
+    6.90e-03 at tau = 2.59
+    """
+    from scipy.optimize import minimize_scalar
+
+    space, n = checked_space(space), checks.integer("n", n, 1, MAX_N)
+    if (korobov := bounding_space(space, suited_rule(space))) is None:
+        raise ValueError(
+            f"No CBC bound is known in Sobolev with alpha = {space.alpha:g}: use alpha = 1, or "
+            "one of the other three spaces."
+        )
+    problem = problem_of(korobov, PlainRule(Lattice([1] * space.dim, n)))
+    if not problem.dim:
+        return CBCBound(0.0, 1.0)
+    log_candidates = math.log(totient(n))
+
+    def log_bound(tau: float) -> float:  # convex in τ
+        return tau * (_log_constant(problem, tau) - log_candidates)
+
+    inner = minimize_scalar(log_bound, bounds=(1, 2 * space.alpha), method="bounded")
+    least, tau = min((float(inner.fun), float(inner.x)), (log_bound(1.0), 1.0))
+    if least > math.log(np.finfo(float).max):
+        raise problem.overflow()
+    return CBCBound(max(math.exp(least), math.ulp(0.0)), tau)
+
+
+def _log_constant(problem: Problem, tau: float) -> float:
+    """log Σ_u γ_u^(1/τ) (2ζ(2α/τ))^|u| over nonempty u, without overflow or underflow."""
+    from scipy.special import zeta
+
+    terms = np.log(problem.weights) / tau + math.log(2 * zeta(2 * problem.alpha / tau))
+    if not problem.order:
+        # Π (1 + t_j) - 1 = Σ_j t_j Π_{i<j} (1 + t_i)
+        factors = np.logaddexp(0, terms)
+        return float(np.logaddexp.reduce(terms + np.cumsum(factors) - factors))
+    by_order = np.full(len(problem.order) + 1, -np.inf)
+    by_order[0] = 0.0
+    for term in terms:
+        by_order[1:] = np.logaddexp(by_order[1:], by_order[:-1] + term)
+    orders = [math.log(value) / tau if value else -math.inf for value in problem.order]
+    return float(np.logaddexp.reduce(by_order[1:] + orders))

@@ -1,0 +1,105 @@
+"""A space and a rule, reduced to the coordinates that matter, and what structure the pair has."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from qmclib._support.checks import shown
+from qmclib.lattice import Lattice, projected, without_repeats
+from qmclib.rules import LatticeRule, PlainRule, Rule, SymmetrizedRule, TentRule, checked_rule
+from qmclib.spaces import Korobov, Sobolev, Space, checked_space
+from qmclib.weights import PODWeights, product_part, trimmed
+from qmclib.worst_case.korobov import is_cosine
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`weights` belong to `coordinates`, and replace those of `space`."""
+
+    space: Space
+    rule: Rule
+    coordinates: tuple[int, ...]
+    weights: tuple[float, ...]
+    order: tuple[float, ...] | None  # Γ_1, Γ_2, ... of POD weights, without trailing zeros
+
+    @property
+    def alpha(self) -> float:
+        return self.space.alpha
+
+    @property
+    def dim(self) -> int:
+        return len(self.coordinates)
+
+    @property
+    def dimensions(self) -> str:
+        return f"{self.dim} dimension{'s' * (self.dim != 1)}"
+
+    @cached_property
+    def lattice(self) -> Lattice:
+        """The lattice of a lattice rule, on the coordinates that matter."""
+        assert isinstance(self.rule, LatticeRule)
+        return without_repeats(projected(self.rule.lattice, self.coordinates))
+
+    @property
+    def shift(self) -> tuple[float, ...] | None:
+        if not isinstance(self.rule, LatticeRule) or self.rule.shift is None:
+            return None
+        shift = tuple(self.rule.shift[j] for j in self.coordinates)
+        return shift if any(shift) else None
+
+    @property
+    def periodic(self) -> bool:
+        """Whether the kernel depends only on differences of lattice points."""
+        return isinstance(self.space, Korobov) and isinstance(self.rule, PlainRule)
+
+    @property
+    def folded(self) -> bool:
+        """Whether the rule sees the kernel through ω(x - y) + ω(x + y) at the lattice points."""
+        if isinstance(self.rule, TentRule):
+            return is_cosine(self.space) and self.shift is None
+        return isinstance(self.rule, SymmetrizedRule)
+
+    @property
+    def bernoulli_orders(self) -> range:
+        """The τ for which B_τ(x) B_τ(y)/τ!² is part of the kernel; reflection cancels odd ones."""
+        if not isinstance(self.space, Sobolev):
+            return range(0)
+        step = 2 if self.folded else 1
+        return range(step, int(self.alpha) + 1, step)
+
+    def weight_defect(self) -> Fraction:
+        """1 minus the sum of the rule's weights, which is its error on the constant 1."""
+        if isinstance(self.rule, LatticeRule):
+            return Fraction(0)
+        source = self.rule._source
+        weights = source.block(0, source.span)[1]
+        return 1 - sum(map(Fraction, weights.tolist()), Fraction(0)) / source.denominator
+
+    def overflow(self) -> ValueError:
+        """The error to raise when float64 has run out of range."""
+        weights = f"weights up to {max(self.weights, default=0):g}"
+        if self.order:
+            weights += f" and order weights up to {shown(max(self.order))}"
+        if not isinstance(self.rule, LatticeRule):
+            weights += f" and node weights up to {abs(self.rule.nodes()[1]).max():g}"
+        return ValueError(
+            f"The worst-case error overflows float64: {weights} are too large in "
+            f"{self.dimensions}. Use smaller or decaying weights, such as j^-2."
+        )
+
+
+def problem_of(space: Space, rule: Rule) -> Problem:
+    """Check the pair, and drop the coordinates that zero weights switch off."""
+    space, rule = checked_space(space), checked_rule(rule)
+    if space.dim != rule.dim:
+        raise ValueError(
+            f"The space has {space.dim} weights but the rule has {rule.dim} dimensions: "
+            "give one weight for each coordinate."
+        )
+    product = product_part(space.weights)
+    coordinates = tuple(j for j, weight in enumerate(product) if weight)
+    order = None
+    if isinstance(space.weights, PODWeights):
+        order = trimmed(space.weights.order[: len(coordinates)])
+        coordinates = coordinates if order else ()
+    return Problem(space, rule, coordinates, tuple(product[j] for j in coordinates), order)

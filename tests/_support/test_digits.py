@@ -1,0 +1,62 @@
+"""Printed digits hold for every number that they stand for."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from qmclib._support import digits
+
+
+@pytest.mark.parametrize(
+    ("value", "uncertainty", "text"),
+    [
+        (1.2345e-7, 0, "1.23 × 10⁻⁷"),
+        (-0.012345, 1e-4, "−0.012"),
+        (999.96, 0, "1.00 × 10³"),
+        (0.25, 0.001, "0.25"),
+        (0.1499, 0.01, "about 0.1"),
+        (1e-16, 1e-15, "below resolution"),
+    ],
+)
+def test_only_certain_digits_are_printed(value, uncertainty, text):
+    assert digits.pretty(value, uncertainty).split() == text.split()
+
+
+@given(st.floats(1e-30, 1e30), st.floats(1e-12, 1), st.floats(-1, 1))
+def test_certain_digits_hold_for_any_value_in_the_range(value, relative, where):
+    count = digits.certain_digits(value, value * relative)
+    truth = np.clip(value + where * value * relative, value - value * relative, None)
+    assert count == 0 or f"{truth:.{count - 1}e}" == f"{value:.{count - 1}e}"
+
+
+VALUES = st.floats(-1e30, 1e30)
+
+
+RADII = st.floats(0, 1e30)
+
+
+@given(VALUES, RADII)
+def test_every_digit_holds_for_the_whole_interval(value, radius):
+    text = digits.certain(value, radius, 12)
+    if text is None:
+        assert radius > abs(value) * 1e-13
+    else:
+        half_unit = Fraction(10) ** Decimal(text).as_tuple().exponent / 2
+        assert abs(Fraction(text) - Fraction(value)) + Fraction(radius) <= half_unit
+
+
+@given(VALUES, RADII)
+def test_bounds_and_error_bars_are_rounded_outwards(value, radius):
+    assert Fraction(radius) <= Fraction(digits.rounded_up(radius)) <= Fraction(radius) * 11 / 10
+    centre, reach = map(Fraction, digits.with_error_bar(value, radius or 1.0).split(" ± "))
+    assert abs(centre - Fraction(value)) + Fraction(radius or 1.0) <= reach
+
+
+def test_forms():
+    assert digits.certain(0.123456, 1e-5, 7) == "0.123"
+    assert digits.certain(123456.0, 30, 7) == "1.23e+5"
+    assert digits.with_error_bar(1.23456789, 0.000123) == "1.23457 ± 0.00013"

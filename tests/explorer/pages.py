@@ -1,0 +1,75 @@
+"""Running pages without a browser, and checking what their figures offer."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from textwrap import dedent
+from unittest import mock
+from urllib.parse import parse_qsl
+
+import numpy as np
+from streamlit.testing.v1 import AppTest
+
+from qmclib.explorer import controls, figures
+
+APP = Path(__file__).resolve().parents[2] / "app.py"
+
+
+@dataclass
+class Run:
+    app: AppTest
+    offers: list  # (name, data, code) of each figure
+    presets: dict
+
+    def messages(self, kind="problem"):
+        bodies = [element.proto.body for element in self.app.get("html")]
+        return [re.sub("<[^>]*>", " ", body) for body in bodies if f'qmc-{kind}"' in body]
+
+    def data(self, name):
+        return next(data for offered, data, _ in self.offers if offered == name)
+
+
+def run_page(link, values=None):
+    """Run "kernels?alpha=2", or "kernels" with a dict of parameters. A crash fails the test."""
+    name, _, query = link.partition("?")
+    app = AppTest.from_file(str(APP), default_timeout=600)
+    app.query_params.update(dict(parse_qsl(query, keep_blank_values=True)) | dict(values or {}))
+    if name:
+        app.switch_page(f"pages/{name}.py")
+    with (
+        mock.patch.object(figures, "offer", wraps=figures.offer) as offer,
+        mock.patch.object(controls, "presets", wraps=controls.presets) as presets,
+    ):
+        app.run()
+    assert not app.exception, app.exception
+    offers = [(*call.args, *call.kwargs.values()) for call in offer.call_args_list]
+    return Run(app, offers, presets.call_args.args[0] if presets.called else {})
+
+
+def check_snippets(run):
+    """Every snippet runs, and its variables equal the columns of the same name."""
+    assert run.offers, "the page offers no figure"
+    for name, data, code in run.offers:
+        variables = {}
+        exec(dedent(code), variables)
+        compared = [column for column in data if column in variables]
+        assert compared, f"the snippet of {name} sets no variable named after a column"
+        for column in compared:
+            computed, shown = (np.asarray(c[column], dtype=float) for c in (variables, data))
+            np.testing.assert_allclose(computed, shown, rtol=1e-9, err_msg=f"{name}: {column}")
+        assert figures.to_csv(data).count("\n") > 1
+
+
+def check_page(link, values=None):
+    """The page shows no problem in this state, and its snippets give its numbers."""
+    run = run_page(link, values)
+    assert run.messages() == []
+    check_snippets(run)
+    return run
+
+
+def check_presets(link):
+    presets = run_page(link).presets
+    assert presets
+    for values in presets.values():
+        check_page(link.partition("?")[0], values)

@@ -1,0 +1,26 @@
+"""The embeddings page."""
+
+import numpy as np
+import pytest
+
+from tests.explorer.pages import check_page, run_page
+
+
+def text_of(run):
+    return " ".join(element.value for element in run.app.markdown)
+
+
+def test_the_open_question_is_answered_with_its_witness():
+    run = run_page("embeddings?alpha=2&relation=sobolev-in-korobov-cosine")
+    assert "Goda, Suzuki and Yoshiki" in text_of(run)
+    assert run.data("theorem-1")["norm_sobolev"] == pytest.approx([(1 / 9 + 1 + 4) ** 0.5])
+    assert run.data("theorem-1")["norm_korobov_cosine"] == [np.inf]
+
+
+def test_what_the_sources_leave_open_is_said():
+    assert "Not settled" in text_of(run_page("embeddings?alpha=1.25&relation=korobov-in-cosine"))
+    assert "whole α only" in text_of(check_page("embeddings?alpha=2.5&relation=sobolev-in-cosine"))
+
+
+def test_lemma_1_is_at_rounding_level():
+    assert np.abs(run_page("embeddings?view=lemma").data("lemma-1")["difference"]).max() < 2e-15

@@ -1,0 +1,97 @@
+"""The weights page, without a browser."""
+
+import math
+
+import pytest
+
+from tests.explorer.pages import check_page, check_presets, run_page
+
+VIEWS = ["dimension", "projections", "points", "mismatch", "suggest"]
+STATES = [
+    {},
+    {"alpha": "0.55", "weights": "0.5^j", "dim": "1", "top": "8", "pinned_weights": "none"},
+    {"alpha": "8", "weights": "1, 0, 0.25", "top": "8", "m": "6"},
+    {"weights": "0", "top": "8", "dim": "3"},
+    {"weights": "j^-3", "order_weights": "k!", "dim": "5", "top": "8", "rival": "own"},
+    {"vector": "own", "lattice": "13:1,5", "dim": "2", "top": "8"},
+]
+
+
+def press(run, label):
+    return next(button for button in run.app.button if button.label.startswith(label)).click().run()
+
+
+def parameter(app, name):
+    value = app.query_params[name]
+    return value if isinstance(value, str) else value[-1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize("state", STATES)
+def test_views_and_their_snippets(view, state):
+    check_page(f"weights?view={view}", state)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("link", ["weights", "weights?view=suggest"])
+def test_presets(link):
+    check_presets(link)
+
+
+def test_tractability_is_seen_at_the_defaults():
+    data = run_page("weights").data("error-against-dimension")
+    assert data["error"][0] == pytest.approx(math.pi**2 / math.sqrt(45) / 1024**2)
+    assert data["error"][49] < 1.5 * data["error"][24]
+    assert data["pinned_error"][49] > 10 * data["pinned_error"][24]
+
+
+def test_a_family_sets_the_shared_weights():
+    app = run_page("weights?dim=4").app
+    app.selectbox("control-family").set_value("geometric").run()
+    app.slider("control-geometric").set_value(0.5).run()
+    assert parameter(app, "weights") == "0.5^j"
+    app.selectbox("control-family").set_value("typed").run()
+    assert app.text_input("control-weights").value == "0.5^j"
+    app.selectbox("control-family").set_value("pod").run()
+    assert parameter(app, "order_weights") == "k!"
+    app.selectbox("control-family").set_value("constant").run()
+    assert (parameter(app, "weights"), parameter(app, "order_weights")) == ("0.1", "")
+
+
+def test_unit_order_weights_from_another_page_are_product_weights():
+    assert (
+        run_page("weights?dim=4&order_weights=1").app.selectbox("control-family").value == "power"
+    )
+
+
+def test_pinning_copies_the_choice_into_the_link():
+    app = press(run_page("weights?alpha=3&weights=0.5^j&dim=4"), "Pin this")
+    assert [parameter(app, f"pinned_{name}") for name in ("alpha", "weights")] == ["3", "0.5^j"]
+
+
+def test_adopting_a_suggestion():
+    run = run_page("weights?view=suggest&dim=4&top=8")
+    app = press(run, "Use this")
+    adopted = tuple(map(float, parameter(app, "weights").split(",")))
+    assert adopted == run.data("suggestion")["weight"]
+
+
+@pytest.mark.parametrize(
+    ("state", "message"),
+    [
+        ({"weights": "j^"}, "j^"),
+        ({"weights": "2 - j"}, "not negative"),
+        ({"weights": "0,5"}, "one number or two"),
+        ({"pinned_weights": "-1"}, "In the pinned choice"),
+        ({"pinned_alpha": "0"}, "Ignored pinned_alpha"),
+        ({"weights": "1000", "dim": "300", "m": "4"}, "overflows"),
+        ({"order_weights": "k!", "dim": "300", "m": "20"}, "Reduce the points"),
+        ({"view": "suggest", "integrand": "formula", "formula": "7"}, "constant"),
+        ({"view": "suggest", "integrand": "formula", "formula": "ln(x1 - 0.5)"}, "must be finite"),
+    ],
+)
+def test_dead_ends_are_explained(state, message):
+    run = run_page("weights", state)
+    assert message in " ".join(run.messages())
+    assert run.app.selectbox, "the controls are gone"

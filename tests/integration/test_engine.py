@@ -1,0 +1,38 @@
+"""Lattices behind SciPy's interface."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import qmclib as q
+
+
+@pytest.mark.parametrize("tent", [False, True])
+def test_engine_gives_qmc_quad_independent_replicates(tent):
+    first_points = []
+
+    def f(x):
+        if x.shape == (5, 1024):
+            first_points.append(x[:, 0])
+        return np.exp(x.sum(axis=0))
+
+    engine = q.LatticeEngine(q.published("hkkn", dim=5), tent=tent)
+    result = integrate.qmc_quad(f, [0] * 5, [1] * 5, n_estimates=200, n_points=1024, qrng=engine)
+    assert abs(result.integral - (math.e - 1) ** 5) < 4 * result.standard_error
+    assert len(np.unique(first_points)) == 200 * 5
+    assert stats.kstest(np.ravel(first_points), "uniform").pvalue > 0.01
+
+
+def test_engine_resets_skips_and_stops():
+    lattice = q.Lattice([1, 3], 4)
+    unshifted = q.LatticeEngine(lattice, scramble=False)
+    assert unshifted.random(4).tolist() == [[0, 0], [0.5, 0.5], [0.25, 0.75], [0.75, 0.25]]
+    engine = q.LatticeEngine(lattice, seed=3)
+    points = engine.random(4)
+    assert np.array_equal(engine.reset().fast_forward(1).random(3), points[1:])
+    with pytest.raises(ValueError, match="lattice has 4"):
+        engine.random(1)
+    with pytest.warns(UserWarning, match="power of two"):
+        engine.reset().random(3)

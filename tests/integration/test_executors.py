@@ -1,0 +1,81 @@
+import multiprocessing
+import os
+import pickle
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+
+import numpy as np
+import pytest
+
+import qmclib as q
+
+LATTICE = q.published("hkkn", dim=4, n=2**14)
+
+
+class Deferred(Executor):
+    """Runs a task only when its result is asked for, and watches what it is given."""
+
+    def __init__(self):
+        self.waiting = self.most_waiting = self.largest = self.tasks = 0
+
+    def submit(self, function, *arguments):
+        self.waiting += 1
+        self.tasks += 1
+        self.most_waiting = max(self.most_waiting, self.waiting)
+        self.largest = max(self.largest, len(pickle.dumps((function, arguments))))
+
+        def result():
+            self.waiting -= 1
+            return function(*arguments)
+
+        future = Future()
+        future.result = result
+        return future
+
+
+def test_workers_get_index_ranges_a_few_at_a_time():
+    executor, f = Deferred(), q.formula("x1 * x2", 4)
+    q.estimate(f, q.published("hkkn", dim=4, n=2**18), executor=executor)
+    assert executor.tasks > 500 and executor.most_waiting <= 64 and executor.largest < 2000
+
+
+def test_processes_give_the_same_bits():
+    f = q.formula("exp(sum(x_j / j))", 4)
+    rules = [q.SymmetrizedRule(LATTICE), q.CustomRule(np.random.default_rng(0).random((999, 4)))]
+    with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as executor:
+        for rule in rules:
+            assert q.integrate(f, rule, executor=executor) == q.integrate(f, rule)
+
+
+@pytest.mark.slow
+def test_dask_gives_the_same_bits_when_a_worker_dies(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    died, rule = str(tmp_path / "died"), q.TentRule(LATTICE)
+
+    def f(x):
+        return np.exp(x @ np.array([1, 0.5, 0.3, 0.2]))
+
+    def fatal(x):
+        if x[0, 0] > 0.5:  # Half way through, the first worker to get here ends itself.
+            try:
+                os.mkdir(died)
+            except FileExistsError:
+                return f(x)
+            os._exit(1)
+        return f(x)
+
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        executor = client.get_executor()
+        assert q.integrate(fatal, rule, executor=executor) == q.integrate(f, rule)
+        assert os.path.isdir(died)
+        assert q.estimate(f, LATTICE, shifts=2, executor=executor) == q.estimate(
+            f, LATTICE, shifts=2
+        )
