@@ -68,8 +68,8 @@ def main() -> None:
         print(f"Memory for {name}: {large - small:+.1f} MB from n = 2^16 to 2^28 (target under 50)")
 
     q.integrate(lambda x: q.integrands.g(10)(x), q.PlainRule(q.published("hkkn", n=4)))
-    layout = q.TentRule(lattice)._source.layout
-    nodes.coordinate(layout, 0, 0, 1, np.zeros(1), np.zeros(1, dtype=np.int64), np.zeros(1))
+    numbering = q.TentRule(lattice)._source.numbering
+    nodes.coordinate(numbering, 0, 0, 1, np.zeros(1), np.zeros(1, dtype=np.int64), np.zeros(1))
     sums._accumulate(np.zeros((3, 1)), np.zeros(1), np.zeros(1), 1.0, 1)
     for loop in (nodes.coordinate, sums.multiply_factor, sums._accumulate):
         print(f"{loop.__name__}: {packed_instructions(loop)} vector instructions")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tests.browser import driver
 
-SCREENS = {"projector": (1024, 768), "laptop": (1400, 900), "phone": (390, 844)}
+SCREENS = {"projector": (1280, 720), "laptop": (1400, 900), "phone": (390, 844)}
 
 
 def main():
