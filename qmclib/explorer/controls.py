@@ -191,7 +191,11 @@ def seed() -> int:
 
 
 def presets(states: Presets) -> None:
-    """Named states. One resets the page, but of the shared values only those that it names."""
+    """Named states of the current view. One resets it, but no shared value that it leaves out."""
+    states = {
+        title: {name: text for name, text in values.items() if name != "view"}
+        for title, values in states.items()
+    }
     matching = [
         title
         for title, values in states.items()

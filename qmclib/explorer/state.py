@@ -75,10 +75,11 @@ def chosen(name: str) -> str | None:
 
 
 def update(values: Mapping[str, str], *, reset: bool = False) -> None:
-    """Change the state from a widget's callback; `reset` first clears the page's own values."""
+    """Change the state from a widget's callback; `reset` first clears the view's own values."""
     visit = _visit()
     if reset:
-        visit.chosen = {name: text for name, text in visit.chosen.items() if name in SHARED}
+        kept = SHARED | {"view"}
+        visit.chosen = {name: text for name, text in visit.chosen.items() if name in kept}
     visit.chosen |= values
     visit.from_link -= set(values)
     visit.changed_by_control = True

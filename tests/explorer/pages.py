@@ -21,6 +21,11 @@ class Run:
     offers: list  # (name, data, code) of each figure
     presets: dict
 
+    @property
+    def parameters(self):
+        """What the address bar holds."""
+        return {name: str(np.ravel(value)[0]) for name, value in self.app.query_params.items()}
+
     def messages(self, kind="problem"):
         bodies = [element.proto.body for element in self.app.get("html")]
         return [re.sub("<[^>]*>", " ", body) for body in bodies if f'qmc-{kind}"' in body]
@@ -69,7 +74,10 @@ def check_page(link, values=None):
 
 
 def check_presets(link):
-    presets = run_page(link).presets
-    assert presets
-    for values in presets.values():
-        check_page(link.partition("?")[0], values)
+    """Each preset works in the view that offers it. Returns their runs, by title."""
+    run = run_page(link)
+    assert run.presets
+    view = run.parameters.get("view")
+    for title, values in run.presets.items():
+        assert values.get("view", view) == view, f"{title} is made for another view"
+    return {title: check_page(link, values) for title, values in run.presets.items()}

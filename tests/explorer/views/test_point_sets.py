@@ -2,11 +2,12 @@
 
 import pytest
 
+from qmclib.explorer.views.point_sets.nodes import PRESETS
 from tests.explorer.pages import check_page, check_presets, run_page
 
 
 def test_hidden_planes_lie_on_the_stated_planes():
-    data = run_page("point_sets", run_page("point_sets").presets["Hidden planes"]).data("nodes")
+    data = run_page("point_sets?view=cube", PRESETS["cube"]["Hidden planes"]).data("nodes")
     assert set((9 * data["x1"] - 6 * data["x2"] + data["x3"]) % 1) == {0}
 
 
@@ -31,8 +32,10 @@ def test_views_work_and_their_snippets_give_their_numbers(link):
     check_page(link)
 
 
-def test_presets():
-    check_presets("point_sets")
+@pytest.mark.slow
+@pytest.mark.parametrize("view", PRESETS)
+def test_presets(view):
+    check_presets(f"point_sets?view={view}")
 
 
 @pytest.mark.parametrize(

@@ -22,13 +22,29 @@ from qmclib.plots import point_sets as plots
 from qmclib.plots import theme
 from qmclib.rules import LATTICE_RULES, PlainRule, TentRule
 
+_FIBONACCI = {"Fibonacci": {"lattice": "55:1,34"}}
+_BAD = {"A bad lattice": {"lattice": "55:1,26"}}
+_SHARED_FACTOR = {"A shared factor": {"lattice": "48:1,18"}}
+_MILLION = {"A million points": {"lattice": "hkkn", "m": "20"}}
 PRESETS = {
-    "Fibonacci": {"lattice": "55:1,34"},
-    "A bad lattice": {"lattice": "55:1,26"},
-    "A shared factor": {"lattice": "48:1,18"},
-    "Korobov form": {"view": "pairs", "lattice": "251:1,44,179,95,164"},
-    "Hidden planes": {"view": "cube", "lattice": "1024:1,35,201"},
-    "A million points": {"lattice": "hkkn", "m": "20"},
+    "rules": _FIBONACCI | _BAD | _SHARED_FACTOR | _MILLION,
+    "fold": _FIBONACCI | {"Eight points": {"lattice": "8:1,5"}} | _BAD | _SHARED_FACTOR,
+    "dual": _FIBONACCI | _BAD | _SHARED_FACTOR | _MILLION,
+    "pairs": {
+        "First coordinates": {"lattice": "cbc-a1", "m": "7", "first": "1"},
+        "Late coordinates": {"lattice": "cbc-a1", "m": "7", "first": "96"},
+        "Korobov form": {"lattice": "251:1,44,179,95,164"},
+    },
+    "cube": {
+        "Hidden planes": {"lattice": "1024:1,35,201"},
+        "A good lattice": {"lattice": "cbc-a1", "m": "10"},
+        "Mirrored": {"lattice": "cbc-a1", "m": "5", "rule": "symmetrized"},
+    },
+    "others": {
+        "Random or even": {"sets": "monte-carlo,sobol,halton", "lattice": "cbc-a1", "m": "8"},
+        "Higher-order nets": {"sets": "sobol,net2,net3", "lattice": "cbc-a1", "m": "8"},
+        "Periodizing": {"sets": "shifted-tent,polynomial,sine", "lattice": "144:1,89"},
+    },
 }
 _MAX_PAIR_COORDINATES = 5
 _MAX_CRESTS = 120
@@ -49,8 +65,8 @@ class _Projection:
         return f"import qmclib as q\n\nlattice = q.{self.lattice!r}"
 
 
-def _choose(count: int, default: str = "55:1,34", highest: int = 32) -> _Projection:
-    controls.presets(PRESETS)
+def _choose(view: str, count: int, default: str = "55:1,34", highest: int = 32) -> _Projection:
+    controls.presets(PRESETS[view])
     choice = lattices.choose(count, default)
     whole = choice.at(choice.full.dim, lattices.level(choice, 7, highest))
     axes = tuple(range(1, count + 1))
@@ -124,7 +140,7 @@ def _counts(lattice: Lattice) -> str:
 def three_rules() -> None:
     main, side = page.columns()
     with side:
-        shown = _choose(2)
+        shown = _choose("rules", 2)
     with main, messages.in_place():
         _offer(
             compute(_rule_panels, shown.lattice, shown.axes),
@@ -147,7 +163,7 @@ def fold_animation(lattice: Lattice) -> go.Figure:
 def fold() -> None:
     main, side = page.columns()
     with side:
-        shown = _choose(2)
+        shown = _choose("fold", 2)
     with main, messages.in_place():
         before, after = PlainRule(shown.lattice).size, TentRule(shown.lattice).size
         _offer(
@@ -177,7 +193,7 @@ def _dual_panels(lattice: Lattice, axes: tuple[int, ...], radius: int) -> list[g
 def dual() -> None:
     main, side = page.columns()
     with side:
-        shown = _choose(2)
+        shown = _choose("dual", 2)
         spacing = math.isqrt(PlainRule(shown.lattice).size)
         radius = controls.integer("radius", "Box radius", 1, min(20 * spacing, 5000), 4 * spacing)
     with main, messages.in_place():
@@ -213,7 +229,7 @@ def _pairs_figure(rule: str, lattice: Lattice, first: int) -> go.Figure:
 def pairs() -> None:
     main, side = page.columns()
     with side:
-        controls.presets(PRESETS)
+        controls.presets(PRESETS["pairs"])
         choice = lattices.choose(3, "cbc-a1")
         whole = choice.at(choice.full.dim, lattices.level(choice, 7))
         count = min(whole.dim, _MAX_PAIR_COORDINATES)
@@ -236,7 +252,7 @@ def pairs() -> None:
 def cube() -> None:
     main, side = page.columns()
     with side:
-        shown = _choose(3, "cbc-a1")
+        shown = _choose("cube", 3, "cbc-a1")
         rule = controls.select("rule", "Rule", RULE_LABELS)
     with main, messages.in_place():
         _offer(
@@ -274,7 +290,7 @@ def others() -> None:
     with side:
         default = ["monte-carlo", "sobol", "halton", "net2", "shifted-tent", "sine"]
         names = controls.several("sets", "Point sets", BASELINE_LABELS, default)
-        shown = _choose(2, "cbc-a1", 12)
+        shown = _choose("others", 2, "cbc-a1", 12)
         seed = controls.seed()
     with main, messages.in_place():
         if not names:
