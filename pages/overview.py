@@ -6,8 +6,8 @@ from qmclib.explorer.views.overview import picture
 page.start(
     "Lattice rules for nonperiodic integrands",
     "A lattice rule averages a function over evenly spread points, and is superb if the function "
-    "is periodic. Most are not. **Fold the points, or mirror them,** and the fast convergence "
-    "comes back.",
+    "is smooth and periodic. Most are not periodic. **Fold the points, or mirror them,** and fast "
+    "convergence comes back.",
 )
 picture.show()
 
@@ -18,7 +18,7 @@ WAYS_IN = {
     "kernels": "Four function spaces, and what α and γ mean.",
     "coefficients": "Cosine against Fourier series, for any function you type.",
     "embeddings": "Which space holds which, and which holds your function.",
-    "worst_case": "The exact error on the hardest function, to the last digit.",
+    "worst_case": "The exact error on the hardest function of a space.",
     "weights": "Choose weights and smoothness, and see what they cost.",
     "construct": "Build a generating vector, and take it with you.",
 }

@@ -7,7 +7,10 @@ import numpy as np
 
 from qmclib._support.checks import Floats, Integers
 from qmclib.lattice import Lattice
-from qmclib.rules import Rule
+from qmclib.rules import PlainRule, Rule, TentRule
+
+# By dimension, the widest box that is searched for a short dual vector. In the plane it is enough.
+_WIDEST_BOX = {2: 2**17, 3: 2**8}
 
 
 @dataclass(frozen=True)
@@ -43,10 +46,53 @@ def shared_factors(lattice: Lattice) -> list[int]:
     return [j for j, g in enumerate(lattice.vector, 1) if math.gcd(g, lattice.n) > 1]
 
 
-def fold_stages(points: Floats) -> list[Floats]:
-    """The tent map in the plane, as paper is folded: across, down, then stretched."""
-    folded = np.minimum(points, 1 - points)
-    return [points, np.column_stack([folded[:, 0], points[:, 1]]), folded, 2 * folded]
+def fold_stages(lattice: Lattice, limit: int) -> list[Sample]:
+    """The tent map in the plane, as paper is folded: the lattice, across, down, then stretched.
+
+    Each stage moves the same points; its `total` counts the distinct nodes of the whole lattice.
+    """
+    nodes = sample(PlainRule(lattice), limit)
+    points, size = nodes.points, nodes.total
+    if len(points) < size:  # A sample needs its opposite points, or none would be seen to meet.
+        steps = np.rint(points[::2] * lattice.n)
+        points = np.unique(np.vstack([steps, -steps % lattice.n]), axis=0) / lattice.n
+    folded, weights = np.minimum(points, 1 - points), np.full(len(points), 1 / size)
+    across = np.column_stack([folded[:, 0], points[:, 1]])
+    last = TentRule(lattice).size
+    stages = (
+        (points, size),
+        (across, _size_folded_across(lattice)),
+        (folded, last),
+        (2 * folded, last),
+    )
+    return [Sample(moved, weights, total) for moved, total in stages]
+
+
+def _size_folded_across(lattice: Lattice) -> int:
+    """A point meets its image (−x₁, x₂) if (2x₁, 0) is a lattice point other than the origin."""
+    across, up = (lattice.n // math.gcd(g, lattice.n) for g in lattice.vector)
+    size = math.lcm(across, up)
+    meeting = size // across * (math.gcd(2 * size // up, across) - math.gcd(2, across))
+    return size - meeting // 2
+
+
+def shortest_dual_vector(lattice: Lattice) -> Integers | None:
+    """The normal of the lines or planes with the widest gaps, unless it is too long to find."""
+    radius = 1
+    while radius <= _WIDEST_BOX[lattice.dim]:
+        dual = lattice.dual(radius)[::-1]
+        squares = (dual**2).sum(axis=1)
+        inside = np.flatnonzero((squares > 0) & (squares <= radius**2))
+        if len(inside):
+            return np.asarray(dual[inside[squares[inside].argmin()]])
+        radius *= 2
+    return None
+
+
+def empty_cells(points: Floats, side: int) -> int:
+    """Of the unit square, cut into `side` × `side` cells."""
+    cells = np.minimum(np.floor(points * side), side - 1)
+    return side**2 - len(np.unique(cells, axis=0))
 
 
 def harmful_dual_vector(dual: Integers) -> tuple[Integers, int] | None:

@@ -199,7 +199,7 @@ def presets(states: Presets) -> None:
     matching = [
         title
         for title, values in states.items()
-        if values and all(state.chosen(name) == text for name, text in values.items())
+        if values and all(state.in_use(name) == text for name, text in values.items())
     ]
     current = max(matching, key=lambda title: len(states[title]), default=None)
     hold(key := "presets", current)
@@ -207,6 +207,6 @@ def presets(states: Presets) -> None:
     def changed() -> None:
         title = st.session_state[key] or current
         if title is not None and title in states:
-            state.update(states[title], reset=True)
+            state.apply_preset(states[title])
 
     st.pills("Try", list(states), key=key, on_change=changed, wrap=True)

@@ -4,7 +4,7 @@ import shlex
 from dataclasses import dataclass
 
 from qmclib import integrands
-from qmclib.explorer import controls
+from qmclib.explorer import controls, state
 from qmclib.explorer.work import compute
 from qmclib.formulas import formula
 from qmclib.integrands.calls import Function
@@ -75,6 +75,8 @@ class IntegrandChoice:
 
 
 def choose(default: IntegrandChoice, *, typed: bool = True) -> IntegrandChoice:
+    """The visitor's integrand, or `default` until they have chosen one."""
+    state.alias("dim", state.INTEGRAND_DIM)  # Other views mean another dimension by it.
     labels = {name: label for name, label in LABELS.items() if typed or name != "formula"}
     name = controls.select("integrand", "Integrand", labels, default.name)
     text, w = "", default.w

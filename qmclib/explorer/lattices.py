@@ -92,7 +92,7 @@ def current(default: str = "cbc-a2") -> LatticeChoice:
 def choose(dim: int = 1, default: str = "cbc-a2") -> LatticeChoice:
     """The control. A lattice of fewer than `dim` dimensions gives way, and a note says so."""
     choice = current(default)
-    if not choice.name:
+    if not choice.name and state.is_own("lattice"):
         st.session_state["own lattice"] = choice.full
     controls.hold("lattice-source", choice.name or _OWN)
     st.selectbox(

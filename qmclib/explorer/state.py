@@ -1,7 +1,7 @@
 """A visitor's choices, as text, kept equal to the URL."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -12,8 +12,20 @@ from qmclib.explorer.messages import worded
 
 Value = TypeVar("Value")
 
-# These follow the visitor from page to page.
-SHARED = frozenset({"alpha", "weights", "order_weights", "lattice", "function"})
+INTEGRAND_DIM = "integrand_dim"
+# These follow the visitor from page to page, each with all its parameters.
+_SUBJECTS = {
+    "alpha": {"alpha"},
+    "weights": {"weights", "order_weights"},
+    "lattice": {"lattice"},
+    "function": {"function"},
+    "integrand": {"integrand", "formula", "w", INTEGRAND_DIM},
+}
+_SUBJECT_OF = {name: subject for subject, names in _SUBJECTS.items() for name in names}
+# A preset is picked for its function; the rest is only its setting, and stays on its page.
+_PICKED_WITH_A_PRESET = {"function", "integrand"}
+# The parameter that lists the subjects that a page only borrows, from a lesson or a preset.
+_EXAMPLE = "example"
 MAX_VALUE_LENGTH = 2000
 LONG = "file-"
 _MAX_VALUES = 60
@@ -26,63 +38,146 @@ class _Visit:
     defaults: dict[str, str] = field(default_factory=dict)
     published: dict[str, str] = field(default_factory=dict)
     from_link: set[str] = field(default_factory=set)
+    # For each subject that an example has replaced, the visitor's own values.
+    set_aside: dict[str, dict[str, str]] = field(default_factory=dict)
+    aliases: dict[str, str] = field(default_factory=dict)
     ignored: dict[str, str] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
     changed_by_control: bool = False
+
+    def resolved(self, name: str) -> str:
+        return self.aliases.get(name, name)
+
+    def take(self, subject: str) -> dict[str, str]:
+        """Remove the values of a subject, and return them."""
+        return {name: self.chosen.pop(name) for name in _SUBJECTS[subject] & set(self.chosen)}
+
+    def keep_what_follows(self) -> None:
+        """Forget the page's own values, and its examples."""
+        for subject, own in self.set_aside.items():
+            self.take(subject)
+            self.chosen |= own
+        self.chosen = {name: text for name, text in self.chosen.items() if name in _SUBJECT_OF}
+        self.set_aside = {}
+
+    def complete_subjects(self) -> None:
+        """An integrand keeps the dimension in which it was seen, even if that was a default."""
+        begun = _subjects(self.chosen)
+        for name, text in self.defaults.items():
+            if _SUBJECT_OF.get(name) in begun:
+                self.chosen.setdefault(name, text)
 
 
 def _visit() -> _Visit:
     return st.session_state.setdefault("visit", _Visit())
 
 
+def _subjects(names: Iterable[str]) -> set[str]:
+    return {_SUBJECT_OF[name] for name in names if name in _SUBJECT_OF}
+
+
 def begin(page: str) -> None:
     """Take the URL as the state, unless a control has just changed: the URL lags behind those."""
     visit, link = _visit(), st.query_params.to_dict()
-    visit.ignored, visit.defaults, visit.remarks = {}, {}, []
+    visit.complete_subjects()
+    visit.ignored, visit.defaults, visit.aliases, visit.remarks = {}, {}, {}, []
     if page != visit.page or (not visit.changed_by_control and link != visit.published):
+        examples = set(link.pop(_EXAMPLE, "").split(",")) & set(_SUBJECTS)
         link = dict(list(link.items())[:_MAX_VALUES])
-        carried = {name: text for name, text in visit.chosen.items() if name in SHARED}
-        visit.chosen, visit.from_link = carried | link, set(link)
+        visit.keep_what_follows()
+        visit.set_aside = {subject: visit.take(subject) for subject in examples}
+        visit.from_link = {name for name, text in link.items() if visit.chosen.get(name) != text}
+        visit.chosen |= link
     visit.page, visit.changed_by_control = page, False
+
+
+def alias(name: str, meaning: str) -> None:
+    """In this view, its links and its presets, the parameter `name` stands for `meaning`."""
+    visit = _visit()
+    visit.aliases[name] = meaning
+    if name in visit.from_link:
+        visit.from_link.remove(name)
+        text = visit.chosen.pop(name)
+        if visit.chosen.get(meaning) != text:
+            visit.chosen[meaning] = text
+            visit.from_link.add(meaning)
 
 
 def read(name: str, parse: Callable[[str], Value], default: str) -> Value:
     """The value of a parameter. One that `parse` refuses gives way to the default."""
     visit = _visit()
-    if name in visit.chosen:
-        text = visit.chosen[name]
+    key = visit.resolved(name)
+    from_link, follows = key in visit.from_link, key in _SUBJECT_OF
+    visit.from_link.discard(key)
+    if from_link and follows and visit.chosen.get(key) == default:
+        del visit.chosen[key]  # Every address holds the defaults: that makes them no choice.
+    if key in visit.chosen:
+        text = visit.chosen[key]
         try:
             if len(text) > MAX_VALUE_LENGTH:
                 raise ValueError(f"It is longer than {MAX_VALUE_LENGTH} characters.")
             return parse(text)
         except ValueError as error:
-            if name in visit.from_link:
+            if from_link:
                 visit.ignored[name] = (
                     f"Ignored {name} = {shown(text)} in this link. {worded(error)}"
                 )
             # A shared value that does not suit this page may still suit the next.
-            if name in visit.from_link or name not in SHARED:
-                del visit.chosen[name]
-        finally:
-            visit.from_link.discard(name)
-    visit.defaults[name] = default
+            if from_link or not follows:
+                del visit.chosen[key]
+    visit.defaults[key] = default
     return parse(default)
 
 
 def chosen(name: str) -> str | None:
-    """The text of a parameter, if the visitor or their link has set it."""
-    return _visit().chosen.get(name)
-
-
-def update(values: Mapping[str, str], *, reset: bool = False) -> None:
-    """Change the state from a widget's callback; `reset` first clears the view's own values."""
+    """The text of a parameter, if the visitor, their link or an example has set it."""
     visit = _visit()
-    if reset:
-        kept = SHARED | {"view"}
-        visit.chosen = {name: text for name, text in visit.chosen.items() if name in kept}
+    return visit.chosen.get(visit.resolved(name))
+
+
+def in_use(name: str) -> str | None:
+    """Like `chosen`, or else the default, once that has been read."""
+    visit = _visit()
+    return (visit.defaults | visit.chosen).get(visit.resolved(name))
+
+
+def is_own(subject: str) -> bool:
+    """Whether the visitor chose this: it is no default and no example."""
+    visit = _visit()
+    return subject in _subjects(visit.chosen) and subject not in visit.set_aside
+
+
+def update(values: Mapping[str, str]) -> None:
+    """Change the state from a widget's callback. An example that is edited becomes one's own."""
+    visit = _visit()
+    values = {visit.resolved(name): text for name, text in values.items()}
+    for subject in _subjects(values):
+        visit.set_aside.pop(subject, None)
     visit.chosen |= values
     visit.from_link -= set(values)
     visit.changed_by_control = True
+
+
+def apply_preset(values: Mapping[str, str]) -> None:
+    """Start the view afresh with these values, and the visitor's own for subjects left out."""
+    visit = _visit()
+    view = {name: text for name, text in visit.chosen.items() if name == "view"}
+    visit.keep_what_follows()
+    replaced = {subject: visit.take(subject) for subject in _subjects(map(visit.resolved, values))}
+    update({**values, **view})
+    visit.set_aside = {s: own for s, own in replaced.items() if s not in _PICKED_WITH_A_PRESET}
+    visit.from_link &= set(visit.chosen)
+    visit.defaults = {}
+
+
+def as_example(values: Mapping[str, str]) -> dict[str, str]:
+    """The parameters of a link whose values are for its page alone."""
+    return {**values, **_marking(_subjects(values))}
+
+
+def _marking(examples: Iterable[str]) -> dict[str, str]:
+    text = ",".join(sorted(examples))
+    return {_EXAMPLE: text} if text else {}
 
 
 def remark(text: str) -> None:
@@ -101,7 +196,11 @@ def ignored() -> list[str]:
 def publish() -> None:
     """Write the state to the URL, defaults included, so that a link outlives their change."""
     visit = _visit()
-    visit.published = visit.chosen | visit.defaults
+    values = visit.chosen | visit.defaults
+    for name, meaning in visit.aliases.items():
+        if meaning in values:
+            values[name] = values.pop(meaning)
+    visit.published = values | _marking(visit.set_aside)
     if st.query_params.to_dict() != visit.published:
         st.query_params.from_dict(visit.published)
 

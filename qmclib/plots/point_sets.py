@@ -38,10 +38,14 @@ def _marker(style: theme.Style, sizes: Any) -> dict[str, Any]:
     return marker
 
 
+def nodes_text(count: int) -> str:
+    return f"{count:,} node{'s' * (count != 1)}"
+
+
 def _size_note(nodes: Sample) -> str:
     if len(nodes.weights) < nodes.total:
         return f"thinned: {len(nodes.weights):,} of {digits.count(nodes.total)} nodes"
-    return f"{nodes.total:,} node{'s' * (nodes.total != 1)}"
+    return nodes_text(nodes.total)
 
 
 def nodes_figure(
@@ -196,10 +200,17 @@ def cube_figure(nodes: Sample, style: theme.Style, axes: Sequence[int]) -> go.Fi
     )
 
 
-def fold_figure(nodes: Sample, stages: Sequence[Floats]) -> go.Figure:
+def fold_figure(stages: Sequence[Sample]) -> go.Figure:
     """An animation through the stages of the fold, coloured by the quarter a point starts in."""
     names = ["lattice", "fold x₁", "fold x₂", "stretch"]
-    quarters = (stages[0] > 0.5) @ np.array([1, 2])
+    nodes = stages[0]
+    quarters = (nodes.points > 0.5) @ np.array([1, 2])
+    thinned = " (thinned)" * (len(nodes.points) < nodes.total)
+    states = ["Before the fold", "Folded across", "Folded twice", "The tent rule"]
+    titles = [
+        f"{state}: {nodes_text(stage.total)}{thinned}"
+        for state, stage in zip(states, stages, strict=True)
+    ]
     size = float(_sizes(nodes, theme.RULES["plain"], 400, 1 / len(nodes.points))[0])
 
     def traces(points: Floats) -> list[dict[str, Any]]:
@@ -225,7 +236,7 @@ def fold_figure(nodes: Sample, stages: Sequence[Floats]) -> go.Figure:
     def button(label: str, frames: list[str]) -> dict[str, Any]:
         timing = {
             "mode": "immediate",
-            "frame": {"duration": 1300, "redraw": False},
+            "frame": {"duration": 1300, "redraw": True},  # Else the title would stay.
             "transition": {"duration": 1000, "easing": "cubic-in-out"},
         }
         return {"label": label, "method": "animate", "args": [frames, timing]}
@@ -245,8 +256,8 @@ def fold_figure(nodes: Sample, stages: Sequence[Floats]) -> go.Figure:
         "buttons": [button("▶ Play", names)] + [button(name, [name]) for name in names],
     } | {"x": 0.5, "xanchor": "center", "y": 1.01, "yanchor": "bottom"}
     figure = theme.figure(
-        traces(stages[0]),
-        title=f"The tent fold, {_size_note(nodes)}",
+        traces(nodes.points),
+        title=titles[0],
         height=560,
         showlegend=False,
         margin={"l": 10, "r": 10, "t": 100, "b": 10},
@@ -255,7 +266,8 @@ def fold_figure(nodes: Sample, stages: Sequence[Floats]) -> go.Figure:
     )
     figure.layout.title.update(y=0.96, yanchor="top")
     figure.frames = [
-        {"name": name, "data": traces(points)} for name, points in zip(names, stages, strict=True)
+        {"name": name, "data": traces(stage.points), "layout": {"title": {"text": title}}}
+        for name, stage, title in zip(names, stages, titles, strict=True)
     ]
     return figure
 
@@ -280,7 +292,7 @@ def dual_figure(dual: Integers, radius: int, harmful: tuple[Integers, int] | Non
     note = "only h = 0 in this box"
     if harmful:
         h, product = harmful
-        note = f"no other h inside the cross |h₁h₂| = {product}"
+        note = "in this box, only h = 0 is inside the cross"
         arm = np.geomspace(1, product, 60)
         x, y = np.r_[0, arm, product], np.r_[product, product / arm, 0]
         cross = {

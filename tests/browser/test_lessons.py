@@ -5,7 +5,7 @@ def test_a_student_predicts_moves_on_and_opens_the_full_page(visit):
     visitor = visit("lessons")
     with visitor.changing_the_figure():
         visitor.slide("fibonacci")
-    visitor.page.get_by_text("Hundreds").click()
+    visitor.page.get_by_text("Fewer than a thousand").click()
     expect(visitor.page.get_by_text("No: Millions or more.")).to_be_visible()
     with visitor.changing_the_figure():
         visitor.click("Next")
@@ -14,3 +14,14 @@ def test_a_student_predicts_moves_on_and_opens_the_full_page(visit):
     with visitor.changing_the_figure():
         visitor.page.get_by_test_id("stPageLink").click()
     assert "sin(2 pi x1)" in visitor.control("formula").locator("input").input_value()
+
+
+def test_a_lessons_lattice_stays_on_the_page_that_it_opens(visit):
+    visitor = visit("lessons")
+    with visitor.changing_the_figure():
+        visitor.page.get_by_test_id("stPageLink").click()
+    assert "34 nodes" in visitor.page.locator(".gtitle").first.text_content()
+    with visitor.changing_the_figure():
+        visitor.page.get_by_text("Rules", exact=True).click()
+        visitor.page.locator("a:visible").filter(has_text="Convergence").click()
+    assert "lattice=hkkn" in visitor.page.url

@@ -36,8 +36,10 @@ def test_point_sets_follow_presets_and_typing(visit):
 
 def test_the_fold_plays(visit):
     visitor = visit("point_sets?view=fold")
+    expect(visitor.page.locator(".gtitle")).to_have_text("Before the fold: 55 nodes")
     with visitor.changing_the_figure():
         visitor.page.locator(".updatemenu-button").first.click()
+    expect(visitor.page.locator(".gtitle")).to_have_text("The tent rule: 28 nodes")
 
 
 def test_an_upload_without_n_waits_for_it(visit):

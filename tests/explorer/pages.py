@@ -18,6 +18,7 @@ APP = Path(__file__).resolve().parents[2] / "app.py"
 @dataclass
 class Run:
     app: AppTest
+    page: str
     offers: list  # (name, data, code) of each figure
     presets: dict
 
@@ -33,14 +34,37 @@ class Run:
     def data(self, name):
         return next(data for offered, data, _ in self.offers if offered == name)
 
+    def go(self, link, values=None):
+        """Move to another page, in the same session."""
+        return _open(self.app, link, values)
+
+    def set(self, name, value):
+        """Change the control of a parameter."""
+        return self._change(f"control-{name}", value)
+
+    def preset(self, title):
+        return self._change("presets", title)
+
+    def _change(self, key, value):
+        (widget,) = (node for node in self.app.main if getattr(node, "key", None) == key)
+        widget.set_value(value)
+        return _run(self.app, self.page)
+
 
 def run_page(link, values=None):
     """Run "kernels?alpha=2", or "kernels" with a dict of parameters. A crash fails the test."""
+    return _open(AppTest.from_file(str(APP), default_timeout=600), link, values)
+
+
+def _open(app, link, values):
     name, _, query = link.partition("?")
-    app = AppTest.from_file(str(APP), default_timeout=600)
-    app.query_params.update(dict(parse_qsl(query, keep_blank_values=True)) | dict(values or {}))
+    app.query_params = dict(parse_qsl(query, keep_blank_values=True)) | dict(values or {})
     if name:
         app.switch_page(f"pages/{name}.py")
+    return _run(app, name)
+
+
+def _run(app, page):
     with (
         mock.patch.object(figures, "offer", wraps=figures.offer) as offer,
         mock.patch.object(controls, "presets", wraps=controls.presets) as presets,
@@ -48,7 +72,7 @@ def run_page(link, values=None):
         app.run()
     assert not app.exception, app.exception
     offers = [(*call.args, *call.kwargs.values()) for call in offer.call_args_list]
-    return Run(app, offers, presets.call_args.args[0] if presets.called else {})
+    return Run(app, page, offers, presets.call_args.args[0] if presets.called else {})
 
 
 def check_snippets(run):

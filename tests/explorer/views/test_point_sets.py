@@ -1,14 +1,43 @@
 """The overview and the point sets page."""
 
+import re
+
 import pytest
 
 from qmclib.explorer.views.point_sets.nodes import PRESETS
 from tests.explorer.pages import check_page, check_presets, run_page
 
 
-def test_hidden_planes_lie_on_the_stated_planes():
-    data = run_page("point_sets?view=cube", PRESETS["cube"]["Hidden planes"]).data("nodes")
+def caption(run):
+    return " ".join(text.value for text in run.app.markdown)
+
+
+def test_hidden_planes_lie_on_the_stated_planes_and_show_on_no_face():
+    run = run_page("point_sets?view=cube", PRESETS["cube"]["Hidden planes"])
+    data = run.data("nodes")
+    assert "**0.092** apart: $9x_{1}-6x_{2}+x_{3}$" in caption(run)  # 1/√118
     assert set((9 * data["x1"] - 6 * data["x2"] + data["x3"]) % 1) == {0}
+    faces = run_page("point_sets?view=pairs", PRESETS["cube"]["Hidden planes"])
+    assert float(re.search(r"stripes \*\*([\d.]+)", caption(faces))[1]) < 0.06
+
+
+@pytest.mark.parametrize(
+    ("link", "words"),
+    [
+        ("?fibonacci=16", "mirrored into 1,976, by **less than 10⁻"),
+        ("point_sets?lattice=12:4,3", "12 nodes here, the **tent** rule 6 "),
+        ("point_sets?view=fold&lattice=12:4,3", "**12** points become **6** nodes"),
+        ("point_sets?view=fold&lattice=2:1,1", "no points meet"),
+        ("point_sets?view=dual&radius=2", "no dual vector but 0: enlarge it."),
+        ("point_sets?view=dual&lattice=2971215073:1,1836311903", "no dual vector but 0."),
+        ("point_sets?view=pairs&lattice=13:1,5,5", "**0.71** wide in the square of $x_{2}$ and"),
+        ("point_sets?view=pairs&lattice=13:1,5,5", "in the best they are 0.28 wide"),  # 1/√13
+        ("point_sets?view=cube&lattice=13:1,5,5&rule=tent", "Before folding"),
+        ("point_sets?view=others&sets=sobol&m=8", "16 × 16 with $n=256$: Scrambled Sobol' **0**."),
+    ],
+)
+def test_captions_follow_their_figures(link, words):
+    assert words in caption(run_page(link))
 
 
 @pytest.mark.parametrize(

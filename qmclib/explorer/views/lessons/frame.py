@@ -37,7 +37,8 @@ def show_step(name: str) -> None:
         )
         with side:
             _ask(f"guess_{name}", content.question)
-            page.link(*content.link)
+            target, label, values = content.link
+            page.link(target, label, state.as_example(values))
     following = list(TABS)[list(TABS).index(name) + 1]
     side.button(
         f"Next: {TABS[following].lstrip('0123456789 ')}",

@@ -1,5 +1,7 @@
 """The first five steps: from lattices to the tent and to symmetrizing."""
 
+import math
+
 import numpy as np
 
 from qmclib import baselines
@@ -9,10 +11,18 @@ from qmclib.experiments import coefficients as examples
 from qmclib.experiments import convergence as experiments
 from qmclib.experiments import point_sets
 from qmclib.experiments.kernels import grid
+from qmclib.experiments.lessons import PERIODIC, periodic_error, random_points_needed
 from qmclib.experiments.point_sets import Sample
 from qmclib.explorer import controls, lattices
 from qmclib.explorer.views.convergence.curves import columns
-from qmclib.explorer.views.lessons.step import Content, Lesson, Question, nearest
+from qmclib.explorer.views.lessons.step import (
+    Content,
+    Lesson,
+    Question,
+    error_in_words,
+    in_ranges,
+    nearest,
+)
 from qmclib.explorer.views.point_sets.nodes import fold_animation
 from qmclib.formulas import formula
 from qmclib.integrands import g
@@ -24,8 +34,6 @@ from qmclib.plots.convergence import convergence_figure
 from qmclib.plots.point_sets import nodes_figure
 from qmclib.rules import PlainRule, SymmetrizedRule, TentRule
 
-# Smooth and periodic, with integral 1.
-_PERIODIC = "3/((2 + sin(2 pi x1)) (2 + sin(2 pi x2)))"
 _HEIGHT = 400
 _BUDGET = 2**20
 
@@ -35,12 +43,16 @@ def _fibonacci_slider() -> int:
     return controls.stops("fibonacci", "Points n", sizes, 9)
 
 
+def _rounded_count(number: float) -> str:
+    return count(round(float(f"{number:.2g}"))) if number < 1e6 else pretty(number, most=2)
+
+
 def _why(index: int) -> Content:
-    lattice, f = Lattice.fibonacci(index), formula(_PERIODIC, 2)
+    lattice, f = Lattice.fibonacci(index), formula(PERIODIC, 2)
     n, nodes = lattice.n, point_sets.sample(PlainRule(lattice), lattice.n)
     random = Sample(baselines.points("monte-carlo", dim=2, n=n), np.full(n, 1 / n), n)
-    level = list(convergence(f, PlainRule(lattice), exact=1))[-1]
-    needed = experiments.random_points_needed(f, 2, level.error or level.floor)
+    error = periodic_error(lattice)
+    needed = random_points_needed(error)
     return Content(
         [
             nodes_figure(random, theme.BASELINES["monte-carlo"], height=_HEIGHT),
@@ -48,14 +60,18 @@ def _why(index: int) -> Content:
         ],
         f"Left, {n} random points, with their clumps and holes. Right, the lattice with $n={n}$ "
         f"and $g={lattice.vector}$. Add points: the lattice stays even at every size.",
-        nearest(
+        in_ranges(
             f"On a smooth periodic function, how many random points match these {n} lattice "
             f"points?",
-            {1e2: "Hundreds", 1e4: "Tens of thousands", 1e6: "Millions or more"},
+            {
+                "100": (1e3, "Fewer than a thousand"),
+                "10000": (1e6, "A thousand to a million"),
+                "1e+06": (math.inf, "Millions or more"),
+            },
             needed,
-            f"For $f={f.latex}$, the lattice is off by {pretty(level.error or 0, level.floor, 2)}. "
+            f"For $f={f.latex}$, the lattice is off by {pretty(error, most=2)}, rounding aside. "
             "A random average is typically off by the spread of $f$ divided by $\\sqrt n$, so it "
-            f"needs about **{pretty(needed, most=1)}** points.",
+            f"needs about **{_rounded_count(needed)}** points.",
         ),
         ("point_sets", "Open this lattice", {"lattice": lattices.as_link(lattice)}),
         {"x1": nodes.points[:, 0], "x2": nodes.points[:, 1]},
@@ -64,28 +80,28 @@ def _why(index: int) -> Content:
 
 
 def _periodicity(jump: float) -> Content:
-    text, rule = f"{_PERIODIC} + {jump:.12g} (x1 - 1/2)", PlainRule(published("cbc-a2", dim=2))
+    text, rule = f"{PERIODIC} + {jump:.12g} (x1 - 1/2)", PlainRule(published("cbc-a2", dim=2))
     longer = list(convergence(formula(text, 2), rule, exact=1))
     short = PlainRule(published("cbc-a2", dim=2, n=2**10))
-    studies = {"Periodic": list(convergence(formula(_PERIODIC, 2), short, exact=1))}
+    studies = {"Periodic": list(convergence(formula(PERIODIC, 2), short, exact=1))}
     studies["With the jump"] = longer[: len(studies["Periodic"])]
     before, after = studies["With the jump"][-1], longer[-1]
     gain = (before.error or before.floor) / (after.error or after.floor)
     return Content(
         convergence_figure(studies, against="n", height=_HEIGHT),
-        "Both axes are logarithmic, so a slope of $-p$ means an error like $n^{-p}$. The second "
-        f"function is the first plus ${jump:g}\\cdot(x_1-\\frac12)$: as smooth, with the same "
-        "integral, but unequal on opposite edges. Shrink the jump: the line drops, but keeps its "
-        "slope.",
+        f"At $n={before.n}$ the periodic function is off by "
+        f"{error_in_words(studies['Periodic'][-1])}, and with the jump by "
+        f"**{error_in_words(before)}**. The jump is the added term ${jump:g}\\cdot(x_1-\\frac12)$, "
+        "smooth and with integral 0. Shrink it: the right half of its curve drops, but stays as "
+        "steep. A slope of $-p$ means an error like $n^{-p}$; the legend's fit includes the "
+        "steeper start.",
         nearest(
             "Go on to a thousand times as many points. What does the function with the jump gain?",
             {1e3: "3 more digits", 1e6: "6 more digits", 1e9: "9 more digits"},
             gain,
             f"From $2^{{10}}$ to $2^{{20}}$ points the error goes from "
-            f"{pretty(before.error or 0, before.floor, 2)} to "
-            f"{pretty(after.error or 0, after.floor, 2)}. "
-            "Any jump, however small, holds the plain rule to first order: a digit costs ten "
-            "times the work.",
+            f"{error_in_words(before)} to {error_in_words(after)}. However small, this jump holds "
+            "the plain rule to slope $-1$ in the end: a digit costs ten times the work.",
         ),
         (
             "convergence",
@@ -100,7 +116,7 @@ def _periodicity(jump: float) -> Content:
         ),
         columns(studies),
         'rule = q.PlainRule(q.published("cbc-a2", dim=2, n=2**10))\n'
-        f"texts = {[_PERIODIC, text]}\n"
+        f"texts = {[PERIODIC, text]}\n"
         "error = [level.error for t in texts for level in q.convergence(q.formula(t, 2), rule, "
         "exact=1)]",
     )
@@ -120,7 +136,7 @@ def _cosines(pairs: int) -> Content:
         f"The function $f(x)=x$, in grey, built from {2 * pairs + 1} waves of each kind. The "
         "Fourier sum must end where it starts, and rings. The cosine sum is free at both ends.",
         Question(
-            "With four times as many waves, whose largest error falls by more than half?",
+            "Go on to four times the frequency. Whose largest error falls by more than half?",
             {"fourier": "Fourier's", "cosine": "The cosines'", "cosine-fourier": "Both"},
             shrinking,
             f"Fourier's goes from {fourier}; the cosines' from **{cosine}**. Cosine coefficients "
@@ -149,8 +165,9 @@ def _tent(index: int) -> Content:
     points, weights = rule.nodes()
     return Content(
         fold_animation(lattice),
-        f"Press **Play**. The {lattice.n} lattice points meet in pairs, and leave {rule.size} "
-        "nodes. No randomness is needed, and the function is not changed at all.",
+        f"Press **Play**. The {lattice.n} lattice points leave {rule.size} nodes: all but the "
+        f"origin{' and the centre' * (lattice.n % 2 == 0)} meet in pairs. No randomness is needed, "
+        "and the function is not changed at all.",
         nearest(
             f"For $f={f.latex}$, doubling $n$ divides the plain rule's error by {plain:.0f}. "
             "And the tent rule's?",
@@ -181,15 +198,21 @@ def _symmetrizing(dim: int) -> Content:
     nodes = SymmetrizedRule(published("cbc-a2", dim=2 * dim, n=affordable)).size
     return Content(
         convergence_figure(studies, up_to=2**16, height=_HEIGHT),
-        f"Both rules on a smooth polynomial in $s={dim}$ dimensions, for the same number of "
-        "evaluations. Raise $s$: the symmetrized curve starts twice as late at each step.",
-        nearest(
-            f"In {2 * dim} dimensions, how many lattice points can the symmetrized rule afford for "
-            f"a million evaluations?",
-            {4: "A handful", 300: "Hundreds", 30_000: "Tens of thousands"},
+        f"In $s={dim}$ dimensions the symmetrized curve starts at "
+        f"**{studies['symmetrized'][0].evaluations:,}** evaluations, and the tent's at "
+        f"{studies['tent'][0].evaluations}. Raise $s$: it starts about twice as late at each "
+        "step. Both rules integrate the same polynomial.",
+        in_ranges(
+            f"In twice as many dimensions, {2 * dim}, how many lattice points can the symmetrized "
+            "rule afford for about a million evaluations?",
+            {
+                "4": (100, "Fewer than 100"),
+                "300": (10_000, "100 to 10,000"),
+                "30000": (math.inf, "More than 10,000"),
+            },
             affordable,
             f"**{affordable:,}** lattice points already make {count(nodes)} nodes. Symmetrizing "
-            "suits few dimensions that all matter; with many, take the tent.",
+            "is affordable only in few dimensions; the tent pays no such price.",
         ),
         (
             "convergence",
@@ -220,8 +243,8 @@ STEPS = {
         "Periodicity",
         "Why periodicity matters",
         "Because it wraps around, a lattice treats opposite edges of the square as one. If $f$ "
-        "agrees there, it is **periodic**, and the error plunges. If not, the rule sees a jump. "
-        "We write $x_1$ and $x_2$ for the two coordinates.",
+        "agrees there, it is **periodic**; if it also joins smoothly, the error plunges. If the "
+        "edges differ, the rule sees a jump. We write $x_1$ and $x_2$ for the two coordinates.",
         lambda: controls.real("jump", "Size of the jump", 0.05, 2, 1, 0.05),
         _periodicity,
     ),

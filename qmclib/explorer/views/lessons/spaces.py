@@ -1,11 +1,13 @@
 """The last three steps: spaces, weights and construction."""
 
+import math
+
 from qmclib._support.digits import pretty
 from qmclib.construction import candidate_errors, cbc
 from qmclib.experiments.weights import Growth
 from qmclib.explorer import controls, shared
 from qmclib.explorer.views.embeddings.theorem import landmarks
-from qmclib.explorer.views.lessons.step import Content, Lesson, Question, nearest
+from qmclib.explorer.views.lessons.step import Content, Lesson, Question, in_ranges, nearest
 from qmclib.formulas import formula
 from qmclib.formulas.weights import parse_weights
 from qmclib.plots.construct import candidates_figure
@@ -13,12 +15,18 @@ from qmclib.plots.embeddings import diagram
 from qmclib.plots.texts import error_text
 from qmclib.plots.weights import against_dimension
 from qmclib.rules import PlainRule
-from qmclib.series import membership
+from qmclib.series import Membership, membership
 from qmclib.spaces import Cosine, Korobov
 from qmclib.worst_case import error_by_dimension, worst_case_error
 
 _MYSTERY = "3 x^2 - 2 x^3"
 _DRAWN_DIM, _ASKED_DIM, _POINTS = 10, 60, 1024
+
+
+def _holding(space: str, found: Membership) -> str:
+    if found.critical_alpha <= 0.5:  # Every space has a larger α.
+        return f"No {space} space holds it: {found.reason}"
+    return f"The {space} space holds it for $\\alpha<{found.critical_alpha:g}$: {found.reason}"
 
 
 def _spaces(alpha: float) -> Content:
@@ -40,10 +48,8 @@ def _spaces(alpha: float) -> Content:
                 "neither": "Neither",
             },
             "-".join(holders) or "neither",
-            f"The Korobov space holds it for $\\alpha<{korobov.critical_alpha:g}$: "
-            f"{korobov.reason} The cosine space holds it for $\\alpha<{cosine.critical_alpha:g}$: "
-            f"{cosine.reason} "
-            "For a smooth function, the end points decide everything.",
+            f"{_holding('Korobov', korobov)} {_holding('cosine', cosine)} "
+            "For an infinitely smooth function, the end points decide everything.",
         ),
         (
             "embeddings",
@@ -64,18 +70,24 @@ def _weights(power: float) -> Content:
     space = Korobov(1, parse_weights(text, _ASKED_DIM))
     errors = error_by_dimension(space, PlainRule(cbc(space, _POINTS)))
     drawn, last = errors[:_DRAWN_DIM], errors[-1]
+    growth = drawn[-1].value / drawn[-2].value - 1
     return Content(
         against_dimension({f"p = {power:g}": Growth(drawn, {})}),
-        f"The worst-case error of {_POINTS:,} lattice points as coordinates are added, with "
-        f"$\\alpha=1$ and $\\gamma_j=j^{{-{power:g}}}$. At $p=0$ all coordinates count alike: "
-        "that is the curse of dimension. Raise $p$, and the curve bends over.",
-        nearest(
+        f"Coordinate {_DRAWN_DIM} adds **{pretty(100 * growth, most=2 + (growth >= 0.995))}%** to "
+        f"the worst-case error of {_POINTS:,} lattice points, with $\\alpha=1$ and "
+        f"$\\gamma_j=j^{{{-power + 0:g}}}$. At $p=0$ all coordinates count alike: that is the "
+        "curse of dimension. Raise $p$, and the curve bends over.",
+        in_ranges(
             f"From {_DRAWN_DIM} to {_ASKED_DIM} dimensions, how much does this error grow?",
-            {1.2: "Less than twofold", 3.33: "A few times", 30: "Tenfold or more"},
+            {
+                "1.2": (2, "Less than twofold"),
+                "3.33": (10, "Two- to tenfold"),
+                "30": (math.inf, "Tenfold or more"),
+            },
             last.value / drawn[-1].value,
-            f"It goes from {error_text(drawn[-1])} to **{error_text(last)}**. If the weights have "
-            "a finite sum, which here means $p>1$, the error stays bounded however many dimensions "
-            "follow. Such a problem is called strongly **tractable**.",
+            f"It goes from {error_text(drawn[-1])} to **{error_text(last)}**. Weights with a "
+            "finite sum keep it bounded however many dimensions follow: the problem is strongly "
+            f"**tractable**. That takes $p>1$, {'as' if power > 1 else 'unlike'} here.",
         ),
         (
             "weights",
@@ -111,10 +123,10 @@ def _building(n: int) -> Content:
             {16: "About 16 times", 200: "About 200 times", 4000: "About 4,000 times"},
             gain,
             f"It goes from {error_text(before)} to {error_text(after)}: **{pretty(gain)}** "
-            "times smaller, near $16^\\alpha=256$. No rule can do much better. The paper's Theorem "
-            "4 says that in the cosine space any $n$ nodes, with any weights, leave an error of at "
-            "least a constant times $(\\log n)^{(s-1)/2}\\,n^{-\\alpha}$. A folded lattice comes "
-            "within any small power of $n$ of that.",
+            "times smaller, against $16^\\alpha=256$. No rule keeps up a faster rate. The paper's "
+            "Theorem 4 says that in the cosine space any $n$ nodes, with any weights, leave an "
+            "error of at least a constant times $(\\log n)^{(s-1)/2}\\,n^{-\\alpha}$. A folded "
+            "lattice comes within any small power of $n$ of that.",
         ),
         (
             "construct",
@@ -144,7 +156,7 @@ STEPS = {
         "Weights",
         "Weights and dimension",
         "The **worst-case error** $e$ is a rule's largest error on a function of norm 1. In many "
-        "dimensions it can be small only if some coordinates matter less than others. The "
+        "dimensions it stays small only if most coordinates matter little. The "
         "**weight** $\\gamma_j$ says how much coordinate $j$ matters; here it falls like a power "
         "$p$ of $j$.",
         lambda: controls.real("p", "Power p", 0, 4, 2, 0.25),

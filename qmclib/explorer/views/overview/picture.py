@@ -3,10 +3,10 @@
 import plotly.graph_objects as go
 import streamlit as st
 
-from qmclib._support import digits
 from qmclib.experiments import convergence as experiments
 from qmclib.experiments.point_sets import sample
 from qmclib.explorer import controls, figures
+from qmclib.explorer.views.lessons.step import error_in_words
 from qmclib.explorer.work import compute
 from qmclib.lattice import Lattice
 from qmclib.plots import theme
@@ -40,13 +40,14 @@ def show() -> None:
             figures.draw(panel, f"overview-{number}")
     studies = compute(experiments.fibonacci_studies, _INDICES)
     now = [study[_INDICES.index(index)] for study in studies.values()]
-    plain, tent, symmetrized = (digits.pretty(level.error or 0, level.floor, 2) for level in now)
+    plain, tent, symmetrized = map(error_in_words, now)
+    _, folded, mirrored = (level.evaluations for level in now)
     with main:
         st.markdown(
-            f"All three rules come from one lattice of {sizes[index]} points, and integrate the "
-            f"same smooth polynomial. The plain rule is off by {plain}. Folded by the tent map, "
-            f"with half the nodes, it is off by **{tent}**; mirrored, by **{symmetrized}**. Move "
-            "the slider: with more points, the gap widens."
+            f"With {sizes[index]} lattice points, the plain rule is off by {plain}. Folded by the "
+            f"tent map into {folded:,} nodes, it is off by **{tent}**; mirrored into {mirrored:,}, "
+            f"by **{symmetrized}**. All three integrate the same polynomial, which is flat at the "
+            "edges but not periodic."
         )
         figures.offer(
             "overview",

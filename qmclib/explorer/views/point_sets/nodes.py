@@ -10,12 +10,12 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from qmclib import baselines
-from qmclib._support import digits
 from qmclib.experiments import point_sets
 from qmclib.experiments.point_sets import Sample
 from qmclib.explorer import controls, figures, lattices, messages, page
 from qmclib.explorer.labels import BASELINE_LABELS, RULE_LABELS
 from qmclib.explorer.snippets import column, rule_code
+from qmclib.explorer.views.point_sets import captions
 from qmclib.explorer.work import compute
 from qmclib.lattice import Lattice, projected
 from qmclib.plots import point_sets as plots
@@ -118,25 +118,6 @@ def _rule_panels(lattice: Lattice, axes: tuple[int, ...]) -> list[go.Figure]:
     ]
 
 
-def _counts(lattice: Lattice) -> str:
-    """A Markdown table of the true node counts beside the paper's."""
-    sizes = [digits.count(rule(lattice).size) for rule in LATTICE_RULES.values()]
-    lemma = "2^{s-1}(n+1)" if lattice.n % 2 else "2^{s-1}n+1"
-    predicted = digits.count(point_sets.lemma_2_count(lattice))
-    table = (
-        f"| Nodes for $s={lattice.dim}$ | Plain | Tent | Symmetrized |\n|---|---|---|---|\n"
-        f"| Counted | {' | '.join(sizes)} |\n"
-        f"| Formula | $n$ = {lattice.n:,} | $\\lfloor n/2\\rfloor+1$ = {lattice.n // 2 + 1:,} "
-        f"| Lemma 2: ${lemma}$ = {predicted} |"
-    )
-    if shared := point_sets.shared_factors(lattice):
-        table += (
-            f"\n\nThe formulas assume that no component shares a factor with $n$, but "
-            f"$g_{{{shared[0]}}}$ does. More nodes can then coincide, and their weights add."
-        )
-    return table
-
-
 def three_rules() -> None:
     main, side = page.columns()
     with side:
@@ -146,18 +127,12 @@ def three_rules() -> None:
             compute(_rule_panels, shown.lattice, shown.axes),
             shown,
             list(LATTICE_RULES),
-            "The **plain** rule takes the $n$ points $\\{kg/n\\}$: multiples of the generating "
-            "vector $g$, wrapped into the cube of $s$ dimensions. The **tent** rule folds each "
-            "coordinate by $1-|2x-1|$; points $k$ and $n-k$ land together, so it needs half as "
-            "many nodes. The **symmetrized** rule adds every mirror image $x\\to1-x$. A marker's "
-            "area is its weight: look at the small corners. Try *A bad lattice*, where the points "
-            "crowd onto a few lines.\n\n" + compute(_counts, shown.whole),
+            f"{compute(captions.rules, shown.lattice)}\n\n{compute(captions.counts, shown.whole)}",
         )
 
 
 def fold_animation(lattice: Lattice) -> go.Figure:
-    nodes = _sample("plain", lattice, 610)
-    return plots.fold_figure(nodes, point_sets.fold_stages(nodes.points))
+    return plots.fold_figure(point_sets.fold_stages(lattice, 610))
 
 
 def fold() -> None:
@@ -165,17 +140,11 @@ def fold() -> None:
     with side:
         shown = _choose("fold", 2)
     with main, messages.in_place():
-        before, after = PlainRule(shown.lattice).size, TentRule(shown.lattice).size
         _offer(
             compute(fold_animation, shown.lattice),
             shown,
             ["plain", "tent"],
-            "Press **Play**. The tent map $1-|2x-1|$ folds the square like a sheet of paper, once "
-            "across and once down, and stretches the quarter that is left back to full size. "
-            "Colours show the quarter in which a point starts. A lattice is symmetric about the "
-            f"centre, so every ring lands on a dot: **{before:,}** points become **{after:,}** "
-            "nodes, most of double weight. The function is in effect mirrored at each edge, which "
-            "makes it periodic without a jump.",
+            captions.fold(shown.lattice),
         )
 
 
@@ -195,24 +164,14 @@ def dual() -> None:
     with side:
         shown = _choose("dual", 2)
         spacing = math.isqrt(PlainRule(shown.lattice).size)
-        radius = controls.integer("radius", "Box radius", 1, min(20 * spacing, 5000), 4 * spacing)
+        widest = min(20 * spacing, 5000)
+        radius = controls.integer("radius", "Box radius", 1, widest, 4 * spacing)
     with main, messages.in_place():
         vectors = shown.lattice.dual(radius)
-        found = "This box holds no such $h$ except 0: enlarge it."
-        if harmful := point_sets.harmful_dual_vector(vectors):
-            (h1, h2), product = harmful
-            found = (
-                f"The most harmful in this box is $h=({h1},{h2})$, in blue, with "
-                f"$\\prod\\max(1,|h_j|)={product}$. Every point lies on a crest of its wave."
-            )
         figures.show(
             compute(_dual_panels, shown.lattice, shown.axes, radius),
             name="dual",
-            caption="A lattice rule integrates every wave $e^{2\\pi i\\,h\\cdot x}$ exactly, "
-            "except those with $h\\cdot g\\equiv0 \\pmod n$, which it mistakes for a constant. "
-            f"These frequencies $h$ are the **dual lattice**. {found} Smooth functions have little "
-            "weight at high frequencies, so a good lattice keeps its dual far from the origin and "
-            "the axes. Compare *Fibonacci* with *A bad lattice*.",
+            caption=captions.dual(vectors, can_grow=radius < widest),
             data={"h1": vectors[:, 0], "h2": vectors[:, 1]},
             code=f"{shown.code()}\nh1, h2 = lattice.dual({radius}).T",
         )
@@ -241,11 +200,7 @@ def pairs() -> None:
             compute(_pairs_figure, rule, shown.lattice, first),
             shown,
             [rule],
-            f"Each square shows the same rule with $n={whole.n}$ from another side: coordinates "
-            f"{first} to {first + count - 1}, two at a time. Every projection of a lattice is a "
-            "lattice again, but they are not equally good: look for squares where the points line "
-            "up and leave stripes empty. With many dimensions and few points some pairs must be "
-            "poor. Weights tell a construction which pairs matter most.",
+            compute(captions.pairs, shown.lattice, first, rule),
         )
 
 
@@ -259,10 +214,7 @@ def cube() -> None:
             compute(plots.cube_figure, _sample(rule, shown.lattice), theme.RULES[rule], shown.axes),
             shown,
             [rule],
-            "Drag to turn the cube. The points of a lattice always lie on families of parallel "
-            "planes, one for each vector of its dual; in a good lattice the planes are all close "
-            "together. *Hidden planes* looks even from every face, yet $9x_1-6x_2+x_3$ is an "
-            "integer at each of its points. Turn it until you see the gaps.",
+            compute(captions.cube, shown.lattice, shown.axes, rule),
         )
 
 
@@ -311,11 +263,7 @@ def others() -> None:
                 for name, nodes in samples.items()
             ],
             name="others",
-            caption="The alternatives, with as many points as the lattice. Random points clump; "
-            "Sobol' and Halton points spread out. Higher-order nets interlace the digits of "
-            "Sobol' points: they look less even, yet converge faster on smooth functions. "
-            "Periodizing pushes lattice points to the edges and their weight to the middle, which "
-            "wastes almost every point once there are many dimensions.",
+            caption=captions.others(samples, shown.whole.n),
             data={
                 f"{variables[name]}_{heading}": values
                 for name, nodes in samples.items()

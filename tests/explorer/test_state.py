@@ -1,0 +1,91 @@
+"""What follows a visitor from page to page, and what stays behind."""
+
+import pytest
+
+from tests.explorer.pages import run_page
+
+CHEAP = "m=6&top=8&baselines=none"
+OWN_LATTICE = "64:1,19,27"
+
+
+def follow_link(run):
+    (link,) = run.app.get("page_link")
+    return run.go(f"{link.proto.page}?{link.proto.query_string}")
+
+
+def shown(run, *names):
+    return [run.parameters.get(name) for name in names]
+
+
+@pytest.mark.slow
+def test_a_typed_integrand_follows_with_its_dimension_and_leaves_other_dimensions_alone():
+    run = run_page(f"convergence?{CHEAP}").set("integrand", "formula").set("dim", 3)
+    run = run.set("formula", "x1 x2 + x3").go("worst_case?m=4")
+    assert shown(run, "dim") == ["2"]
+    run = run.set("dim", 4).go("weights?m=4&dim=7").set("view", "suggest")
+    assert shown(run, "integrand", "formula", "dim") == ["formula", "x1 x2 + x3", "3"]
+    assert len(run.data("suggestion")["weight"]) == 3
+    run = run.set("dim", 5).set("view", "dimension")
+    assert shown(run, "dim") == ["7"]
+    # The address alone carries it too.
+    run = run_page("weights", run.parameters).go(f"convergence?{CHEAP}")
+    assert shown(run, "formula", "dim") == ["x1 x2 + x3", "5"]
+
+
+def test_an_integrand_keeps_the_default_dimension_in_which_it_was_chosen():
+    run = run_page(f"convergence?{CHEAP}").set("integrand", "gaussian")
+    seen = shown(run, "integrand", "dim", "w")
+    assert shown(run.go(f"weights?view=suggest&{CHEAP}"), "integrand", "dim", "w") == seen
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "lesson",
+    ["why", "periodic", "cosines", "tent", "symmetrizing", "spaces", "weights", "building"],
+)
+@pytest.mark.parametrize("reloaded", [False, True])
+def test_a_lesson_leaves_nothing_behind(lesson, reloaded):
+    run = follow_link(run_page(f"lessons?view={lesson}"))
+    if reloaded:
+        run = run_page(run.page, run.parameters)
+    assert run.go("worst_case?m=4").parameters == run_page("worst_case?m=4").parameters
+
+
+def test_the_visitors_own_lattice_returns_after_a_lesson_and_after_a_preset():
+    run = follow_link(run_page(f"lessons?lattice={OWN_LATTICE}"))
+    assert shown(run, "lattice") == ["34:1,21"]
+    run = run.preset("A bad lattice")
+    assert shown(run, "lattice") == ["55:1,26"]
+    assert shown(run.go("worst_case"), "lattice", "example") == [OWN_LATTICE, None]
+
+
+def test_an_edited_example_is_the_visitors_own():
+    run = follow_link(run_page("lessons?view=periodic")).set("formula", "x1 x2")
+    run = run.go(f"weights?view=suggest&{CHEAP}")
+    assert shown(run, "integrand", "formula", "dim") == ["formula", "x1 x2", "2"]
+    assert shown(run, "lattice") == [None]
+
+
+@pytest.mark.parametrize("link", ["point_sets", f"convergence?{CHEAP}"])
+def test_defaults_do_not_become_choices_by_a_reload(link):
+    first = run_page(link)
+    run = run_page(first.page, first.parameters)
+    assert run.parameters == first.parameters
+    assert run.go("worst_case?m=4").parameters == run_page("worst_case?m=4").parameters
+
+
+def test_a_linked_lattice_follows():
+    run = run_page(f"point_sets?lattice={OWN_LATTICE}").go("worst_case")
+    assert shown(run, "lattice") == [OWN_LATTICE]
+
+
+def test_a_preset_keeps_its_view_and_resets_the_rest():
+    run = run_page("point_sets?view=dual&radius=3&alpha=3").preset("A bad lattice")
+    assert shown(run, "view", "radius", "alpha") == ["dual", "28", "3"]
+
+
+def test_a_presets_integrand_replaces_the_whole_of_the_visitors_and_follows():
+    run = run_page(f"convergence?{CHEAP}&integrand=h&w=0.3&dim=4")
+    title, values = next((t, v) for t, v in run.presets.items() if "w" not in v)
+    run = run.preset(title).go(f"weights?view=suggest&{CHEAP}")
+    assert shown(run, "integrand", "dim", "w") == [values["integrand"], values["dim"], "0.9"]
