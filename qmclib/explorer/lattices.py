@@ -121,8 +121,9 @@ def _with_dimensions(choice: LatticeChoice, dim: int) -> LatticeChoice:
     if choice.full.dim >= dim:
         return choice
     name = "cbc-a3" if choice.name == "hkkn" else "cbc-a2"
+    vector = "your vector" if state.is_own("lattice") else "the example's vector"
     state.remark(
-        f"This figure needs {dim} dimensions and {choice.name or 'your vector'} has "
+        f"This figure needs {dim} dimensions and {choice.name or vector} has "
         f"{choice.full.dim}, so {name} stands in."
     )
     return LatticeChoice(published(name), name)

@@ -88,7 +88,6 @@ def test_a_jump_costs_half_its_size_over_n(twentieths):
     assert bold_number(content.caption) == rounded(jump / 2048, 2)
     n, error = (np.array(content.data[name][-5:]) for name in ("n", "error"))
     assert np.polyfit(np.log(n), np.log(error), 1)[0] == pytest.approx(-1, abs=0.05)
-    assert content.data["error"][10] / error[0] > 32  # The start is steeper.
 
 
 @pytest.mark.parametrize("pairs", range(2, 17))

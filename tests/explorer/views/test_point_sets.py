@@ -15,10 +15,12 @@ def caption(run):
 def test_hidden_planes_lie_on_the_stated_planes_and_show_on_no_face():
     run = run_page("point_sets?view=cube", PRESETS["cube"]["Hidden planes"])
     data = run.data("nodes")
-    assert "**0.092** apart: $9x_{1}-6x_{2}+x_{3}$" in caption(run)  # 1/√118
-    assert set((9 * data["x1"] - 6 * data["x2"] + data["x3"]) % 1) == {0}
+    assert "**0.41** apart: $x_{1}-2x_{2}+x_{3}$" in caption(run)  # 1/√6
+    assert set((data["x1"] - 2 * data["x2"] + data["x3"]) % 1) == {0}
     faces = run_page("point_sets?view=pairs", PRESETS["cube"]["Hidden planes"])
-    assert float(re.search(r"stripes \*\*([\d.]+)", caption(faces))[1]) < 0.06
+    assert (
+        float(re.search(r"stripes \*\*([\d.]+)", caption(faces))[1]) < 0.033
+    )  # A square grid has 1/32.
 
 
 @pytest.mark.parametrize(
@@ -36,6 +38,7 @@ def test_hidden_planes_lie_on_the_stated_planes_and_show_on_no_face():
         ("point_sets?view=others&sets=sobol&m=8", "16 × 16 with $n=256$: Scrambled Sobol' **0**."),
     ],
 )
+@pytest.mark.slow
 def test_captions_follow_their_figures(link, words):
     assert words in caption(run_page(link))
 

@@ -93,8 +93,8 @@ def _periodicity(jump: float) -> Content:
         f"{error_in_words(studies['Periodic'][-1])}, and with the jump by "
         f"**{error_in_words(before)}**. The jump is the added term ${jump:g}\\cdot(x_1-\\frac12)$, "
         "smooth and with integral 0. Shrink it: the right half of its curve drops, but stays as "
-        "steep. A slope of $-p$ means an error like $n^{-p}$; the legend's fit includes the "
-        "steeper start.",
+        "steep. A slope of $-p$ means an error like $n^{-p}$; the legend's is fitted to both "
+        "halves.",
         nearest(
             "Go on to a thousand times as many points. What does the function with the jump gain?",
             {1e3: "3 more digits", 1e6: "6 more digits", 1e9: "9 more digits"},
@@ -200,8 +200,8 @@ def _symmetrizing(dim: int) -> Content:
         convergence_figure(studies, up_to=2**16, height=_HEIGHT),
         f"In $s={dim}$ dimensions the symmetrized curve starts at "
         f"**{studies['symmetrized'][0].evaluations:,}** evaluations, and the tent's at "
-        f"{studies['tent'][0].evaluations}. Raise $s$: it starts about twice as late at each "
-        "step. Both rules integrate the same polynomial.",
+        f"{studies['tent'][0].evaluations}. Raise $s$: each step about doubles the first "
+        "number. Both rules integrate the same polynomial.",
         in_ranges(
             f"In twice as many dimensions, {2 * dim}, how many lattice points can the symmetrized "
             "rule afford for about a million evaluations?",

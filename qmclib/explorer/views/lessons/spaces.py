@@ -24,7 +24,7 @@ _DRAWN_DIM, _ASKED_DIM, _POINTS = 10, 60, 1024
 
 
 def _holding(space: str, found: Membership) -> str:
-    if found.critical_alpha <= 0.5:  # Every space has a larger α.
+    if (found.critical_alpha or 0) <= 0.5:  # Every space has a larger α.
         return f"No {space} space holds it: {found.reason}"
     return f"The {space} space holds it for $\\alpha<{found.critical_alpha:g}$: {found.reason}"
 

@@ -116,8 +116,8 @@ def cube(lattice: Lattice, axes: Sequence[int], rule: str) -> str:
         )
     return (
         f"{found}Drag to turn the cube. Each dual vector gives a family of parallel planes, and in "
-        "a good lattice even the widest gaps are narrow. *Hidden planes* shows its gaps from no "
-        "face of the cube: turn it until you see them."
+        "a good lattice even the widest gaps are narrow. *Hidden planes* looks even from every "
+        "face: turn it until you see the gaps."
     )
 
 

@@ -36,8 +36,8 @@ PRESETS = {
         "Korobov form": {"lattice": "251:1,44,179,95,164"},
     },
     "cube": {
-        "Hidden planes": {"lattice": "1024:1,35,201"},
-        "A good lattice": {"lattice": "cbc-a1", "m": "10"},
+        "Hidden planes": {"lattice": "1024:1,635,245"},
+        "A good lattice": {"lattice": "1024:1,35,201"},
         "Mirrored": {"lattice": "cbc-a1", "m": "5", "rule": "symmetrized"},
     },
     "others": {
