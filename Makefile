@@ -25,7 +25,7 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("qmclib needs Python 3.11 or newer: try make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 
-.venv/installed-%: pyproject.toml | $(BIN)/python
+.venv/installed-%: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing into .venv; the first time takes a minute."
-	$(BIN)/python -m pip install --disable-pip-version-check --quiet -e ".$(if $(filter run,$*),,[$*])"
+	$(BIN)/python -m pip install --disable-pip-version-check --quiet -c constraints.txt -e ".$(if $(filter run,$*),,[$*])"
 	@touch $@

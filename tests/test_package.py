@@ -4,7 +4,10 @@ import sys
 import tomllib
 from collections import Counter
 from importlib import metadata
+from itertools import chain
 from pathlib import Path
+
+from packaging.requirements import Requirement
 
 import qmclib as q
 
@@ -48,3 +51,16 @@ def test_a_class_name_has_one_meaning():
 def test_the_version_is_the_same_everywhere():
     assert run("from qmclib.cli import main; main(['--version'])") == f"qmclib {q.__version__}"
     assert q.__version__ == metadata.version("qmclib")
+
+
+def test_the_tested_set_pins_every_dependency_within_its_bounds():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    lines = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+    pins = dict(line.lower().split("==") for line in lines if not line.startswith("#"))
+    listed = chain(project["dependencies"], *project["optional-dependencies"].values())
+    for requirement in map(Requirement, listed):
+        if requirement.name != "qmclib":
+            assert pins[requirement.name] in requirement.specifier
+        if requirement.name in ("numba", "plotly", "streamlit"):
+            major, minor, *_ = pins[requirement.name].split(".")
+            assert f"{major}.{int(minor) + 1}" not in requirement.specifier
