@@ -11,7 +11,7 @@ import numpy as np
 
 from qmclib._compiled.points import fill_linear, fill_radical_inverse
 from qmclib._numerics.integers import is_power_of_two
-from qmclib._support import checks
+from qmclib._support import checks, machine
 from qmclib._support.checks import shown
 from qmclib._support.errors import Refusal, Remedy
 from qmclib._support.threads import index_ranges, ordered_map
@@ -141,7 +141,8 @@ class Lattice:
         order : {"linear", "radical-inverse", "gray"}, optional
             The last two need n = 2^m. Their first 2^k points are the lattice with 2^k points.
         start, stop : int, optional
-            Give only the points `start` to `stop - 1`. One array holds at most 2^30 numbers.
+            Give only the points `start` to `stop - 1`. One array holds at most 2^30 numbers, and
+            must fit in the memory that is available.
 
         Returns
         -------
@@ -161,7 +162,9 @@ class Lattice:
             )
         stop = self.n if stop is None else checks.integer("stop", stop, 0, self.n)
         start = checks.integer("start", start, 0, stop)
-        checks.array_fits(stop - start, self.dim, "take them in parts with start= and stop=")
+        in_parts = "take them in parts with start= and stop="
+        checks.array_fits(stop - start, self.dim, in_parts)
+        machine.require(8 * (stop - start) * self.dim, "These points", in_parts)
         out = np.empty((stop - start, self.dim))
         vector = np.array(self.vector, dtype=np.uint32)
 
@@ -208,6 +211,9 @@ class Lattice:
                 "use a smaller radius, or a lattice of fewer coordinates."
             )
         shape = (width,) * (self.dim - 1)
+        # Each trial is held twice while it is solved, and each solution thrice while it is sorted.
+        numbers = 2 * self.dim + 3 + repeats + (3 * self.dim + 3) * width / period
+        machine.require(8 * numbers * math.prod(shape), "This box", "use a smaller radius")
         others = np.indices(shape).reshape(self.dim - 1, math.prod(shape)).T - radius
         needed = -(others @ np.delete(np.array(self.vector, dtype=np.int64), solved)) % self.n
         solvable = needed % divisor == 0

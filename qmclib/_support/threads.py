@@ -8,6 +8,8 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from itertools import chain, islice
 from typing import Protocol, TypeVar
 
+from qmclib._support.machine import thread_count
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -33,7 +35,7 @@ class Progress(Protocol):
     def __call__(self, fraction: float, /) -> object: ...
 
 
-THREADS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+THREADS = thread_count()
 EXECUTOR_TASKS_IN_FLIGHT = 64
 _THREAD_PREFIX = "qmclib-pool"
 _pool: Executor

@@ -117,12 +117,13 @@ def candidate_errors(
     n = checks.integer("lattice.n", checked_lattice(lattice).n, 1, MAX_N)
     j = checks.integer("j", j, 1, min(korobov.dim, lattice.dim + 1))
     korobov, before = Korobov(korobov.alpha, leading(korobov.weights, j)), lattice.vector[: j - 1]
+    weight = product_part(korobov.weights)[-1]
+    if weight:
+        check_memory(korobov, n, values=True)
     candidates = _units(n)
     squares = np.full(len(candidates), error_of(korobov, Lattice([*before, 1], n)) ** 2)
-    weight = product_part(korobov.weights)[-1]
     if not weight or totient(n) <= 2:
         return CandidateErrors(candidates, np.sqrt(squares))
-    check_memory(korobov, n)
     scorer = Scorer(korobov, n)
     for done, component in enumerate(before, 1):
         scorer.append(component)

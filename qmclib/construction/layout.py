@@ -48,10 +48,11 @@ class Layout:
         self.n = n
         factors = factorize(n)
         axes = _axes(n, factors)
-        totients = {d: totient(d) for d in divisors(n)}
+        shapes = block_shapes(n)
+        totients = {d: totient(d) for d in shapes}
         blocks, indices, start = [], [], 0
         for divisor in sorted(totients, key=lambda d: (totients[d] > 2, d)):
-            shape = tuple(math.gcd(a.order, _totient_part(divisor, a.prime)) for a in axes)
+            shape = shapes[divisor]
             size = math.prod(shape)
             parent = divisor * min((p for p in factors if n // divisor % p == 0), default=1)
             span = slice(start, start + size)
@@ -86,6 +87,15 @@ class Layout:
         position = np.empty(self.n // 2 + 1, dtype=np.int64)
         position[self.indices] = np.arange(self.size)
         return position
+
+
+def block_shapes(n: int) -> dict[int, tuple[int, ...]]:
+    """The shape of each divisor's block."""
+    axes = _axes(n, factorize(n))
+    return {
+        divisor: tuple(math.gcd(a.order, _totient_part(divisor, a.prime)) for a in axes)
+        for divisor in divisors(n)
+    }
 
 
 def _primitive_root(power: int) -> int:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from qmclib._numerics.balls import LIMB_BITS, Ball
+from qmclib._support import machine
 from qmclib.construction.arithmetic import BallRows, ResidueRows, exact, largest
 from qmclib.construction.correlation import Correlator, Sums, digit_bits
 from qmclib.construction.layout import Layout
@@ -45,8 +46,28 @@ def max_depth(n: int) -> int:
 
 def first_depth(alpha: float, n: int) -> int:
     """The digits that the second component needs: the best scores there are about n^(-2α)."""
-    missing_bits = 2 * alpha * math.log2(n) - 46
+    return depth_for(alpha, n, 0)
+
+
+def depth_for(alpha: float, n: int, bits: int) -> int:
+    """The digits that give those scores to so many bits."""
+    missing_bits = 2 * alpha * math.log2(n) - 46 + bits
     return min(max(0, math.ceil(missing_bits / digit_bits(n))), max_depth(n))
+
+
+def deeper(depth: int, n: int) -> int:
+    """The depth to try after one that did not suffice."""
+    return min(depth + 1 + depth // 2, max_depth(n))
+
+
+def rows_bytes(rows: int, limbs: int) -> int:
+    """The memory that one point takes in `BallRows`, which holds ω twice."""
+    return 8 * (limbs + 1) * (rows + 2)
+
+
+def spectra_bytes(depth: int) -> int:
+    """The memory that one frequency takes in a correlation: each digit of ω and of q."""
+    return 2 * 16 * (depth + 1)
 
 
 class Scorer:
@@ -88,7 +109,7 @@ class Scorer:
             if depth == max_depth(n):
                 self._depth = 0
                 return
-            self._depth = min(depth + 1 + depth // 2, max_depth(n))
+            self._depth = deeper(depth, n)
 
     def relax(self, gap: float, doubt: float) -> None:
         """Start the next component with the fewest digits that would have resolved `gap`."""
@@ -129,6 +150,8 @@ class Scorer:
         large = self.layout.size * row_count(self.space.weights) > _KEEP_ALL_ENTRIES
         if large and len(self._finer) > 1:
             del self._finer[next(iter(self._finer))]
+        if rows is None:
+            self._require(self.layout.size * rows_bytes(len(self._floats.rows), limbs))
         self._finer[limbs] = rows or BallRows(self.layout, self.space.alpha, limbs)
         return self._finer[limbs]
 
@@ -137,6 +160,12 @@ class Scorer:
         for stale in self._correlators.keys() - {0, depth} if depth else ():
             del self._correlators[stale]
         if depth not in self._correlators:
+            self._require(spectra_bytes(depth) * sum(t.size for t in self.layout.transforms))
             omega = rows.omega.planes[:-1]
             self._correlators[depth] = Correlator(self.layout, omega, rows.omega_error, depth)
         return self._correlators[depth]
+
+    def _require(self, needed: int) -> None:
+        """Ties may be closer than foreseen, and other programs may have taken memory since."""
+        work = f"Choosing component {len(self.vector) + 1}"
+        machine.require(needed, work, "use fewer points")

@@ -130,7 +130,7 @@ def embedded_cbc(
     def smallest(scorer: Scorer) -> int:
         return int(scorer.layout.candidates[unused(scorer, levels)].min()) if distinct else 1
 
-    vector = _search(korobov, n, given, best, smallest, progress)
+    vector = _search(korobov, n, given, best, smallest, progress, values=True)
     method = f"Embedded CBC for {shown(n_min)} to {shown(n)} points"
     return Lattice(vector, n, origin=_origin(method, korobov, given))
 
@@ -163,15 +163,20 @@ def _search(
     best: Callable[[Scorer], int],
     smallest: Callable[[Scorer], int],
     progress: Progress | None,
+    *,
+    values: bool = False,
 ) -> list[int]:
-    """Extend `given` by `best`, or by `smallest` where all candidates are equally good."""
+    """Extend `given` by `best`, or by `smallest` where all candidates are equally good.
+
+    `values` says that `best` needs the scores themselves, and so more memory.
+    """
     report(progress, 0.0)
     vector = list(given) or [1]
     known, weights = len(vector), product_part(space.weights)
     if known == space.dim or totient(n) <= 2:
         report(progress, 1.0)
         return vector + [1] * (space.dim - known)
-    check_memory(space, n)
+    check_memory(space, n, values=values)
     scorer = Scorer(space, n)
     for j in range(known, space.dim):
         for component in vector[len(scorer.vector) :]:

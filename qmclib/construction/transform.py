@@ -21,7 +21,7 @@ class LineTransform:
         self._length = math.prod(shape)
         self._cyclic = is_power_of_two(self._length)
         self._half = self.gain = padded_length(self._length) // 2
-        self.size = self._half + self._cyclic
+        self.size = spectrum_size(shape)
         self._work = _aligned(self._length if self._cyclic else 2 * self._half + _GAP)
 
     def forward(self, values: Floats, out: Complexes, *, periodic: bool) -> None:
@@ -54,7 +54,7 @@ class BoxTransform:
     def __init__(self, shape: tuple[int, ...]) -> None:
         self._shape = shape
         self._spectrum_shape = (*shape[:-1], shape[-1] // 2 + 1)
-        self.size = math.prod(self._spectrum_shape)
+        self.size = spectrum_size(shape)
 
     def forward(self, values: Floats, out: Complexes, *, periodic: bool) -> None:
         from scipy import fft
@@ -72,10 +72,22 @@ Transform = LineTransform | BoxTransform
 
 def transforms(shapes: Sequence[tuple[int, ...]]) -> list[Transform]:
     """A transform for each shape; products of its spectra are cyclic convolutions."""
-    lines = {shape for shape in shapes if max(shape) == math.prod(shape)}
+    lines = {shape for shape in shapes if _is_line(shape)}
     longest = max((padded_length(max(shape)) for shape in lines), default=0)
     roots = fourier.heap_roots(longest // 2)
     return [LineTransform(s, roots) if s in lines else BoxTransform(s) for s in shapes]
+
+
+def spectrum_size(shape: tuple[int, ...]) -> int:
+    """How many complex numbers the spectrum of a block has."""
+    if _is_line(shape):
+        length = math.prod(shape)
+        return padded_length(length) // 2 + is_power_of_two(length)
+    return math.prod(shape[:-1]) * (shape[-1] // 2 + 1)
+
+
+def _is_line(shape: tuple[int, ...]) -> bool:
+    return max(shape, default=1) == math.prod(shape)
 
 
 def _aligned(size: int) -> Floats:

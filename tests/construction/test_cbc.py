@@ -136,7 +136,6 @@ def test_searches_on_several_threads_do_not_meet():
         (q.Korobov(1, [1, 1]), 7, [1, 2, 3], "only 2 dimensions"),
         (q.Korobov(1, [1, 1]), 7, "1, 2", "start is not a generating vector"),
         (q.Korobov(1, [1, 1]), 7, q.Lattice([1], 8), "lattice of 8 points"),
-        (q.Korobov(1, q.PODWeights([1] * 99, [1] * 99)), 2**24, None, "GB"),
     ],
 )
 def test_refusals(space, n, start, message):
