@@ -1,12 +1,18 @@
 """The explorer: `streamlit run app.py`."""
 
-from qmclib.explorer import page
+import streamlit as st
 
-page.run_app(
-    {
-        "": ["overview", "lessons"],
-        "Rules": ["point_sets", "convergence"],
-        "Spaces": ["kernels", "coefficients", "embeddings"],
-        "Choosing": ["worst_case", "weights", "construct"],
-    }
-)
+from qmclib.explorer import launcher, page
+
+if __name__ == "app":
+    # Streamlit finds this assignment and imports the file once, before its first connection.
+    app = st.App(__file__, lifespan=launcher.serving)
+else:
+    page.run_app(
+        {
+            "": ["overview", "lessons"],
+            "Rules": ["point_sets", "convergence"],
+            "Spaces": ["kernels", "coefficients", "embeddings"],
+            "Choosing": ["worst_case", "weights", "construct"],
+        }
+    )

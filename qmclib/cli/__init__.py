@@ -2,12 +2,12 @@
 
 import io
 import os
-import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 
+from qmclib._support.shells import spellings
 from qmclib.cli.options import UsageError, parse
 from qmclib.cli.terminal import one_line
 
@@ -41,7 +41,7 @@ def _run(arguments: list[str]) -> int:
         return 0
     if options.command is None:
         return _explore(options)
-    options.command_line = shlex.join(["qmclib", *arguments])
+    options.command_line = next(iter(spellings(["qmclib", *arguments]).values()))
     # Imported only now, so that --help does not wait for NumPy and Numba.
     import_module(f"qmclib.cli.{options.command}").run(options)
     return 0
@@ -50,4 +50,9 @@ def _run(arguments: list[str]) -> int:
 def _explore(options: Namespace) -> int:
     from qmclib.explorer.launcher import launch
 
-    return launch(host=options.host, port=options.port, open_browser=not options.no_browser)
+    return launch(
+        host=options.host,
+        port=options.port,
+        open_browser=not options.no_browser,
+        public_url=options.public_url,
+    )

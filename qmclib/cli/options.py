@@ -17,14 +17,14 @@ _EXAMPLES = {
         qmclib construct --n 1021 --dim 5 --alpha 2 --weights "0.9^j"
         qmclib construct --n "2^12" --dim 8 --embedded --output z.txt
         qmclib construct --extend z.txt --dim 12 --embedded --output z12.txt
-        qmclib construct --n 1024 --dim 6 --weights "j^-3" --order-weights "k!" --json""",
+        qmclib construct --n 1024 --dim 6 --weights "j^-3" --order-weights k! --json""",
     "error": """
-        qmclib error --vector 1,275,167 --n 1024 --alpha 2 --weights "j^-2"
+        qmclib error --vector "1,275,167" --n 1024 --alpha 2 --weights "j^-2"
         qmclib error --lattice hkkn --dim 3 --n 256 --rule tent --space cosine --json
-        qmclib points --vector 1,34 --n 55 --output nodes.csv
+        qmclib points --vector "1,34" --n 55 --output nodes.csv
         qmclib error --points nodes.csv --space sobolev --weights "1, 0.5\"""",
     "points": """
-        qmclib points --vector 1,5 --n 13 --rule tent
+        qmclib points --vector "1,5" --n 13 --rule tent
         qmclib points --lattice hkkn --dim 2 --n 8 --order radical-inverse --json
         qmclib points --lattice hkkn --dim 4 --n "2^10" --output nodes.csv""",
     "integrate": """
@@ -62,6 +62,11 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     )
     explorer.add_argument("--port", type=int, help="default: the first free one from 8501")
     explorer.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    explorer.add_argument(
+        "--public-url",
+        metavar="URL",
+        help="what visitors open behind a proxy, such as https://example.org/qmc",
+    )
     subparsers = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
     for name, summary, add_options in (
         ("construct", "build a generating vector, component by component", _construct),

@@ -1,10 +1,18 @@
 """Starting the explorer's server from any folder."""
 
+import re
 import socket
 import sys
+import threading
+import webbrowser
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 _PACKAGE = Path(__file__).resolve().parents[1]
+_HOST_NAME = re.compile(r"[\w.-]+|[0-9a-f:.]+", re.ASCII)
+_PREFIX = re.compile(r"(/[\w~-][\w.~-]*)*/?", re.ASCII)
 
 
 def app_folder() -> Path:
@@ -13,25 +21,72 @@ def app_folder() -> Path:
     return installed if (installed / "app.py").exists() else _PACKAGE.parent
 
 
-def launch(host: str = "127.0.0.1", port: int | None = None, open_browser: bool = True) -> int:
-    """Serve the explorer until it is interrupted. Without a port, take a free one from 8501."""
+def launch(
+    host: str = "127.0.0.1",
+    port: int | None = None,
+    open_browser: bool = True,
+    public_url: str | None = None,
+) -> int:
+    """Serve the explorer until it is interrupted. Without a port, take a free one from 8501.
+
+    `public_url` is where visitors find it behind a proxy, and its path is served as a prefix.
+    """
     _check_address(host, port)
+    from click import Abort
     from streamlit.web.cli import main
 
+    named_host = f"[{host}]" if ":" in host else host
     # Given as flags, these win over any Streamlit configuration in the user's folders.
     options: dict[str, object] = {
         "server.address": host,
         "server.showEmailPrompt": False,
         "browser.gatherUsageStats": False,
-        "browser.serverAddress": "localhost" if host in ("0.0.0.0", "::") else host,
+        "browser.serverAddress": "localhost" if host in ("", "0.0.0.0", "::") else named_host,
     }
+    if public_url is not None:
+        origin, prefix = origin_and_prefix(public_url)
+        options |= {"server.corsAllowedOrigins": origin, "server.baseUrlPath": prefix}
+        print(f"\n  Visitors open {origin}/{prefix}, which your proxy passes to the URL below.")
     if port is not None:
         options["server.port"] = port
     if not open_browser:
         options["server.headless"] = True
     flags = [f"--{name}={value}" for name, value in options.items()]
-    main(["run", str(app_folder() / "app.py"), *flags], "qmclib", standalone_mode=False)
+    with suppress(Abort):  # Ctrl-C, after the server has shut down.
+        main(["run", str(app_folder() / "app.py"), *flags], "qmclib", standalone_mode=False)
     return 0
+
+
+@asynccontextmanager
+async def serving(_: object) -> AsyncIterator[None]:
+    """What happens before the first connection, however the server was started."""
+    from streamlit import get_option, net_util
+
+    # When a WebSocket's Origin is not its Host, Streamlit asks outside servers for this machine's
+    # addresses, to compare them. No setting prevents that, short of accepting every origin.
+    vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
+    if not get_option("server.headless"):  # Streamlit opens no browser for an `st.App`.
+        scheme = "https" if get_option("server.sslCertFile") else "http"
+        place = f"{get_option('browser.serverAddress')}:{get_option('browser.serverPort')}"
+        url = f"{scheme}://{place}/{get_option('server.baseUrlPath').strip('/')}"
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    yield
+
+
+def origin_and_prefix(public_url: str) -> tuple[str, str]:
+    """A URL's origin as a browser sends it, and its path without the outer slashes."""
+    with suppress(ValueError):
+        url = urlsplit(public_url.strip())
+        name = (url.hostname or "").encode("idna").decode()
+        plain = url.scheme in ("http", "https") and not (url.query or url.fragment or url.username)
+        if plain and _HOST_NAME.fullmatch(name) and _PREFIX.fullmatch(url.path):
+            usual = url.port in (None, 443 if url.scheme == "https" else 80)
+            place = (f"[{name}]" if ":" in name else name) + ("" if usual else f":{url.port}")
+            return f"{url.scheme}://{place}", url.path.strip("/")
+    raise ValueError(
+        f"--public-url {public_url!r} is not a plain web address. Give the one that visitors "
+        "open, such as https://example.org or https://example.org/qmc."
+    )
 
 
 def _check_address(host: str, port: int | None) -> None:

@@ -1,11 +1,13 @@
 """Messages in place. They are plain text, since they may quote what a visitor typed."""
 
 import html
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import streamlit as st
 
+from qmclib._support import shells
 from qmclib._support.errors import Remedy, as_refusal
 
 _NAMES = {"alpha": "α", "dim": "The dimension s", "max_n": "n"}
@@ -33,7 +35,7 @@ def worded(error: ValueError) -> str:
 
 
 class DeadEnd(ValueError):
-    """A refusal, with the command that would do the work outside the browser."""
+    """A refusal, with the command that would do the work outside the browser, quoted for POSIX."""
 
     def __init__(self, message: str, command: str = "") -> None:
         super().__init__(message)
@@ -63,4 +65,14 @@ def in_place() -> Iterator[None]:
     except ValueError as error:
         problem(worded(error))
         if isinstance(error, DeadEnd) and error.command:
-            st.code(error.command, language="bash", wrap_lines=True)
+            _show_command(error.command)
+    except MemoryError:
+        problem("The server ran out of memory. Reduce the points or the dimension.")
+
+
+def _show_command(command: str) -> None:
+    """One line that suits every shell, or else a tab for each."""
+    lines = shells.spellings(shlex.split(command))
+    places = st.tabs(list(lines)) if len(lines) > 1 else [st.container()]
+    for place, line in zip(places, lines.values(), strict=True):
+        place.code(line, language=None, wrap_lines=True)

@@ -57,10 +57,15 @@ def test_without_a_command_the_explorer_opens(qmclib, monkeypatch):
     launcher = types.SimpleNamespace(launch=lambda **options: calls.append(options) or 0)
     monkeypatch.setitem(sys.modules, "qmclib.explorer.launcher", launcher)
     qmclib("")
-    qmclib("--host localhost --port 8600 --no-browser")
+    qmclib("--host localhost --port 8600 --no-browser --public-url https://example.org")
     assert calls == [
-        {"host": "127.0.0.1", "port": None, "open_browser": True},
-        {"host": "localhost", "port": 8600, "open_browser": False},
+        {"host": "127.0.0.1", "port": None, "open_browser": True, "public_url": None},
+        {
+            "host": "localhost",
+            "port": 8600,
+            "open_browser": False,
+            "public_url": "https://example.org",
+        },
     ]
 
 
