@@ -12,7 +12,7 @@ from qmclib.lattice import Lattice
 from qmclib.rules import PlainRule
 from qmclib.spaces import Korobov
 from qmclib.tuning import Trial, coordinate_shares
-from qmclib.weights import leading
+from qmclib.weights import PODWeights, leading
 from qmclib.worst_case import (
     WorstCaseError,
     cbc_bound,
@@ -23,12 +23,13 @@ from qmclib.worst_case import (
 # A lattice to score, or the n of one that is to be built for the space.
 Source = Lattice | int
 
-_BOUND_PLACES = 6
+_BOUND_PLACES = 50
+_POD_BOUND_TERMS = 3000  # places times dimension, since each of these bounds is slow
 
 
 @dataclass(frozen=True)
 class Growth:
-    """The errors in 1, ..., dim dimensions; for a built vector, the CBC bound in a few of them."""
+    """The errors in 1, ..., dim dimensions; for a built vector, the CBC bound in some or all."""
 
     errors: tuple[WorstCaseError, ...]
     bounds: dict[int, float]
@@ -44,7 +45,10 @@ def growth(space: Korobov, source: Source, *, progress: Progress | None = None) 
     errors = error_by_dimension(space, PlainRule(lattice), progress=part_of(progress, 1, 2))
     if isinstance(source, Lattice):
         return Growth(errors, {})
-    dims = np.unique(np.geomspace(1, space.dim, _BOUND_PLACES).round().astype(int)).tolist()
+    places = _BOUND_PLACES
+    if isinstance(space.weights, PODWeights):
+        places = max(2, min(places, _POD_BOUND_TERMS // space.dim))
+    dims = np.unique(np.linspace(1, space.dim, places).round().astype(int)).tolist()
     prefixes = {dim: Korobov(space.alpha, leading(space.weights, dim)) for dim in dims}
     return Growth(errors, {dim: cbc_bound(part, source).value for dim, part in prefixes.items()})
 

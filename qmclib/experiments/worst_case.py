@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,7 +23,7 @@ from qmclib.worst_case.error import (
 from qmclib.worst_case.hardest import hardest_function
 from qmclib.worst_case.korobov import bounding_space, suited_rule
 from qmclib.worst_case.optimal import optimal_weights
-from qmclib.worst_case.precision import WorstCaseError
+from qmclib.worst_case.precision import TOLERANCE, WorstCaseError
 from qmclib.worst_case.problem import problem_of
 from qmclib.worst_case.textbook import float64_squared_error
 
@@ -131,6 +131,7 @@ class HardestMap:
     values: Floats
     error: WorstCaseError
     nodes: Floats
+    at_nodes: Floats
 
 
 def hardest_map(
@@ -138,8 +139,9 @@ def hardest_map(
 ) -> HardestMap:
     side, function = np.linspace(0, 1, size), hardest_function(space, rule)
     grid = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
-    values = function(grid, progress=progress).reshape(size, size)
-    return HardestMap(side, values, function.error, rule.nodes()[0])
+    nodes = rule.nodes()[0]
+    values, at_nodes = np.split(function(np.vstack([grid, nodes]), progress=progress), [len(grid)])
+    return HardestMap(side, values.reshape(size, size), function.error, nodes, at_nodes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,8 +164,20 @@ def reweighting(
             space, level, progress=part_of(progress, int(last), 2 if last else 8)
         )
         own[lattice.n] = worst_case_error(space, level)
-        optimal[lattice.n] = worst_case_error(space, best)
+        optimal[lattice.n] = _least_error(space, best)
     return Reweighting(own, optimal, *best.nodes())
+
+
+def _least_error(space: Space, best: Rule) -> WorstCaseError:
+    """The error of optimal weights; a mere upper bound where their rounding to float64 shows."""
+    error, (nodes, weights) = worst_case_error(space, best), best.nodes()
+    # At the optimum, a change d of the weights adds dᵀKd to e², and no entry of K exceeds K(0, 0).
+    origin = np.zeros((1, nodes.shape[1]))
+    added = (math.ulp(1) * np.abs(weights).sum()) ** 2 * space.kernel(origin, origin).item()
+    uncertainty = error.uncertainty + added
+    if error.squared and uncertainty > TOLERANCE * error.squared:
+        return replace(error, uncertainty=error.squared, resolved=False)
+    return replace(error, uncertainty=uncertainty)
 
 
 def rivals(lattice: Lattice, nodes: int) -> dict[str, LatticeRule]:

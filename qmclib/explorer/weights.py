@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from qmclib._support.digits import decimal
 from qmclib._support.errors import introduced
 from qmclib.experiments.kernels import four_spaces
 from qmclib.explorer import controls, shared, state
@@ -15,23 +16,7 @@ from qmclib.formulas.weights import listed_length, parse_pod_weights, parse_weig
 from qmclib.spaces import Korobov, Space
 from qmclib.weights import PODWeights
 
-_NONE = "none"
-_PLAIN = {"order_weights": ""}
-PRESETS = {
-    "The curse of dimension": _PLAIN
-    | {"view": "dimension", "alpha": "1", "weights": "1", "pinned_alpha": "1"}
-    | {"pinned_weights": "j^-2"},
-    "On the border": _PLAIN
-    | {"view": "dimension", "alpha": "1", "weights": "j^-1", "pinned_alpha": "1"}
-    | {"pinned_weights": "j^-2", "dim": "200"},
-    "Smoothness pays": _PLAIN
-    | {"view": "points", "alpha": "3", "weights": "j^-6", "pinned_alpha": "1"}
-    | {"pinned_weights": "j^-6", "target": "5"},
-    "POD weights": {"view": "dimension", "alpha": "1", "weights": "0.1*j^-2"}
-    | {"order_weights": "k!", "pinned_alpha": "1", "pinned_weights": "0.1*j^-2"},
-    "Only pairs count": {"view": "projections", "alpha": "2", "weights": "1"}
-    | {"order_weights": "1, 1, 0, 0, 0, 0, 0, 0", "pinned_weights": _NONE},
-}
+UNPINNED = "none"
 
 
 @dataclass(frozen=True)
@@ -78,7 +63,7 @@ class WeightsChoice:
     @property
     def label(self) -> str:
         """Plain text, which may quote the visitor."""
-        parts = [f"α = {self.alpha:g}", f"γ = {_short(self.text)}"]
+        parts = [f"α = {decimal(self.alpha)}", f"γ = {_short(self.text)}"]
         parts += [f"Γ = {_short(self.order)}"] * bool(self.order)
         return "Pinned: " * self.pinned + ", ".join(parts)
 
@@ -214,9 +199,9 @@ def with_pinned() -> list[WeightsChoice]:
             on_click=state.update,
             args=(pin | {"pinned_order": choice.order},),
         )
-        if text == _NONE:
+        if text == UNPINNED:
             return [choice]
-        st.button("Unpin", on_click=state.update, args=({"pinned_weights": _NONE},))
+        st.button("Unpin", on_click=state.update, args=({"pinned_weights": UNPINNED},))
     alpha = state.read("pinned_alpha", shared.parse_alpha, "2")
     return [
         choice,

@@ -60,7 +60,7 @@ def candidates_figure(found: CandidateErrors, chosen: int, j: int) -> go.Figure:
     drawn, name = _drawn(found.errors), f"g{lowered(j)}"
     best = float(found.errors[np.searchsorted(found.candidates, chosen)])
     total, average = len(found.errors), root_mean_square(found.errors)
-    label = f"All {total:,} candidates"
+    label = f"All {total:,} candidates" if total > 1 else "The only candidate"
     if len(drawn) < total:
         label = f"{len(drawn):,} of {total:,}: the {_EXTREMES} best and worst, and a sample"
     style, size = theme.Style(label, theme.translucent(theme.ACCENT, 0.65)), 7 if total < 600 else 4
@@ -69,14 +69,18 @@ def candidates_figure(found: CandidateErrors, chosen: int, j: int) -> go.Figure:
     traces = [
         style.dots(found.candidates[drawn], found.errors[drawn], size, hovertemplate=hover),
         theme.guide(
-            ends, [average] * 2, theme.muted("dash"), name="Average of e²", showlegend=True
+            ends,
+            [average] * 2,
+            theme.muted("dash"),
+            name="Average (root mean square)",
+            showlegend=True,
         ),
         _star([chosen], [best], f"Chosen: {name} = {chosen}", f"e = {error_label(best)}"),
     ]
     return theme.figure(
         traces,
         xaxis=theme.axis(f"candidate z for {name}", tickformat=",d", showgrid=False),
-        yaxis=_error_axis(f"{_ERROR} in {j} dimensions", found.errors),
+        yaxis=_error_axis(f"{_ERROR} up to coordinate {j}", found.errors),
     )
 
 

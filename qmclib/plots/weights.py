@@ -28,7 +28,9 @@ def against_dimension(studies: Mapping[str, Growth]) -> go.Figure:
         drawn += [error.value for error in study.errors[1:] or study.errors if error.squared]
         drawn += study.bounds.values()
         if study.bounds:
-            line = style.line(1.5, dash="dash")
+            # The bound rises with s, so across a gap only its next value is sure to hold.
+            shape = "linear" if len(study.bounds) == len(dims) else "vh"
+            line = style.line(1.5, dash="dash") | {"shape": shape}
             traces.append(theme.guide(list(study.bounds), list(study.bounds.values()), line))
     if any(study.bounds for study in studies.values()):
         traces.append(
@@ -68,7 +70,7 @@ def against_points(
         showlegend=True,
         xaxis=theme.power_of_two_axis("points n", 1, right),
         yaxis=_error_axis(drawn),
-        **_level(target, "target"),
+        **_level(target, "target, for the worst function of norm 1"),
     )
 
 
@@ -159,7 +161,7 @@ def evidence(suggestion: Suggestion) -> go.Figure:
         x=j,
         y=[index or None for index in suggestion.indices],
         error_y=errors,
-        name="share of the variance",
+        name="share of the variance involving j",
         mode="markers",
         marker={"color": theme.MUTED, "symbol": "diamond", "size": 7},
         hovertemplate="coordinate %{x}: about %{y:.1~g}<extra></extra>",

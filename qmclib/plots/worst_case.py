@@ -18,7 +18,7 @@ from qmclib.worst_case import DualTerms, WorstCaseError
 Trace = dict[str, Any]
 
 _ERROR = "worst-case error e"
-_ALL_ZERO = "Every error is zero, since every weight is: make a weight positive."
+_ALL_ZERO = "Every error is zero, since no set of coordinates counts: make a weight positive."
 _HOVER = "%{text}<extra>%{fullData.name}</extra>"
 _GAPS = {
     "Theorem 2": theme.Style("Theorem 2: tent, cosine", theme.RULES["tent"].color, "triangle-up"),
@@ -230,8 +230,8 @@ def weights_figure(points: Floats, weights: Floats, style: theme.Style, title: s
     )
     traces = []
     for name, chosen, symbol in (
-        ("positive weight", weights >= 0, "circle"),
-        ("negative weight", weights < 0, "circle-open"),
+        ("weight ≥ 0", weights >= 0, "circle"),
+        ("weight < 0", weights < 0, "circle-open"),
     ):
         marker = {"color": style.color, "symbol": symbol, "size": diameters[chosen], "opacity": 0.9}
         marker["line"] = {"width": 1.5 * (symbol != "circle")}
@@ -244,7 +244,7 @@ def weights_figure(points: Floats, weights: Floats, style: theme.Style, title: s
 
 def reweighting_figure(found: Reweighting, style: theme.Style) -> go.Figure:
     """e against n, with a rule's own weights and with the optimal ones."""
-    traces = _curve(theme.Style("equal weights", style.color, style.symbol), found.own)
+    traces = _curve(theme.Style("the rule's own weights", style.color, style.symbol), found.own)
     traces += _curve(
         theme.Style("optimal weights", style.color, "circle-open", "dot"), found.optimal
     )
@@ -279,7 +279,7 @@ def scores_figure(
     names = [label.replace(" +", "<br>+").replace(" (", "<br>(") for label in spaces.values()]
     return theme.figure(
         traces,
-        title="Against lattice rules (node counts)",
+        title="Against lattice rules (node counts)" if len(sizes) > 1 else "Worst-case error",
         height=480,
         xaxis=theme.axis(
             showgrid=False, tickvals=list(range(len(names))), ticktext=names, tickangle=0

@@ -1,4 +1,4 @@
-"""How many points a target error takes."""
+"""How many points a target worst-case error takes."""
 
 from __future__ import annotations
 
@@ -31,7 +31,8 @@ class PointsNeeded:
     Attributes
     ----------
     n : int or None
-        The first power of two that reaches the target.
+        The first power of two that reaches the target on the worst function of norm 1. A given
+        integrand may need far fewer points, or far more.
     basis : {"measured", "extrapolated", "unknown"}
         On a vector that was built; roughly, from the slope of the last four levels and at most 20
         doublings on; or None for `n`, since the curve is too flat or the target too far.
@@ -90,8 +91,12 @@ class ErrorCurve:
             return None
         return -float(np.polyfit(range(len(last)), np.log2([e.value for e in last]), 1)[0])
 
+    @property
+    def _lasting_rate(self) -> float:
+        return min(self.rate or 0.0, self.space.alpha)
+
     def extrapolated(self, n: int) -> float:
-        """The error at a larger n, if the last slope holds.
+        """The error at a larger n, if the last slope holds; one steeper than α cannot, and is cut.
 
         Parameters
         ----------
@@ -110,7 +115,7 @@ class ErrorCurve:
         >>> round(curve.errors[-1].value / curve.extrapolated(256), 9)
         4.0
         """
-        return float(self.errors[-1].value * (n / self.n[-1]) ** -(self.rate or 0.0))
+        return float(self.errors[-1].value * (n / self.n[-1]) ** -self._lasting_rate)
 
     def points_needed(self, target: float) -> PointsNeeded:
         """How many points a worst-case error takes.
@@ -139,8 +144,7 @@ class ErrorCurve:
         for n, error in zip(self.n, self.errors, strict=True):
             if error.value <= target:
                 return PointsNeeded(n, "measured", guaranteed)
-        rate = self.rate
-        if rate is not None and rate >= _SLOWEST_RATE:
+        if (rate := self._lasting_rate) >= _SLOWEST_RATE:
             doublings = math.ceil((math.log2(self.errors[-1].value) - math.log2(target)) / rate)
             if doublings <= _FURTHEST_DOUBLINGS:
                 n = self.n[-1] * 2 ** max(doublings, 1)

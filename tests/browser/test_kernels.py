@@ -26,7 +26,7 @@ def test_a_copied_link_gives_the_same_random_functions(visit):
 
 
 def test_the_preset_for_lemma_1(visit):
-    visitor = visit("kernels")
+    visitor = visit("kernels?view=difference")
     with visitor.changing_the_figure():
         visitor.click("Sobolev is cosine")
     expect(visitor.page.get_by_text("They are equal")).to_be_visible()

@@ -69,6 +69,15 @@ def test_points_needed_in_one_dimension(target, n, basis):
     assert (need.n, need.basis) == (n, basis)
 
 
+def test_a_lucky_slope_steeper_than_alpha_is_not_extrapolated():
+    space = q.Korobov(3, [1, 1])
+    curve = error_against_points(space, max_n=256)
+    assert curve.rate > 3.2
+    n = curve.points_needed(1e-13).n
+    errors = [q.worst_case_error(space, q.PlainRule(q.cbc(space, k))).value for k in (n, n // 2)]
+    assert errors[0] <= 1e-13 < errors[1]
+
+
 def test_the_guarantee_is_the_first_n_at_which_the_bound_holds():
     space = q.Korobov(2, WEIGHTS)
     need = error_against_points(space, max_n=4096).points_needed(0.01)

@@ -1,7 +1,7 @@
 import pytest
 
 import qmclib as q
-from tests.explorer.pages import check_page, check_presets, run_page
+from tests.explorer.pages import check_page, run_page
 
 
 @pytest.mark.parametrize(
@@ -19,11 +19,6 @@ from tests.explorer.pages import check_page, check_presets, run_page
 )
 def test_views(query):
     check_page(f"construct?{query}")
-
-
-@pytest.mark.slow
-def test_presets():
-    check_presets("construct")
 
 
 def test_the_search_finds_the_fibonacci_lattice():

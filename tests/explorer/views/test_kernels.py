@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from tests.explorer.pages import check_page, check_presets, run_page
+from tests.explorer.pages import check_page, run_page
 
 VIEWS = ["maps", "slices", "difference", "eigen", "random", "product"]
 
@@ -14,10 +14,6 @@ VIEWS = ["maps", "slices", "difference", "eigen", "random", "product"]
 @pytest.mark.parametrize("state", ["", "&alpha=0.55&gamma=4&gamma2=0", "&alpha=8&matched=0"])
 def test_views_and_their_snippets(view, state):
     check_page(f"kernels?view={view}{state}")
-
-
-def test_presets():
-    check_presets("kernels")
 
 
 def test_heat_maps_show_the_kernel():

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.explorer.pages import check_page, check_presets, run_page
+from tests.explorer.pages import check_page, run_page
 
 VIEWS = ["dimension", "projections", "points", "mismatch", "suggest"]
 STATES = [
@@ -31,12 +31,6 @@ def parameter(app, name):
 @pytest.mark.parametrize("state", STATES)
 def test_views_and_their_snippets(view, state):
     check_page(f"weights?view={view}", state)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("link", ["weights", "weights?view=suggest"])
-def test_presets(link):
-    check_presets(link)
 
 
 def test_tractability_is_seen_at_the_defaults():

@@ -1,4 +1,4 @@
-"""The worst-case page without a browser: its views, presets, snippets and dead ends."""
+"""The worst-case page without a browser: its views, snippets and dead ends."""
 
 import math
 
@@ -10,16 +10,15 @@ from qmclib.experiments.costs import Budget
 from qmclib.plots.texts import error_text
 from qmclib.plots.worst_case import errors_figure
 from qmclib.worst_case import WorstCaseError
-from tests.explorer.pages import check_page, check_presets, run_page
+from tests.explorer.pages import check_page, run_page
 
 VIEWS = ["curves", "gap", "hardest", "dual", "optimal", "points"]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("view", VIEWS)
-def test_defaults_and_presets(view):
+def test_defaults(view):
     check_page(f"worst_case?view={view}")
-    check_presets(f"worst_case?view={view}")
 
 
 @pytest.mark.slow

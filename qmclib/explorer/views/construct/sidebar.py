@@ -23,20 +23,6 @@ _REDUCE = "the points or the dimension"
 _KINDS = {"power": "2ᵐ", "prime": "Prime", "any": "Any"}
 
 
-def _preset(view: str, alpha: int, weights: str, **more: object) -> dict[str, str]:
-    values = {"view": view, "alpha": alpha, "weights": weights, "order_weights": ""} | more
-    return {name: str(value) for name, value in values.items()}
-
-
-PRESETS = {
-    "Finding Fibonacci": _preset("search", 1, "1", kind="any", n=987, dim=2, j=2),
-    "Beyond float64": _preset("search", 3, "j^-2", kind="power", m=16, dim=3, j=2),
-    "POD weights": _preset("search", 1, "0.5^j", order_weights="k!", kind="prime", m=10, j=4),
-    "Luck is not enough": _preset("rivals", 3, "j^-6", kind="prime", m=12, dim=12),
-    "A million points": _preset("search", 1, "j^-2", kind="power", m=20, dim=100, j=2),
-}
-
-
 @dataclass(frozen=True)
 class SearchProblem:
     choice: weights_choice.WeightsChoice
@@ -73,7 +59,9 @@ class SearchProblem:
         return "\n".join([head, *lines])
 
 
-def choose(*, default_level: int = 10, any_n: bool = True) -> SearchProblem:
+def choose(
+    presets: controls.Presets, *, default_level: int = 10, any_n: bool = True
+) -> SearchProblem:
     """The controls for n and the dimension, and then those for the space."""
     kind = controls.switch("kind", "Kind of n", _KINDS) if any_n else "power"
     if kind == "any":
@@ -89,7 +77,7 @@ def choose(*, default_level: int = 10, any_n: bool = True) -> SearchProblem:
         choice = weights_choice.current()
     with dimension_place:
         dim = weights_choice.dimension([choice], _MAX_DIM, 10)
-    controls.presets(PRESETS)
+    controls.presets(presets)
     return SearchProblem(choice, dim, n)
 
 

@@ -3,12 +3,11 @@
 from typing import Any
 
 from qmclib._support.checks import Floats
-from qmclib._support.digits import pretty
 from qmclib.experiments import kernels as grids
 from qmclib.explorer import controls, figures, messages, page, shared
 from qmclib.explorer.labels import SPACE_LABELS
 from qmclib.explorer.snippets import IMPORTS, column
-from qmclib.explorer.views.kernels import sidebar
+from qmclib.explorer.views.kernels import captions, presets, sidebar
 from qmclib.explorer.views.kernels.sidebar import FourSpaces
 from qmclib.explorer.views.kernels.values import MAP_STEPS, square_columns
 from qmclib.explorer.work import compute
@@ -38,19 +37,15 @@ def _eigenpairs(setting: FourSpaces, rank: int) -> tuple[Any, dict[str, Any]]:
 def eigenpairs() -> None:
     main, side = page.columns()
     with side:
-        setting, rank = sidebar.choose(lambda: controls.integer("rank", "Rank k", 1, MAX_COUNT, 3))
+        setting, rank = sidebar.choose(
+            presets.EIGEN, lambda: controls.integer("rank", "Rank k", 1, MAX_COUNT, 3)
+        )
     with main, messages.in_place():
         panels, data = compute(_eigenpairs, setting, rank)
         figures.show(
             panels,
             name="kernel-eigenpairs",
-            caption=r"Every kernel is $1 + \sum_k \lambda_k \varphi_k(x) \varphi_k(y)$, and a unit "
-            r"of the shape $\varphi_k$ costs $1/\lambda_k$ in squared norm. For the cosine kernel "
-            r"$\varphi_k = \sqrt{2} \cos(\pi kx)$ and $\lambda_k = \gamma k^{-2\alpha}$, here "
-            f"{pretty(data['cosine'][rank - 1])}. Korobov eigenvalues come in pairs, a cosine and "
-            "a sine. The other two are computed numerically; for α > 1 the Sobolev shapes start "
-            "out like polynomials, free to slope at the ends. Raise α and the line steepens, so "
-            "that wiggles grow dear. γ lifts all eigenvalues alike and changes no shape.",
+            caption=captions.eigenpairs(setting, rank, data["cosine"][rank - 1]),
             data=data,
             code=f"{IMPORTS}from qmclib.kernels import spectrum\n\n"
             + setting.each(f"spectrum({{}}, count={MAX_COUNT}).values")
@@ -82,21 +77,14 @@ def _draws(setting: FourSpaces, seed: int) -> tuple[Any, dict[str, Floats], floa
 def random_draws() -> None:
     main, side = page.columns()
     with side:
-        setting, seed = sidebar.choose(controls.seed)
+        setting, seed = sidebar.choose(presets.RANDOM, controls.seed)
     with main, messages.in_place():
         panels, data, deviation = compute(_draws, setting, seed)
         figures.show(
             panels,
             across=2,
             name="kernel-random-functions",
-            caption="Gaussian random functions with covariance K − 1, in a grey band of two "
-            "standard deviations. **α is smoothness**: move it and the same curves roughen or "
-            "calm down. **γ is size**: four times the weight doubles them. The Korobov "
-            rf"deviation is $\sqrt{{2\gamma\zeta(2\alpha)}}$ = {pretty(deviation)}. "
-            "Korobov curves end where they began, smooth cosine curves arrive flat at both ends, "
-            "and Sobolev curves "
-            "need do neither. A draw is a little rougher than the members of its space: it has "
-            f"every smoothness below α − ½ = {setting.alpha - 0.5:.4g}.",
+            caption=captions.draws(setting.alpha, deviation),
             data=data,
             code=f"{IMPORTS}from qmclib.kernels import random_functions\n\n"
             f"options = dict(seed={seed}, count={_DRAWS}, points={_STEPS + 1}, centred=True)\n"
@@ -120,7 +108,7 @@ def product() -> None:
         name = controls.select("space", "Space", SPACE_LABELS, "cosine")
         alpha = shared.alpha()
         weights = (sidebar.weight(1, "Weight γ₁"), sidebar.weight(2, "Weight γ₂"))
-        with sidebar.more():
+        with sidebar.more(presets.PRODUCT):
             y = (
                 controls.real("y1", "Fixed point y₁", 0, 1, 0.25, 0.05),
                 controls.real("y2", "Fixed point y₂", 0, 1, 0.25, 0.05),
@@ -132,13 +120,9 @@ def product() -> None:
         figures.show(
             panels,
             name="kernel-product",
-            caption="In more dimensions the kernel is a product, "
-            r"$K_{\gamma_1}(x_1, y_1) \, K_{\gamma_2}(x_2, y_2)$; the dot marks the fixed point y. "
-            f"Variation along x₁ alone has weight γ₁ = {weights[0]:g}, along x₂ alone "
-            f"γ₂ = {weights[1]:g}, and their interplay the product of the two. Lower γ₂ and both "
-            "pictures turn into vertical stripes: the functions hardly depend on x₂, so a rule "
-            "need not spend its points there. At γ₂ = 0 the coordinate is switched off. This is "
-            "how weights make hundreds of dimensions affordable.",
+            caption=captions.product(
+                setting.spaces[name], data["random_function"].reshape(MAP_STEPS + 1, -1)
+            ),
             data=square_columns("x1", "x2") | data,
             code=f"{IMPORTS}from qmclib.kernels import random_functions\n\n"
             f"space = {setting.code(name)}\ngrid = np.arange({MAP_STEPS + 1}) / {MAP_STEPS}\n"

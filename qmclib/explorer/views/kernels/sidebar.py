@@ -15,19 +15,6 @@ from qmclib.explorer.snippets import column
 from qmclib.formulas.weights import parse_weights
 from qmclib.spaces import Sobolev, Space
 
-PRESETS = {
-    "Barely continuous": {"view": "random", "alpha": "0.75", "gamma": "1"},
-    "Very smooth": {"view": "random", "alpha": "4", "gamma": "1"},
-    "Sobolev is cosine at α = 1": {
-        "view": "difference",
-        "alpha": "1",
-        "first": "sobolev",
-        "second": "cosine",
-    },
-    "Wrapping around": {"view": "slices", "alpha": "1", "y": "0.1"},
-    "One coordinate hardly matters": {"view": "product", "gamma": "2", "gamma2": "0.05"},
-}
-
 _MAX_WEIGHT = 4
 
 
@@ -72,9 +59,9 @@ def weight(index: int = 1, label: str = "Weight γ") -> float:
     return controls.real(name, label, low, _MAX_WEIGHT, default, 0.05, help=meaning)
 
 
-def more() -> DeltaGenerator:
+def more(presets: controls.Presets) -> DeltaGenerator:
     """The presets, and below them room for the controls that are seldom needed."""
-    controls.presets(PRESETS)
+    controls.presets(presets)
     return st.expander("More")
 
 
@@ -83,13 +70,13 @@ def match_toggle() -> bool:
         "matched",
         "Give Sobolev the weight π²γ",
         True,
-        help="Its kernel is about π² times flatter than the others. With this weight it equals "
-        "the cosine kernel at α = 1. It exists for whole α only, and takes the nearest.",
+        help="With this weight it equals the cosine kernel at α = 1. It exists for whole α only, "
+        "and takes the nearest.",
     )
 
 
-def choose(own: Callable[[], Value]) -> tuple[FourSpaces, Value]:
+def choose(presets: controls.Presets, own: Callable[[], Value]) -> tuple[FourSpaces, Value]:
     """The controls of a view in one dimension, and the value of its `own`."""
     alpha, gamma, value = shared.alpha(), weight(), own()
-    with more():
+    with more(presets):
         return FourSpaces(alpha, (gamma,), match_toggle()), value

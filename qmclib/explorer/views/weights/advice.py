@@ -2,37 +2,29 @@
 
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
-from qmclib._support.digits import count, pretty
+from qmclib._support.digits import pretty
 from qmclib.experiments import costs
 from qmclib.experiments import weights as experiments
 from qmclib.explorer import controls, figures, integrands, messages, page, state
 from qmclib.explorer import weights as weights_choice
+from qmclib.explorer.views.weights import captions, presets
 from qmclib.explorer.weights import WeightsChoice
 from qmclib.explorer.work import Job, compute
 from qmclib.plots import weights as plots
 from qmclib.tuning import Suggestion, mismatch, suggest, trial, trials
 
 _ALPHAS = (1, 2, 3)
-_DECAYS = {"1": "1", "j^-2": "j<sup>−2</sup>", "j^-6": "j<sup>−6</sup>"}
+_DECAYS = {"1": "1", "j^-2": "j⁻²", "j^-6": "j⁻⁶"}
 _UNINFORMED = WeightsChoice(1, "1")
-_PRESETS = {
-    "The last coordinates matter": {"view": "suggest", "integrand": "formula", "dim": "12"}
-    | {"formula": "exp(sum(x_j / (13 - j)^2))"},
-    "Two active coordinates": {"view": "suggest", "integrand": "formula", "dim": "20"}
-    | {"formula": "sin(3*x4 + 2*x17)"},
-    "A jump": {"view": "suggest", "integrand": "discontinuous", "dim": "8"},
-    "An option": {"view": "suggest", "integrand": "asian-option", "dim": "16"},
-}
 
 
 def mismatch_map() -> None:
     main, side = page.columns()
     with side:
         own = weights_choice.current()
-        controls.presets(weights_choice.PRESETS)
+        controls.presets(presets.MISMATCH)
         with st.expander("Dimension and points"):
             dim = weights_choice.dimension([own], 100, 10)
             n = controls.power_of_two("m", "Points n", 4, 18, 12)
@@ -43,17 +35,11 @@ def mismatch_map() -> None:
         seconds = sum(costs.scoring(space, n, len(spaces)) for space in spaces)
         job = Job("Building ten vectors", seconds, "the points or the dimension")
         found = compute(mismatch, spaces, n, job=job)
-        worst = np.nanmax(found.loss, axis=1, initial=1)
+        names = [f"(α = {c.alpha}, γⱼ = {_DECAYS[c.text]})" for c in choices[:-1]]
         figures.show(
             compute(plots.mismatch_map, found, labels),
             name="mismatch",
-            caption=f"Each row is a vector of n = {count(n)} points in s = {dim} dimensions, built "
-            "for one α and one decay of the weights γⱼ. A cell is its worst-case error in the "
-            "column's space, divided by that of the vector built for that space. Your own "
-            f"choice loses at most a factor **{pretty(worst[-1], most=2)}**, and the riskiest here "
-            f"**{pretty(worst.max(), most=2)}**. Look for pale rows: they are safe guesses. A "
-            "vector built for equal weights does not protect the first coordinates, which hurts "
-            "where they carry the integrand. Factors below 1 occur because the search is greedy.",
+            caption=captions.mismatch(found.loss, names, n, dim),
             data={
                 "built_for": [choice.label for choice in choices for _ in choices],
                 "used_in": [choice.label for _ in choices for choice in choices],
@@ -65,16 +51,6 @@ def mismatch_map() -> None:
             f"    for alpha in {_ALPHAS}\n    for p in (0, 2, 6)\n]\n"
             f"spaces.append({own.code(dim)})\nloss = mismatch(spaces, {n}).loss.ravel()",
         )
-
-
-def _verdict(gain: float | None) -> str:
-    if gain is None:
-        return "The errors are at rounding level, so they cannot be compared."
-    if 1 / 1.5 < gain < 1.5:
-        return "Here the two do **about equally well**."
-    factor = f"{float(f'{max(gain, 1 / gain):.1g}' if max(gain, 1 / gain) >= 2 else '1.5'):,.12g}"
-    direction = "smaller" if gain > 1 else "larger"
-    return f"Over the last levels the suggestion's error is **about {factor} times {direction}**."
 
 
 def _offer_to_adopt(found: Suggestion) -> None:
@@ -95,7 +71,7 @@ def for_an_integrand() -> None:
     main, side = page.columns()
     with side:
         integrand = integrands.choose(integrands.IntegrandChoice("h", 10, 0.5))
-        controls.presets(_PRESETS)
+        controls.presets(presets.SUGGEST)
         with st.expander("Comparison, points and seed"):
             rivals = {"equal": "Unit weights, α = 1", "own": "Your α and weights"}
             rival_name = controls.select("rival", "Compare with", rivals)
@@ -126,11 +102,10 @@ def for_an_integrand() -> None:
         figures.draw(panels, "suggestion")
         st.latex(integrand.latex(f))
         st.markdown(
-            f"**Weights.** {found.reasons[0]}\n\n**Smoothness.** {found.reasons[1]}\n\n"
-            f"**Result.** {_verdict(experiments.gain(suggested, without))} Each error is the "
-            f"spread of a tent rule over {trials.SHIFTS} random shifts, good to about a quarter; "
-            "a hollow marker is at rounding level. All this is estimated from samples, which can "
-            "miss a narrow feature."
+            f"{captions.trial_verdict(experiments.gain(suggested, without))} Each error is the "
+            f"spread of a tent rule over {trials.SHIFTS} random shifts, and samples can miss "
+            "a narrow feature; a hollow marker is at rounding level.\n\n"
+            f"**Weights.** {found.reasons[0]}\n\n**Smoothness.** {found.reasons[1]}"
         )
         _offer_to_adopt(found)
         figures.offer(

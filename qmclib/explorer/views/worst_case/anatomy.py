@@ -12,37 +12,18 @@ from qmclib.experiments import worst_case as experiments
 from qmclib.explorer import controls, figures, lattices, messages, page, shared
 from qmclib.explorer.labels import RULE_LABELS, SPACE_LABELS
 from qmclib.explorer.snippets import rule_code, space_code
-from qmclib.explorer.views.worst_case import sidebar
-from qmclib.explorer.views.worst_case.sidebar import USUAL
+from qmclib.explorer.views.worst_case import captions, presets, sidebar
 from qmclib.explorer.weights import WeightsChoice
 from qmclib.explorer.work import Job, compute
 from qmclib.lattice import Lattice
 from qmclib.plots import theme
 from qmclib.plots import worst_case as plots
-from qmclib.plots.texts import error_text
 from qmclib.rules import LATTICE_RULES, LatticeRule, PlainRule
 from qmclib.spaces import Space
 from qmclib.worst_case import DualTerms, WorstCaseError, largest_dual_terms
 from qmclib.worst_case.error import worst_case_error
 from qmclib.worst_case.optimal import MAX_NODES
 
-_FIBONACCI = {"lattice": "34:1,21", "weights": "1", "order_weights": "1"}
-HARDEST_PRESETS = {
-    "Fibonacci": _FIBONACCI
-    | {"view": "hardest", "space": "korobov", "rule": "plain", "alpha": "1"},
-    "A bad lattice": _FIBONACCI | {"view": "hardest", "lattice": "34:1,16", "alpha": "1"},
-    "Not periodic": _FIBONACCI | {"view": "hardest", "rule": "plain", "alpha": "2"},
-}
-_DUAL = {"view": "dual", "weights": "1", "alpha": "1", "dim": "2"}
-DUAL_PRESETS = {
-    "Fibonacci": _DUAL | {"lattice": "89:1,55"},
-    "A bad lattice": _DUAL | {"lattice": "89:1,44"},
-}
-OPTIMAL_PRESETS = {
-    "Much to gain": USUAL | {"view": "optimal", "space": "sobolev", "rule": "plain", "alpha": "3"},
-    "Nothing to gain": USUAL
-    | {"view": "optimal", "space": "korobov", "rule": "plain", "alpha": "2"},
-}
 _MAP_SIZE = 97
 _DUAL_COUNT = 12
 
@@ -70,12 +51,12 @@ class _Plane:
         return self.setting.title(self.space_name, space)
 
 
-def _plane(presets: controls.Presets, rule: str) -> _Plane:
+def _plane(offered: controls.Presets, rule: str) -> _Plane:
     space = controls.select("space", "Space", SPACE_LABELS, "cosine")
     rule = controls.select("rule", "Rule", RULE_LABELS, rule)
     alpha = shared.alpha()
     slider = st.container()
-    controls.presets(presets)
+    controls.presets(offered)
     with st.expander("More"):
         setting = sidebar.read(alpha, orders=space == "korobov")
         choice, n = sidebar.lattice(2, 6, 8, slider=slider)
@@ -85,27 +66,20 @@ def _plane(presets: controls.Presets, rule: str) -> _Plane:
 def hardest() -> None:
     main, side = page.columns()
     with side:
-        plane = _plane(HARDEST_PRESETS, "tent")
+        plane = _plane(presets.HARDEST, "tent")
     with main, messages.in_place():
         space, rule = plane.build()
         job = Job(
-            "Evaluating", costs.hardest_function(space, rule, _MAP_SIZE**2), "n, or use a whole α"
+            "Evaluating",
+            costs.hardest_function(space, rule, _MAP_SIZE**2 + rule.size),
+            "n, or use a whole α",
         )
         found = compute(experiments.hardest_map, space, rule, size=_MAP_SIZE, job=job)
         x1, x2 = np.meshgrid(found.side, found.side)
         figures.show(
             compute(plots.hardest_figure, found, theme.RULES[plane.rule_name]),
             name="hardest",
-            caption=(
-                f"Of all functions of norm 1 in the {plane.label(space)} space, these "
-                f"{rule.size:,} nodes do worst on "
-                r"$f = \big(1 - \sum_k w_k K(\cdot, x_k)\big)/e$, where $K$ is "
-                "the space's kernel and $w_k$ the weight of node $x_k$. It sinks (blue) where "
-                "nodes crowd and rises (orange) in the gaps that they leave. Its integral is 0, "
-                f"yet the rule returns $-e$, with $e$ = **{error_text(found.error)}**. A good rule "
-                "leaves room only for fine ripples; a poor one, or one in the wrong space, for "
-                r"a broad wave. Raise $\alpha$ and only the smoothest wave survives."
-            ),
+            caption=captions.hardest(found, plane.label(space)),
             data={"x1": x1.ravel(), "x2": x2.ravel(), "f": found.values.ravel()},
             code=f"""
                 import numpy as np
@@ -134,7 +108,7 @@ def dual() -> None:
         alpha = shared.alpha()
         dim = controls.integer("dim", "Dimension s", 1, 8, min(3, lattices.current().full.dim))
         slider = st.container()
-        controls.presets(DUAL_PRESETS)
+        controls.presets(presets.DUAL)
         with st.expander("More"):
             setting = sidebar.read(alpha)
             choice, n = sidebar.lattice(dim, 8, 16, slider=slider)
@@ -145,16 +119,7 @@ def dual() -> None:
         figures.show(
             compute(plots.dual_terms_figure, terms, total),
             name="dual-terms",
-            caption=(
-                r"A wave of frequency $h$ with $h \cdot g \equiv 0 \pmod n$ takes the value 1 at "
-                "every lattice point, so the rule mistakes it for a constant. Each such *dual "
-                r"vector* adds $\prod_{h_j \ne 0} \gamma_j |h_j|^{-2\alpha}$ to the Korobov $e^2$, "
-                f"here **{error_text(total, squared=True)}**. The {_DUAL_COUNT} largest pairs make "
-                f"up **{terms.terms.sum() / total.squared:.1%}** of it. A good vector $g$ has no "
-                "short dual vector, and many bars alike. The tent rule keeps only the blue part: "
-                "the fraction of the sign changes of $h$ that are dual vectors too. Raise "
-                r"$\alpha$ and the first bar takes over."
-            ),
+            caption=captions.dual(terms, total),
             data={f"h{j}": column for j, column in enumerate(terms.vectors.T, 1)}
             | {"term": terms.terms, "kept": terms.kept},
             code=f"""
@@ -170,12 +135,11 @@ def dual() -> None:
 def optimal() -> None:
     main, side = page.columns()
     with side:
-        plane = _plane(OPTIMAL_PRESETS, "plain")
+        plane = _plane(presets.OPTIMAL, "plain")
     with main, messages.in_place():
         (space, rule), style = plane.build(), theme.RULES[plane.rule_name]
         job = Job("Solving", 1.5 * costs.optimal_weights(space, rule), "n or α")
         found = compute(experiments.reweighting, space, rule, job=job)
-        own, best = found.own[plane.n], found.optimal[plane.n]
         title = f"Optimal weights of {len(found.weights):,} nodes"
         figures.show(
             [
@@ -183,15 +147,7 @@ def optimal() -> None:
                 compute(plots.reweighting_figure, found, style),
             ],
             name="optimal-weights",
-            caption=(
-                "A lattice rule gives each of its points an equal weight. Keep the nodes and solve "
-                r"$\sum_l K(x_k, x_l)\,w_l = 1$, where $K$ is the space's kernel, and you have the "
-                f"best weights there are. In the {plane.label(space)} space they take $e$ from "
-                f"**{error_text(own)}** to **{error_text(best)}**. Marker area shows weight, "
-                "and a hollow marker is negative. Where the rule suits "
-                "the space, as the plain rule suits Korobov, equal weights are all but optimal. "
-                "Where it does not, weights can make up for it, at the cost $O(N^3)$ for $N$ nodes."
-            ),
+            caption=captions.optimal(found, plane.label(space)),
             data={
                 "x1": found.nodes[:, 0],
                 "x2": found.nodes[:, 1],
@@ -199,6 +155,7 @@ def optimal() -> None:
                 "n": list(found.own),
                 "e_equal": [error.value for error in found.own.values()],
                 "e_optimal": [error.value for error in found.optimal.values()],
+                "optimal_resolved": [error.resolved for error in found.optimal.values()],
             },
             code=f"""
                 import qmclib as q

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import plotly.graph_objects as go
 import streamlit as st
 
-from qmclib._support import digits
 from qmclib._support.threads import Progress, part_of
 from qmclib.experiments import costs
 from qmclib.experiments import worst_case as experiments
@@ -14,28 +13,14 @@ from qmclib.experiments.worst_case import ErrorStudy
 from qmclib.explorer import controls, figures, lattices, messages, page, shared
 from qmclib.explorer.labels import RULE_LABELS, SPACE_LABELS
 from qmclib.explorer.snippets import rule_code, space_code
-from qmclib.explorer.views.worst_case import sidebar
-from qmclib.explorer.views.worst_case.sidebar import USUAL
+from qmclib.explorer.views.worst_case import captions, presets, sidebar
 from qmclib.explorer.work import Job, compute
 from qmclib.formulas.weights import parse_weights
 from qmclib.lattice import Lattice
-from qmclib.plots.texts import error_text
 from qmclib.plots.worst_case import errors_figure, gap_figure
 from qmclib.rules import LATTICE_RULES
 from qmclib.spaces import Space
 
-CURVE_PRESETS = {
-    "Float64 fails": USUAL
-    | {"spaces": "korobov", "rules": "plain", "alpha": "2", "dim": "2", "m": "20", "float64": "1"},
-    "All four spaces": USUAL
-    | {"spaces": ",".join(SPACE_LABELS), "alpha": "2", "dim": "2", "m": "14"},
-    "Tent in Sobolev": USUAL | {"spaces": "sobolev", "alpha": "1", "dim": "5"},
-    "Down to 10⁻²⁴": USUAL | {"rules": "tent", "alpha": "4", "dim": "1", "m": "20"},
-}
-GAP_PRESETS = {
-    "13 points": {"view": "gap", "lattice": "13:1,5", "alpha": "1", "weights": "1", "dim": "2"},
-    "Ten dimensions": {"view": "gap", "lattice": "hkkn", "alpha": "3", "weights": "1", "dim": "10"},
-}
 _PAIR_SECONDS_PER_DIMENSION, _QUICK_SECONDS, _PATIENT_SECONDS = 0.025, 1.0, 15.0
 _REDUCE = "n, the dimension or the number of curves"
 
@@ -106,43 +91,6 @@ def _curve_code(spaces: Sequence[Space], found: Sequence[ErrorStudy], lattice: s
     return "\n".join(head + lines + theory)
 
 
-def _curve_caption(by_space: Mapping[str, ErrorStudy], float64: bool) -> str:
-    found = by_space.values()
-    curves = [
-        (f"{rule} rule" + f" in the {space} space" * (len(found) > 1), curve)
-        for space, study in by_space.items()
-        for rule, curve in study.curves.items()
-    ]
-    text = r"A rule's error on any $f$ is at most $e\,\|f\|$. The marked curves are exact. "
-    if bounded := [(rule, curve) for rule, curve in curves if curve.exact and curve.bound]:
-        rule, curve = bounded[0]
-        n = max(curve.exact)
-        text += (
-            "Dashed is the Korobov value. The paper's Theorems 2 and 3 give it as the error, and "
-            "it holds as an upper bound: at "
-            f"$n$ = {n:,} the {rule} has $e$ = **{error_text(curve.exact[n])}** against "
-            f"**{error_text(curve.bound[n])}**. "
-        )
-    if any(study.cbc for study in found):
-        text += (
-            "The CBC bound is what a vector built for each $n$ is sure to reach, with the rule "
-            "that suits the space. "
-        )
-    if any(study.shape for study in found):
-        text += (
-            r"No rule can fall faster than Theorem 4's $(\log n)^{(s-1)/2}\,n^{-\alpha}$, whose "
-            "height is unknown. "
-        )
-    if not float64:
-        return text + r"Raise $\alpha$ and see which rules gain from the smoothness."
-    squares = [square for _, curve in curves for square in curve.float64.values()]
-    return text + (
-        "Rings are the textbook formula in float64. It subtracts numbers near 1, so below "
-        r"$e \approx 10^{-8}$ it prints noise; crosses mark where $e^2$ came out zero or negative, "
-        f"here **{sum(square <= 0 for square in squares)}** times in {len(squares)}."
-    )
-
-
 def curves() -> None:
     main, side = page.columns()
     with side:
@@ -150,12 +98,12 @@ def curves() -> None:
         alpha = shared.alpha()
         dim = controls.integer("dim", "Dimension s", 1, 50, 2)
         float64 = controls.toggle("float64", "Show what float64 would print")
-        controls.presets(CURVE_PRESETS)
+        controls.presets(presets.CURVES)
         with st.expander("More"):
             rules = controls.several("rules", "Rules", RULE_LABELS, list(RULE_LABELS))
             setting = sidebar.read(alpha, orders="korobov" in names)
             choice, n = sidebar.lattice(dim, 14, 24, slider=st.container())
-            patient = controls.toggle("patient", "Longer curves", help="Takes up to 15 seconds.")
+            patient = controls.toggle("patient", "Longer curves", help="Allows about 15 seconds.")
     with main, messages.in_place():
         if not (names and rules):
             raise ValueError("Choose at least one space, and at least one rule under “More”.")
@@ -172,19 +120,15 @@ def curves() -> None:
         )
         found, panels = compute(_panels, titled, rules, lattice, each, float64, job=job)
         figures.draw(panels if len(panels) > 1 else panels[0], "errors", across=2)
-        st.markdown(_curve_caption(dict(zip(titled, found, strict=True)), float64))
+        st.markdown(captions.curves(dict(zip(titled, found, strict=True)), float64))
         if len(experiments.drawn_levels(lattice)) < 3:
             messages.note(
                 f"A curve halves n for as long as it can, and your lattice has n = {n:,}. For "
                 "whole curves, choose a sequence under “More”."
             )
         if any(n not in curve.exact for study in found for curve in study.curves.values()):
-            more = (
-                "the command qmclib error goes"
-                if patient
-                else "“Longer curves”, under “More”, goes"
-            )
-            st.caption(f"A curve stops where its exact error gets costly; {more} further.")
+            more = "the command qmclib error" if patient else "“Longer curves”, under “More”,"
+            st.caption(f"A curve stops where its exact error gets costly; {more} allows more time.")
         code = _curve_code(list(spaces.values()), found, choice.code(dim, "n"))
         figures.offer("errors", _curve_columns(dict(zip(names, found, strict=True))), code)
 
@@ -208,7 +152,7 @@ def gap() -> None:
         alpha = shared.alpha()
         setting = sidebar.read(alpha)
         dim = controls.integer("dim", "Dimension s", 1, 16, min(6, lattices.current().full.dim))
-        controls.presets(GAP_PRESETS)
+        controls.presets(presets.GAP)
         with st.expander("Lattice"):
             choice, n = sidebar.lattice(dim, 10, 20, slider=st.container())
     with main, messages.in_place():
@@ -219,7 +163,6 @@ def gap() -> None:
         seconds = sum(costs.error(space(alpha, weights), rule(lattice)) for space, rule in theorems)
         job = Job("Summing", seconds, "n or s", command)
         gaps = compute(experiments.gaps, alpha, weights, lattice, job=job)
-        exact, bound = gaps["Theorem 2"].exact[-1], gaps["Theorem 2"].bound[-1]
         rows = [
             (name, *row)
             for name, g in gaps.items()
@@ -229,17 +172,7 @@ def gap() -> None:
         figures.show(
             compute(gap_figure, gaps),
             name="gap",
-            caption=(
-                "The paper states Theorems 2 and 3 and Corollary 4 as equalities with a Korobov "
-                "error. **They hold as upper bounds**, which is all that its rates and "
-                "constructions need: those stand, and the rules do even better. The "
-                "Korobov value charges each dual vector $h$ in full. But a cosine mixes all sign "
-                "changes of $h$, and only those in the dual lattice are mistaken for a constant. "
-                f"With $n$ = {digits.count(n)} and $s$ = {dim}, the tent rule has $e^2$ = "
-                f"**{error_text(exact, squared=True, most=6)}** where Theorem 2 gives "
-                f"**{error_text(bound, squared=True, most=6)}**. The gap is widest where "
-                "dual vectors have many nonzero entries: try a larger $s$, with weights of 1."
-            ),
+            caption=captions.gap(gaps["Theorem 2"], n),
             data={
                 "result": [name for name, _, _ in rows],
                 "dimension": [s for _, s, _ in rows],

@@ -7,30 +7,15 @@ from qmclib.experiments import worst_case as experiments
 from qmclib.explorer import controls, figures, lattices, messages, page, shared, state
 from qmclib.explorer.labels import SPACE_LABELS
 from qmclib.explorer.snippets import rule_code, space_code
-from qmclib.explorer.views.worst_case import sidebar
+from qmclib.explorer.views.worst_case import captions, presets, sidebar
 from qmclib.explorer.work import Job, compute
 from qmclib.files import parse_points
 from qmclib.plots import theme
-from qmclib.plots.texts import error_text
 from qmclib.plots.worst_case import scores_figure, weights_figure
 from qmclib.rules import CustomRule, Rule
 
 _MAX_PASTED = 1_000_000
 _MAX_DRAWN = 4096
-
-_SIMPSON = {0: 1, 0.25: 4, 0.5: 2, 0.75: 4, 1: 1}  # weights in twelfths
-_HAMMERSLEY = "\n".join(f"{k / 32}, {int(f'{k:05b}'[::-1], 2) / 32}" for k in range(32))
-PRESETS = {
-    title: {"view": "points", "points": text}
-    for title, text in {
-        "Hammersley": _HAMMERSLEY,
-        "Midpoint grid": "\n".join(f"0.{i}, 0.{j}" for i in "13579" for j in "13579"),
-        "Simpson's rule": "x, y, weight\n"
-        + "\n".join(
-            f"{x}, {y}, {u * v / 144}" for x, u in _SIMPSON.items() for y, v in _SIMPSON.items()
-        ),
-    }.items()
-}
 
 
 def _keep(data: str | bytes, name: str) -> None:
@@ -62,7 +47,7 @@ def _source(text: str) -> tuple[str | bytes, str]:
 
 
 def _read_points() -> tuple[str | bytes, str]:
-    data, name = state.read("points", _source, _HAMMERSLEY)
+    data, name = state.read("points", _source, presets.HAMMERSLEY)
     controls.hold("points-text", data if isinstance(data, str) else "")
     st.text_area(
         "Points in the unit cube, one a row",
@@ -92,7 +77,7 @@ def show() -> None:
     with side:
         data, name = _read_points()
         alpha = shared.alpha()
-        controls.presets(PRESETS)
+        controls.presets(presets.POINTS)
         with st.expander("More"):
             setting, choice = sidebar.read(alpha, orders=True), lattices.choose()
     with main, messages.in_place():
@@ -115,16 +100,7 @@ def show() -> None:
         sizes = {key: rule.size for key, rule in rules.items()}
         panels = [compute(weights_figure, *drawn), compute(scores_figure, errors, labels, sizes)]
         figures.draw(panels, "scores")
-        values = ", ".join(
-            f"**{error_text(errors[key, 'custom'])}** in {labels[key]}" for key in spaces
-        )
-        st.markdown(
-            f"Your points have $e$ = {values}. Each comes from the exact double sum "
-            r"$e^2 = 1 - 2\sum_k w_k + \sum_{k,l} w_k w_l K(x_k, x_l)$ over the nodes $x_k$ and "
-            "their weights $w_k$, where $K$ is the space's kernel. Beside them stand the lattice "
-            "rules nearest in size. Compare within a column: each space has a norm "
-            "of its own. Paste or upload your own points, and see which space they suit."
-        )
+        st.markdown(captions.scores(errors, labels))
         if not rivals:
             messages.note("The lattice under “More” has no rule of this size and dimension.")
         if abs(weights.sum() - 1) > 1e-9:

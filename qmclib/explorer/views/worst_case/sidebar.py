@@ -5,9 +5,6 @@ from streamlit.delta_generator import DeltaGenerator
 from qmclib.explorer import controls, lattices, shared
 from qmclib.explorer.weights import WeightsChoice
 
-# What presets set, since these values follow the visitor and are not reset.
-USUAL = {"weights": "j^-2", "order_weights": "1", "lattice": "cbc-a2"}
-
 
 def read(alpha: float, *, orders: bool = False) -> WeightsChoice:
     """The controls for the weights; `orders` where a Korobov space is in view."""

@@ -1,0 +1,162 @@
+"""What the figures of the worst-case page show, computed from their data."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from qmclib._support.digits import count, pretty
+from qmclib.experiments.worst_case import ErrorStudy, Gap, HardestMap, Reweighting
+from qmclib.explorer.views.ratios import factor, percent
+from qmclib.plots.texts import error_text
+from qmclib.worst_case import DualTerms, WorstCaseError
+from qmclib.worst_case.precision import TOLERANCE
+
+_ALIKE = 1.01  # errors within this factor are not worth telling apart
+
+
+def curves(by_space: Mapping[str, ErrorStudy], float64: bool) -> str:
+    (space, first), studies = next(iter(by_space.items())), by_space.values()
+    text = rf"{_last_errors(space, first)}The error on any $f$ of a space is at most $e\,\|f\|$. "
+    if any(curve.bound for study in studies for curve in study.curves.values()):
+        text += "Dashed is the Korobov value, an upper bound. "
+    if any(study.cbc for study in studies):
+        text += "With a suitable rule, a vector built for each $n$ stays under the CBC bound. "
+    if any(study.shape for study in studies):
+        text += (
+            r"In the long run no rule falls faster than $(\log n)^{(s-1)/2}\,n^{-\alpha}$ "
+            "(Theorem 4), drawn at an arbitrary height. "
+        )
+    return (_float64(by_space) if float64 else "") + text.rstrip()
+
+
+def _last_errors(space: str, study: ErrorStudy) -> str:
+    """The exact errors at the last n that they all reach."""
+    exact = {rule: curve.exact for rule, curve in study.curves.items() if curve.exact}
+    if not exact:
+        return ""
+    n = min(map(max, exact.values()))
+    listed = ", ".join(f"**{error_text(errors[n])}** ({rule})" for rule, errors in exact.items())
+    listed += "; that rule adds the mirror images of its $n$ points" * ("symmetrized" in exact)
+    return f"At $n$ = {n:,} in the {space} space, the worst-case error $e$ is {listed}. "
+
+
+def _float64(by_space: Mapping[str, ErrorStudy]) -> str:
+    pairs = [
+        (square, curve.exact[n])
+        for study in by_space.values()
+        for curve in study.curves.values()
+        for n, square in curve.float64.items()
+    ]
+    if not pairs:
+        return "The textbook formula in float64 is too costly at this size. "
+    wrong = sum(
+        square <= 0 or abs(square - e.squared) > 0.01 * e.squared + e.uncertainty
+        for square, e in pairs
+    )
+    lost = sum(square <= 0 for square, _ in pairs)
+    text = f"In float64 (rings) the textbook $e^2$ is over 1% off **{wrong} of {len(pairs)}** times"
+    return text + f", and {lost} of those are zero or negative (crosses)" * bool(lost) + ". "
+
+
+def gap(tent: Gap, n: int) -> str:
+    exact, bound = (error_text(e[-1], squared=True, most=6) for e in (tent.exact, tent.bound))
+    ratio = tent.ratios[-1]
+    if ratio > 1 - 3 * TOLERANCE:
+        finding = f"**{exact}**, and Theorem 2 gives the same to one part in 100,000"
+    else:
+        finding = f"**{exact}** where Theorem 2 gives **{bound}**"
+    return (
+        f"With $n$ = {count(n)} and $s$ = {len(tent.exact)}, the tent rule has $e^2$ = {finding}. "
+        "The paper states Theorems 2 and 3 and Corollary 4 as equalities with a Korobov error. "
+        "**They hold as upper bounds**, which is all that its rates and constructions need. The "
+        "Korobov value charges each dual vector $h$ in full, and the tent rule only for the share "
+        "of the sign changes of $h$ that are dual vectors too."
+    )
+
+
+def hardest(found: HardestMap, space: str) -> str:
+    values = found.at_nodes
+    below = int(np.sum(values < -1e-9 * np.abs(values).max()))  # a true zero has a random sign
+    return (
+        f"Of all functions of norm 1 in the {space} space, the rule does worst on this one: its "
+        f"integral is 0, yet the rule returns $-e$, with $e$ = **{error_text(found.error)}**. "
+        f"It is negative (blue) at **{below:,} of {len(values):,}** nodes. The function is "
+        r"$f = \big(1 - \sum_k w_k K(\cdot, x_k)\big)/e$, where $K$ is the space's kernel and "
+        "$w_k$ the weight of node $x_k$."
+    )
+
+
+def dual(found: DualTerms, total: WorstCaseError) -> str:
+    shares = found.terms / total.squared
+    tied = int(np.sum(np.isclose(shares, shares[0], rtol=1e-9, atol=0)))
+    first = "The first bar is" if tied == 1 else f"The first {tied} bars tie, each at"
+    kept = "all" if (found.kept == 1).all() else percent(np.average(found.kept, weights=shares))
+    return (
+        f"{first} **{percent(shares[0])}** of the Korobov $e^2$ = "
+        f"{error_text(total, squared=True)}, and these {len(shares)} make up "
+        f"**{percent(shares.sum())}**. "
+        r"A wave of frequency $h \ne 0$ with $h \cdot g \equiv 0 \pmod n$ is 1 at every lattice "
+        r"point, so the rule mistakes it for a constant. Each such *dual vector* adds "
+        r"$\prod_{h_j \ne 0} \gamma_j |h_j|^{-2\alpha}$. The tent rule keeps the blue part, "
+        f"here {kept} of the bars: the share of the sign changes of $h$ that are dual vectors too."
+    )
+
+
+def optimal(found: Reweighting, space: str) -> str:
+    n = max(found.own)
+    return (
+        f"In the {space} space, {_gain(found.own[n], found.optimal[n], found)} The best weights "
+        r"solve $\sum_l K(x_k, x_l)\,w_l = 1$, where $K$ is the space's kernel, at the cost "
+        "$O(N^3)$ for $N$ nodes. Marker area shows weight"
+        + ", and a hollow marker is negative" * bool((found.weights < 0).any())
+        + "."
+    )
+
+
+def _gain(own: WorstCaseError, best: WorstCaseError, found: Reweighting) -> str:
+    if not (own.resolved and best.resolved):
+        return (
+            f"$e$ with the rule's own weights is **{error_text(own)}**. What the best weights gain "
+            "**cannot be told**: rounding them to float64 hides it."
+        )
+    if own.value < _ALIKE * best.value:
+        return (
+            f"the rule's own weights are **within 1% of the best**: $e$ = {error_text(own)} "
+            f"against {error_text(best)}."
+        )
+    text = (
+        f"the best weights take $e$ from {error_text(own)} to {error_text(best)}, **a factor "
+        f"{factor(own.value / best.value)}**."
+    )
+    # The best common factor for weights that sum to 1 leaves e / √(1 + e²).
+    if own.value / math.hypot(1, own.value) < _ALIKE * best.value:
+        total = pretty(math.fsum(found.weights), math.ulp(1) * np.abs(found.weights).sum())
+        return (
+            f"{text} Merely shrinking all weights gets within 1% of that: the best sum to {total}."
+        )
+    return text
+
+
+def scores(errors: Mapping[tuple[str, str], WorstCaseError], spaces: Mapping[str, str]) -> str:
+    """`errors` by space and rule, and `spaces` gives the labels."""
+    values = ", ".join(
+        f"**{error_text(errors[key, 'custom'])}** in {label}" for key, label in spaces.items()
+    )
+    text = f"Your points have $e$ = {values}. "
+    if len(errors) > len(spaces):
+        won = [label for key, label in spaces.items() if _beats_the_rest(errors, key)]
+        text += (
+            f"They beat the best lattice rule shown in {', '.join(won) or 'none of these spaces'}. "
+            "The legend counts each rule's nodes. "
+        )
+    return text + (
+        "Compare within a column, since each space has its own norm and kernel $K$: "
+        r"$e^2 = 1 - 2\sum_k w_k + \sum_{k,l} w_k w_l K(x_k, x_l)$ for nodes $x_k$ of weight $w_k$."
+    )
+
+
+def _beats_the_rest(errors: Mapping[tuple[str, str], WorstCaseError], space: str) -> bool:
+    own = errors[space, "custom"].squared * (1 + 3 * TOLERANCE)
+    rivals = [e for (name, rule), e in errors.items() if name == space and rule != "custom"]
+    return all(rival.resolved and own < rival.squared for rival in rivals)

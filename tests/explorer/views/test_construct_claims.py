@@ -1,0 +1,63 @@
+"""The captions and presets of the construct page, against their figures."""
+
+import pytest
+
+import qmclib as q
+from tests.explorer.claims import number, preset_runs, words
+from tests.explorer.pages import run_page
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize(
+    ("query", "said", "unsaid"),
+    [
+        ("dim=1", "hardly matters", "earlier"),
+        ("weights=1, 0, 1", "hardly matters", "the worst"),
+        ("kind=any&n=6&j=3", "The only candidate", "average"),
+        ("m=4&j=10&weights=1", "This repeats an earlier component", "would be"),
+        ("view=rivals&dim=1&count=5", "ties with it", "times"),
+    ],
+)
+def test_claims_follow_the_setting(query, said, unsaid):
+    text = words(run_page(f"construct?{query}"))
+    assert said in text and unsaid not in text
+
+
+def test_the_cost_of_repeating_a_component():
+    space = q.Korobov(1, [1] * 3)
+    first = q.cbc(space, 64).vector[:2]
+    errors = [q.worst_case_error(space, q.PlainRule(q.Lattice([*first, z], 64))) for z in first]
+    said = number(run_page("construct?alpha=1&weights=1&m=6&j=3"), "would give # at best")
+    assert said == pytest.approx(min(error.value for error in errors), rel=0.005)
+
+
+def test_presets_of_the_search():
+    fibonacci, beyond, pod, million = preset_runs("construct", "search")
+    assert f"g₂ = {987 - 610}," in words(fibonacci)
+    assert "g₂ = 19463," in words(beyond) and beyond.data("candidates")["error"].min() ** 2 < 1e-20
+    assert "PODWeights" in pod.offers[0][2]
+    assert len(million.data("candidates")["error"]) == 2**20 // 4
+
+
+def test_presets_of_the_rivals():
+    luck, greedy, anything = preset_runs("construct", "rivals")
+    assert number(luck, "best rival has # times") > 10
+    data = greedy.data("rivals")
+    beating = sum(
+        (data[kind] < 0.99999 * data["cbc"][0]).sum() for kind in ("random", "korobov_form")
+    )
+    assert number(greedy, "and # of 126 rivals") == beating > 0
+    data = anything.data("rivals")
+    assert data["random"].max() < 1.05 * data["cbc"][0]
+
+
+def test_presets_of_the_embedded_search():
+    pays, little = preset_runs("construct", "embedded")
+    data = pays.data("levels")
+    embedded, last = (
+        (data[kind] / data["each_level"]).max() for kind in ("embedded", "last_level")
+    )
+    assert last > 10 * embedded
+    assert number(pays, "has up to # times") == pytest.approx(embedded, rel=0.005)
+    assert number(little, "alone up to # times") < 1.1

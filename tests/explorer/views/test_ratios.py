@@ -1,0 +1,14 @@
+import pytest
+
+from qmclib.explorer.views.ratios import factor, percent
+
+
+@pytest.mark.parametrize(
+    ("share", "text"), [(0, "0%"), (1e-9, "under 1%"), (0.314, "31%"), (0.9999, "over 99%")]
+)
+def test_a_share_is_never_rounded_to_nothing_or_everything(share, text):
+    assert percent(share) == text
+
+
+def test_a_factor_drops_a_digit_that_could_round_either_way():
+    assert (factor(1.234), factor(1.2350001)) == ("1.23", "1.2")

@@ -1,0 +1,100 @@
+"""The captions and presets of the weights page, against their figures."""
+
+import numpy as np
+import pytest
+
+import qmclib as q
+from qmclib.experiments.weights import growth
+from qmclib.explorer.views.weights.captions import trial_verdict
+from qmclib.plots.weights import against_dimension
+from tests.explorer.claims import number, preset_runs, words
+from tests.explorer.pages import run_page
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize(
+    ("query", "said", "unsaid"),
+    [
+        ("dim=2&vector=own&lattice=12:2,3", "times that at s = 1", "dashed"),
+        ("dim=4&weights=0, 0, 0, 1", "dashed bound", "times that at s = 2. With the pinned"),
+        ("view=projections&dim=1", "all from the one coordinate", "pairs make"),
+        ("view=projections&dim=2&weights=1e-12", "single coordinates make over 99%", "larger"),
+        ("view=projections&dim=2&weights=0", "nothing to share out", "larger"),
+        ("view=points&top=6&dim=1&alpha=4", "slope is −4.0, and nears −4", "little"),
+        ("view=mismatch&dim=1&m=4", "No guess here loses", "greedy"),
+    ],
+)
+def test_claims_follow_the_setting(query, said, unsaid):
+    text = words(run_page(f"weights?{query}"))
+    assert said in text and unsaid not in text
+
+
+@pytest.mark.parametrize("dim", [40, 99])
+def test_the_drawn_bound_stays_above_an_error_that_jumps(dim):
+    weights = [1e-12] * dim
+    weights[25] = 1
+    errors, bound = against_dimension({"": growth(q.Korobov(2, weights), 4)}).data[:2]
+    if bound.line.shape == "vh":
+        drawn = np.array(bound.y)[np.searchsorted(bound.x, errors.x)]
+    else:
+        drawn = np.exp(np.interp(errors.x, bound.x, np.log(bound.y)))
+    assert (errors.y <= drawn).all()
+
+
+@pytest.mark.parametrize(
+    ("gain", "said"),
+    [(None, "cannot"), (1.4, "equally"), (1.9, "2 times smaller"), (0.01, "100 times larger")],
+)
+def test_the_verdict_on_a_trial(gain, said):
+    assert said in trial_verdict(gain)
+
+
+def test_presets_against_dimension():
+    curse, border, pod = runs = preset_runs("weights", "dimension")
+    cursed, bordering, ordered = (run.data("error-against-dimension") for run in runs)
+    assert cursed["error"][-1] > 1e10 and cursed["pinned_error"][-1] < 0.1
+    assert "1.10 times that at s = 25" in words(curse)
+    # Σ 1/j diverges only just, so e grows like a power of s, here near s^ζ(2).
+    assert number(border, "s = 200, # times") == pytest.approx(2 ** (np.pi**2 / 6), rel=0.03)
+    assert bordering["pinned_error"][-1] < 0.1
+    assert (
+        ordered["error"][-1] > 2 * ordered["pinned_error"][-1]
+        and pod.parameters["order_weights"] == "k!"
+    )
+
+
+def test_presets_by_coordinate():
+    pairs, large, first = preset_runs("weights", "projections")
+    assert "pairs make over 99%" in words(pairs) and "larger sets make over 99%" in words(large)
+    data = first.data("error-by-projection")
+    assert data["share"][0] > 10 * data["share"][-1]
+    assert data["pinned_share"][0] < 2 * data["pinned_share"][-1]
+
+
+def test_presets_of_the_points_needed():
+    runs = preset_runs("weights", "points")
+    smooth, decaying, stuck = (run.data("points-needed") for run in runs)
+    for data in smooth, decaying:
+        assert data["pinned_error"][-1] > 100 * data["error"][-1]
+    assert stuck["error"][-1] > 1 and stuck["pinned_error"][-1] > 1
+    for run in runs:
+        assert "For the worst function of norm 1" in words(run)
+        assert "Your own integrand may need far fewer points, or far more" in words(run)
+
+
+def test_presets_of_the_mismatch():
+    safe, risky, plane = preset_runs("weights", "mismatch")
+    loss = "your choice loses up to a factor #."
+    assert number(safe, loss) == number(safe, "safest row loses up to #;")
+    assert number(risky, loss) == round(risky.data("mismatch")["loss"].max()) > 100
+    assert "is of the vector for (α = 1, γⱼ = 1) used with (α = 3, γⱼ = j⁻⁶)" in words(risky)
+    assert plane.data("mismatch")["loss"].max() < 1.1 and "No guess" in words(plane)
+
+
+def test_presets_of_the_suggestion():
+    last, two, jump, option = preset_runs("weights", "suggest")
+    assert np.argmax(last.data("suggestion")["weight"]) == 11
+    assert sorted(np.argsort(two.data("suggestion")["weight"])[-2:] + 1) == [4, 17]
+    assert number(jump, "Suggested: α = # and") <= 1
+    assert "asian_option" in option.offers[0][2]

@@ -1,0 +1,90 @@
+"""The captions and presets of the worst-case page, against their figures."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.special import zeta
+
+import qmclib as q
+from tests.explorer.claims import number, preset_runs, words
+from tests.explorer.pages import run_page
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize(
+    ("query", "said", "unsaid"),
+    [
+        ("spaces=korobov&rules=plain&m=4", "CBC bound", "Dashed"),
+        ("spaces=sobolev&m=4", "In the long run", "CBC bound"),
+        ("m=4&float64=1", "off 0 of 9 times", "crosses"),
+        ("view=dual&alpha=8&lattice=13:1,5&weights=1", "first 2 bars tie", "first bar is"),
+        ("view=dual&dim=1", "here all of the bars", "tie"),
+        ("view=optimal&space=korobov&weights=1e-40&lattice=13:1,5", "cannot be told", "factor"),
+        ("view=points&lattice=1009:1,5", "Your points have", "lattice rule shown"),
+        ("view=points&points=0\n0.5&alpha=1", "in none of these spaces", "in Korobov."),
+        ("view=points&points=0.25\n0.75&alpha=1&lattice=2:0", "shown in Korobov, Cosine,", "none"),
+    ],
+)
+def test_claims_follow_the_setting(query, said, unsaid):
+    text = words(run_page(f"worst_case?{query}"))
+    assert said in text and unsaid not in text
+
+
+@pytest.mark.parametrize("alpha", [0.51, 8])
+def test_the_first_bar_in_one_dimension_is_one_over_zeta(alpha):
+    run, share = run_page(f"worst_case?view=dual&dim=1&alpha={alpha}"), 1 / zeta(2 * alpha)
+    assert f"first bar is {'over 99%' if share > 0.99 else f'{share:.0%}'} of" in words(run)
+
+
+def test_presets_of_the_curves():
+    fails, four, sobolev, tiny = preset_runs("worst_case", "curves")
+    assert number(fails, "and # of those are zero or negative") > 0
+    assert len(set(four.data("errors")["space"])) == 4
+    assert {("sobolev", "tent")} <= set(
+        zip(*map(sobolev.data("errors").get, ("space", "rule")), strict=True)
+    )
+    assert min(tiny.data("errors")["e"]) == pytest.approx(math.sqrt(2 * zeta(8)) / 2**80, abs=0)
+    assert "1.17 × 10⁻²⁴" in words(tiny)
+
+
+def test_presets_of_the_gap():
+    thirteen, ten, none = preset_runs("worst_case", "gap")
+    assert "0.257588 where Theorem 2 gives 0.475864" in words(thirteen)
+    assert number(ten, "Theorem 2 gives #.") > 10 * number(ten, "$e^2$ = # where")
+    assert "gives the same" in words(none)
+
+
+def test_presets_of_the_hardest_function():
+    good, bad, cosine = preset_runs("worst_case", "hardest")
+    assert min(number(run, "$e$ = #.") for run in (bad, cosine)) > 4 * number(good, "$e$ = #.")
+    assert "at 34 of 34 nodes" in words(good)
+    nodes = q.Lattice([1, 21], 34).points()
+    below = np.sum(q.Cosine(2, [1, 1]).kernel(nodes, nodes).mean(axis=1) > 1)
+    assert number(cosine, "at # of 34 nodes") == below < 17
+
+
+def test_presets_of_the_dual_vectors():
+    good, bad, one = preset_runs("worst_case", "dual")
+    assert number(good, "each at #%") < 15 and number(bad, "first bar is #%") > 80
+    assert "first bar is over 99%" in words(one)
+
+
+def test_presets_of_the_optimal_weights():
+    much, nothing, rough = preset_runs("worst_case", "optimal")
+    data = much.data("optimal-weights")
+    assert data["e_equal"][-1] > 1000 * data["e_optimal"][-1] and "shrinking" not in words(much)
+    assert "within 1% of the best" in words(nothing)
+    # In the Korobov space a lattice's best weights are equal, and sum to 1/(1 + e²).
+    squared = rough.data("optimal-weights")["e_equal"][-1] ** 2
+    assert number(rough, "a factor #.") == pytest.approx(math.sqrt(1 + squared), abs=0.005)
+    assert number(rough, "sum to #.") == pytest.approx(1 / (1 + squared), rel=0.005)
+    assert squared > 1 and "within 1% of the best" not in words(rough)
+
+
+def test_presets_of_own_points():
+    runs = preset_runs("worst_case", "points")
+    assert [run.data("scores")["nodes"][0] for run in runs] == [32, 25, 25]
+    x, y, weight = np.loadtxt(runs[2].parameters["points"].splitlines()[1:], delimiter=",").T
+    assert weight @ (x * y) ** 3 == pytest.approx(1 / 16)
