@@ -2,12 +2,10 @@
 
 import math
 import os
-import re
 from argparse import Namespace
 from pathlib import Path
 
 from qmclib import spaces
-from qmclib._numerics.integers import is_power_of_two
 from qmclib._support import checks
 from qmclib.cli.options import DEFAULT_LATTICE, UsageError
 from qmclib.data.catalog import DESCRIPTIONS, published
@@ -17,8 +15,6 @@ from qmclib.formulas.weights import listed_length, parse_pod_weights, parse_weig
 from qmclib.lattice import MAX_DIM, Lattice, projected
 from qmclib.rules import LATTICE_RULES, LatticeRule, Rule
 
-_SAYS_EMBEDDED = re.compile(r"embedded|extensible|sequence|up to 2\^", re.IGNORECASE)
-
 
 def named_lattice(source: str, n: int | None, dim: int | None = None) -> Lattice:
     """A published sequence or a file, at n points and in its first `dim` dimensions."""
@@ -26,20 +22,7 @@ def named_lattice(source: str, n: int | None, dim: int | None = None) -> Lattice
         return published(source, dim=dim, n=n)
     if not checked_path(source).exists():
         raise ValueError(f"{source!r} is neither a file nor one of {', '.join(DESCRIPTIONS)}.")
-    return _first(_lower_level(source, n) or read_lattice(source, n), dim)
-
-
-def _lower_level(path: str, n: int | None) -> Lattice | None:
-    """A smaller power of two does not contradict a file that says it holds a sequence."""
-    if n is None or not is_power_of_two(n) or not checked_path(path).is_file():
-        return None
-    try:
-        full = read_lattice(path)
-    except ValueError:
-        return None
-    if full.n % n or not _SAYS_EMBEDDED.search(full.origin):
-        return None
-    return Lattice(full.vector, n, origin=full.origin)
+    return _first(read_lattice(source, n), dim)
 
 
 def _first(lattice: Lattice, dim: int | None) -> Lattice:

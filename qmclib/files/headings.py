@@ -2,13 +2,30 @@
 
 import re
 
+from qmclib.files.axes import ranks
 from qmclib.files.components import check_index, in_column
+from qmclib.files.labels import LABEL, NUMBER
 from qmclib.files.text import Line
 
-VECTOR_WORDS = r"(?:generating[ _]|gen_)?vec(?:tor)?|components?|[zg](?:_?j)?"
+VECTOR_WORDS = r"(?:generat(?:ing|or)[ _-]?|gen_?)?vec(?:tor)?|components?|[zg](?:_?j)?"
 _COMPONENT = re.compile(VECTOR_WORDS, re.IGNORECASE)
 _INDEX = re.compile(r"[ijsd]|index|dim|dimension|coordinate", re.IGNORECASE)
 _NUMBERED = re.compile(r"[A-Za-z]+[_ ]?(\d{1,5})")
+
+
+def label_columns(names: list[str], columns: list[list[str]]) -> set[int]:
+    """The columns of free text, in a table that names its components."""
+    named = [bool(_COMPONENT.fullmatch(name) or _NUMBERED.fullmatch(name)) for name in names]
+    if not any(named[k] and NUMBER.fullmatch(cells[0]) for k, cells in enumerate(columns)):
+        return set()
+    is_indexed = any(map(_INDEX.fullmatch, names))  # or else the heading may be a title
+
+    def is_label(name: str, cells: list[str]) -> bool:
+        is_known = not name or name in ("n", "N") or _INDEX.fullmatch(name)
+        has_words = any(cell and not NUMBER.fullmatch(cell) for cell in cells)
+        return bool(LABEL.fullmatch(name)) or (is_indexed and has_words and not is_known)
+
+    return {k for k, name in enumerate(names) if not named[k] and is_label(name, columns[k])}
 
 
 def under_heading(heading: Line, rows: list[Line]) -> tuple[list[int], set[int]] | None:
@@ -19,12 +36,16 @@ def under_heading(heading: Line, rows: list[Line]) -> tuple[list[int], set[int]]
     if len(names) < 2 or not rows:
         return None
     numbers = [int(match[1]) for match in map(_NUMBERED.fullmatch, names) if match]
-    if len(rows) == 1 and len(numbers) > 1 and sorted(numbers) == list(range(1, len(numbers) + 1)):
+    counts = [list(range(first, first + len(numbers))) for first in (0, 1)]
+    if len(rows) == 1 and len(numbers) > 1 and sorted(numbers) in counts:
         _check_widths(heading, rows)
         named = zip(names, rows[0].cells, strict=True)
         cells = [cell for name, cell in named if _NUMBERED.fullmatch(name)]
         vector = in_column(rows * len(cells), cells)
         return [g for _, g in sorted(zip(numbers, vector, strict=True))], _n_values(names, rows)
+    if len(rows) == 1 and len(rows[0].cells) == len(names) and (order := ranks(names)):
+        vector = in_column(rows * len(names), rows[0].cells)
+        return [vector[place] for place in sorted(range(len(order)), key=order.__getitem__)], set()
     columns = [place for place, name in enumerate(names) if _COMPONENT.fullmatch(name)]
     indices = [place for place, name in enumerate(names) if _INDEX.fullmatch(name)]
     # "Best vector" and "Vector, 2006" are titles.

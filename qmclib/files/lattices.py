@@ -9,18 +9,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qmclib._numerics.integers import is_power_of_two
 from qmclib._support import checks
 from qmclib._support.checks import shown
 from qmclib._support.errors import Refusal, Remedy
 from qmclib.files import text
+from qmclib.files.headings import label_columns
+from qmclib.files.labels import without_labels
 from qmclib.files.layouts import Claim, Reading, read_layout
 from qmclib.files.npy import npy_array
+from qmclib.files.records import read_record
 from qmclib.lattice import MAX_DIM, MAX_N, Lattice
 
 MAX_LATTICE_BYTES = 2 * text.MEGABYTE
 _MAX_LINES = 3 * MAX_DIM
 _MAX_ORIGIN = 600
-_KUO_NAME = re.compile(r"lattice-\d+-(?:(\d{1,10})-)?(\d{1,10})\.(\d{1,6})(?:\.[a-z]+)?$", re.I)
+_KUO_NAME = re.compile(r"lattice-\d+-(?:(\d{1,10})-)?(\d{1,10})\.(\d{1,6})(?!\d)", re.I)
+_SEQUENCE = r"(?:embedded|extensible|sequence|up to 2\^)"
+_SAYS_SEQUENCE = re.compile(_SEQUENCE, re.I)
+_DENIES_SEQUENCE = re.compile(
+    rf"\b(?:no[nt]?|never|neither)[- _]?(?:an? )?(?:lattice )?{_SEQUENCE}"
+    rf"|{_SEQUENCE}\W{{1,4}}(?:no|false)\b",
+    re.I,
+)
 _LAYOUT_COMMENT = re.compile(r"lattice$|coordinates of (?:the )?generating vector", re.I)
 
 
@@ -33,7 +44,8 @@ def read_lattice(path: str | PathLike[str], n: int | None = None) -> Lattice:
         Up to 2 MB, in an LDData, LatNet Builder, Kuo, spreadsheet or .npy layout.
         docs/files-and-formulas.md lists them.
     n : int, optional
-        The number of points, if the file does not state it. If both do, they must agree.
+        The number of points, if the file does not state it. If both do, they must agree,
+        except that a file which says it holds an embedded sequence gives any smaller power of two.
 
     Returns
     -------
@@ -76,17 +88,25 @@ def parse_lattice(data: bytes | str, *, name: str = "", n: int | None = None) ->
         reading.n.append(Claim(int(kuo[2]), "the file name"))
         reading.dim.append(Claim(int(kuo[3]), "the file name"))
         origin += f", an embedded sequence from n = {kuo[1]}" if kuo[1] else ""
+    reading.remarks.append(origin)
     with text.naming(name):
         text.check_size(data, MAX_LATTICE_BYTES)
         array = npy_array(data)
         if array is None:
-            lines = text.lines(text.decoded(data), _MAX_LINES)
-            read_layout(lines, reading)
-            origin = _remarks(lines) or origin
+            origin = _read_text(text.decoded(data, _MAX_LINES), reading) or origin
         else:
             reading.vector = _components(array)
         _check_count(reading)
         return Lattice(reading.vector, _agreed_n(reading), origin=origin)
+
+
+def _read_text(content: str, reading: Reading) -> str:
+    """Fill in the reading, and return what the comments say."""
+    if read_record(content, reading):
+        return ""
+    lines = text.lines(without_labels(content, label_columns, MAX_LATTICE_BYTES)[0])
+    read_layout(lines, reading)
+    return _remarks(lines)
 
 
 def _components(array: NDArray[Any]) -> list[int]:
@@ -128,19 +148,28 @@ def _agreed_n(reading: Reading) -> int:
             Remedy.GIVE_N,
             "add a line such as n = 1024",
         )
-    first, *others = reading.n
     for claim in reading.n:
         if not 1 <= claim.value <= MAX_N:
             raise ValueError(f"{claim.place} says n = {shown(claim.value)}. Use 1 to 2^32.")
+    given = next((claim.value for claim in reading.n if not claim.place), None)
+    first, *others = [claim for claim in reading.n if claim.place] or reading.n
     for claim in others:
         if claim.value != first.value:
-            conflict = f"{claim.place} says n = {claim.value}, but"
-            if first.place:
-                raise ValueError(f"{conflict} {first.place} says {first.value}. Correct one.")
-            raise Refusal(
-                f"{conflict} n = {first.value} was given.", Remedy.LEAVE_OUT_N, "match it"
+            raise ValueError(
+                f"{claim.place} says n = {claim.value}, but {first.place} says {first.value}. "
+                "Correct one."
             )
-    return first.value
+    if given is None or given == first.value:
+        return first.value
+    words = "; ".join(reading.remarks)
+    is_sequence = _SAYS_SEQUENCE.search(words) and not _DENIES_SEQUENCE.search(words)
+    if is_sequence and is_power_of_two(given) and first.value % given == 0:
+        return given
+    raise Refusal(
+        f"{first.place} says n = {first.value}, but n = {given} was given.",
+        Remedy.LEAVE_OUT_N,
+        "use a power of two that divides it" if is_sequence else "match it",
+    )
 
 
 def _remarks(lines: list[text.Line]) -> str:

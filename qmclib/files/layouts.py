@@ -10,16 +10,17 @@ from qmclib.files.headings import VECTOR_WORDS, under_heading
 from qmclib.files.text import Line, refuse_empty_cells
 
 _OTHER_POINT_SETS = re.compile(
-    r"^(?:dnet|sobol|soboljk|plattice|lmscramble|dshift|polynomial|explicit)$|^polynomial lattice"
+    r"^(?:sobol|polynomial|explicit)$|^polynomial lattice"
+    r"|^(?:dnet|soboljk|plattice|lmscramble|nuscramble|dshift|shiftmod1)\b"
     r"|^digital net|generating matri|parameters for (?:an? )?(?:sobol|digital|polynomial)"
     r"|-t net\b|-c polynomial\b",
     re.IGNORECASE,
 )
-_N_WORDS = r"modulus|(?:number of )?points|n"
-_DIM_WORDS = r"dimensions?|dim|s|d"
+N_WORDS = r"modulus|(?:number of )?points|n"
+DIM_WORDS = r"dimensions?|dim|s|d"
 _VALUE = r"\d+ ?(?:\^|\*\*) ?\d+|\d(?:[\w.+]|[,' \xa0](?=\d{3}\b))*(?<!\.)"
-_NAME = rf"(?<![\w.])(?:(?P<n>{_N_WORDS})|{_DIM_WORDS})"
-_ASSIGNMENT = re.compile(rf"{_NAME}\"? ?[=:] ?\"?(?P<value>{_VALUE})", re.IGNORECASE)
+_NAME = rf"(?<![\w.])(?:(?P<n>{N_WORDS})|{DIM_WORDS})"
+_ASSIGNMENT = re.compile(rf"{_NAME}[\"']? ?[=:] ?\"?(?P<value>{_VALUE})", re.IGNORECASE)
 _WHOLE_LINE = (
     re.compile(rf"\"?{_NAME}\"? ?[=:,; ] ?\"?(?P<value>{_VALUE})\"?", re.IGNORECASE),
     re.compile(r"(?P<value>\d+) (?:(?P<n>points)|dimensions?)", re.IGNORECASE),
@@ -32,6 +33,14 @@ _VECTOR_LABEL = re.compile(
     re.IGNORECASE,
 )
 _LIST = re.compile(r"[\[({](?=\s*+(?:[-+\"']?\d|np\.u?int))((?:[^\[\](){}]|\(\d+\))*+)[\])}]")
+_NAMES_VECTOR = re.compile(rf"\b(?:{VECTOR_WORDS})[\"']? ?[=:] ?(?:[\w.]*array\()?$", re.IGNORECASE)
+_NAMES_OTHER = re.compile(r"(?:weight|gamma|shift)s?[\"']? ?[=:] ?$", re.IGNORECASE)
+# alpha = 2 or 'weights': [1, 0.5], beside a list that is named as the vector
+_OTHER_FIELD = re.compile(
+    rf"(?<![\w.])(?!(?:{VECTOR_WORDS}|{N_WORDS}|{DIM_WORDS})\b)[^\W\d]\w*+[\"']? ?[=:] ?"
+    r"(?:\[[^\[\]\n]*+\]|\([^()\n]*+\)|'[^'\n]*+'|\"[^\"\n]*+\"|[-+]?\.?\d[\w.+-]*+)",
+    re.IGNORECASE,
+)
 _DIM_LABEL = re.compile(r"dim|^[sd]\b", re.IGNORECASE)
 _N_LABEL = re.compile(r"modulus|points|^n\b", re.IGNORECASE)
 _LDDATA_MARK = re.compile(r"lattice$|parameters for a lattice rule", re.IGNORECASE)
@@ -52,6 +61,7 @@ class Reading:
     vector: list[int] = field(default_factory=list)
     n: list[Claim] = field(default_factory=list)
     dim: list[Claim] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # words that may say it is a sequence
 
 
 def read_layout(lines: list[Line], reading: Reading) -> None:
@@ -60,7 +70,8 @@ def read_layout(lines: list[Line], reading: Reading) -> None:
         meaningful = [line for line in lines if line.content]
     else:
         meaningful = lines
-    _refuse_other_point_sets(meaningful)
+    refuse_other_point_sets(meaningful)
+    reading.remarks += [line.comment for line in lines if line.comment]
     rows = [line for line in meaningful if not _states_one_value(line, reading) and line.content]
     if rows and rows[0].content.lower() == "ordinary":
         reading.vector = _latnet_machine(rows[1:], reading)
@@ -76,8 +87,8 @@ def read_layout(lines: list[Line], reading: Reading) -> None:
         reading.n += [Claim(n, f"the column n under line {heading.number}") for n in sorted(values)]
         return
     is_marked = any(_LDDATA_MARK.match(line.comment) for line in lines if not line.content)
-    rows = _without_header(rows, reading, is_marked)
-    reading.vector = in_table(rows, is_indexed=any(claim.value == 1 for claim in reading.dim))
+    rows = _without_header(rows, reading, is_marked or _begins_as_lddata(lines, rows))
+    reading.vector = in_table(rows, is_indexed=any(stated.value == 1 for stated in reading.dim))
     if rows and not reading.dim:
         begins_with_one = reading.vector[:1] == [1]
         refuse_empty_cells(lines, rows[0].number - (not begins_with_one), rows[-1].number)
@@ -87,16 +98,26 @@ def read_layout(lines: list[Line], reading: Reading) -> None:
             _refuse_lost_first_component(heading, rows[0])
 
 
-def _refuse_other_point_sets(lines: list[Line]) -> None:
+def _begins_as_lddata(lines: list[Line], rows: list[Line]) -> bool:
+    """Its first line only has to start with "# lattice", as a remark above a bare vector may."""
+    remarks = takewhile(lambda line: not rows or line.number < rows[0].number, lines)
+    if not any(line.comment.lower().startswith("lattice") for line in remarks):
+        return False
+    is_column = len(rows) > 2 and all(len(row.cells) == 1 for row in rows[:2])
+    return is_column and (len(rows) == 3 or in_sequence(rows[:1]) != [1])
+
+
+def refuse_other_point_sets(lines: list[Line]) -> None:
     for line in lines:
-        if _OTHER_POINT_SETS.search(line.content) or _OTHER_POINT_SETS.search(line.comment):
+        is_sobol = line.number == 1 and re.match(r"sobol\b", line.comment, re.IGNORECASE)
+        if is_sobol or any(map(_OTHER_POINT_SETS.search, (line.content, line.comment))):
             raise line.error(
                 "this file holds a digital net (such as Sobol' points or a polynomial lattice), "
                 "not a lattice. Give a generating vector, or load the points from CSV."
             )
 
 
-def _claim(cell: str, line: Line) -> Claim:
+def claim(cell: str, line: Line) -> Claim:
     return Claim(whole_number(cell, line), f"line {line.number}")
 
 
@@ -105,24 +126,27 @@ def _states_one_value(line: Line, reading: Reading) -> bool:
     words = " ".join((line.content or line.comment).split())
     for pattern in _WHOLE_LINE:
         if match := pattern.fullmatch(words):
-            (reading.n if match["n"] else reading.dim).append(_claim(match["value"], line))
+            (reading.n if match["n"] else reading.dim).append(claim(match["value"], line))
             return True
     return False
 
 
 def _read_title(line: Line, reading: Reading) -> None:
     words = " ".join(line.content.split())
+    reading.remarks.append(words)
     for match in _ASSIGNMENT.finditer(words):
         if not _RANGE.match(words, match.end()):
-            (reading.n if match["n"] else reading.dim).append(_claim(match["value"], line))
+            (reading.n if match["n"] else reading.dim).append(claim(match["value"], line))
 
 
 def _latnet_machine(rows: list[Line], reading: Reading) -> list[int]:
     """n, the dimension, the base and the top level; the components; the merit and the time."""
     if len(rows) < 5:
         raise ValueError("this LatNet Builder file ends before its vector. Copy all of it.")
-    reading.n.append(_claim(rows[0].content, rows[0]))
-    reading.dim.append(_claim(rows[1].content, rows[1]))
+    reading.n.append(claim(rows[0].content, rows[0]))
+    reading.dim.append(claim(rows[1].content, rows[1]))
+    if rows[2].content == "2" and rows[3].content != "0":
+        reading.remarks.append("embedded")
     body = takewhile(lambda row: row.comment.lower() not in ("merit", "time"), rows[4:])
     return in_table(list(body))
 
@@ -130,6 +154,9 @@ def _latnet_machine(rows: list[Line], reading: Reading) -> list[int]:
 def _bracketed(rows: list[Line], reading: Reading) -> list[int] | None:
     """A list as code or LatNet Builder prints it, which may run over many lines."""
     text = "\n".join(row.content for row in rows)
+    if any(_NAMES_VECTOR.search(_before(match)) for match in _LIST.finditer(text)):
+        rows = [row._replace(content=_OTHER_FIELD.sub("…", row.content)) for row in rows]
+        text = "\n".join(row.content for row in rows)
     lists = list(_LIST.finditer(text))
     if not lists:
         return None
@@ -142,6 +169,8 @@ def _bracketed(rows: list[Line], reading: Reading) -> list[int] | None:
     numeric = next((row for row in others if not row.is_words), None)
     if numeric and first == last and rows[first].is_words and _is_title(before, longest[1]):
         return None
+    if _NAMES_OTHER.search(_before(longest)):
+        raise rows[first].error("this list is not named as a generating vector. Name one vector.")
     rival = next((m for m in lists if m is not longest and not m[1].strip().isdigit()), None)
     rival_row = rows[text.count("\n", 0, rival.start())] if rival else None
     if stray := numeric or rival_row or (rows[first] if len(lists) > 3 else None):
@@ -155,6 +184,10 @@ def _bracketed(rows: list[Line], reading: Reading) -> list[int] | None:
         _read_title(row, reading)
     parts = zip(rows[first : last + 1], longest[1].split("\n"), strict=True)
     return in_sequence([row._replace(content=part.strip(" \t,;")) for row, part in parts])
+
+
+def _before(match: re.Match[str]) -> str:
+    return " ".join(match.string[max(0, match.start() - 60) : match.start()].split())
 
 
 def _is_title(before: str, inside: str) -> bool:
@@ -186,13 +219,13 @@ def _without_header(rows: list[Line], reading: Reading, is_marked: bool) -> list
     first, second = rows[:2]
     is_dim = [bool(_DIM_LABEL.search(row.comment)) for row in (first, second)]
     if _N_LABEL.search(first.comment) and not is_dim[0]:
-        reading.n.append(_claim(first.cells[0], first))
+        reading.n.append(claim(first.cells[0], first))
         if is_dim[1]:
-            reading.dim.append(_claim(second.content, second))
+            reading.dim.append(claim(second.content, second))
         return rows[1 + is_dim[1] :]
     if is_marked or is_dim == [True, False] or _looks_like_header(rows, reading):
-        reading.dim.append(_claim(first.cells[0], first))
-        reading.n.append(_claim(second.content.strip('"'), second))
+        reading.dim.append(claim(first.cells[0], first))
+        reading.n.append(claim(second.content.strip('"'), second))
         return rows[2:]
     return rows
 
@@ -205,11 +238,15 @@ def _looks_like_header(rows: list[Line], reading: Reading) -> bool:
     if len(rows) < 3 or any(len(row.cells) != 1 for row in rows):
         return False
     dim, n, *vector = in_sequence(rows)
-    if any(claim.value == n for claim in reading.n):
+    if _is_stated(n, reading):
         return True
+    if dim == len(vector) and any(
+        n > 0 == n % stated.value for stated in reading.n if stated.value
+    ):
+        return True  # As a component it would be 0.
     if dim <= 1 or n <= max(vector):
         return False
-    return vector[0] == 1 or (dim == len(vector) and not reading.n)
+    return vector[0] == 1 or dim == len(vector)
 
 
 def _refuse_stray_header(rows: list[Line], reading: Reading) -> None:
@@ -219,13 +256,26 @@ def _refuse_stray_header(rows: list[Line], reading: Reading) -> None:
         raise rows[0].error(
             "is this 0 a column heading or a component? Remove it, or give the vector as one row."
         )
-    for claim in reading.n:
-        if claim.value > 1 and claim.value in vector[:2] + vector[-1:]:
-            row = rows[0] if claim.value in vector[:2] else rows[-1]
-            raise row.error(
-                f"n = {claim.value} stands among the components. Remove it, or write it on a line "
-                f"of its own as n = {claim.value}."
+    if len(rows) == len(vector) > 2 and vector[0] != 1:
+        is_n = vector[0] > max(vector[1:])
+        if (vector[1] == 1 and vector[0] == len(vector) - 1) or (
+            is_n and vector[1] in (1, len(vector) - 2) and not _is_stated(vector[0], reading)
+        ):
+            raise rows[0].error(
+                f"is {vector[0]} {'n' if is_n else 'the dimension'} or a component? Label it, as "
+                f"{'n' if is_n else 'dim'} = {vector[0]}, or give the vector as one row."
             )
+    for stated in reading.n:
+        if stated.value > 1 and stated.value in vector[:2] + vector[-1:]:
+            row = rows[0] if stated.value in vector[:2] else rows[-1]
+            raise row.error(
+                f"n = {stated.value} stands among the components. Remove it, or write it on a line "
+                f"of its own as n = {stated.value}."
+            )
+
+
+def _is_stated(n: int, reading: Reading) -> bool:
+    return any(stated.value == n for stated in reading.n)
 
 
 def _refuse_hidden_cells(rows: list[Line], lines: list[Line]) -> None:

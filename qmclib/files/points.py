@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from os import PathLike
 
 import numpy as np
 
 from qmclib._support.checks import Floats, shown
-from qmclib.files import text
+from qmclib.files import axes, text
+from qmclib.files.labels import LABEL, NUMBER, without_labels
 from qmclib.files.npy import npy_array
 from qmclib.files.text import Line
 from qmclib.lattice import MAX_DIM
@@ -20,7 +22,9 @@ MAX_NUMBERS = 2**21
 _MAX_LINES = 2**19
 _WEIGHT = re.compile(r"(?:\w+[ _])?(?:weights?|wt|wgt)(?:[ _(].*)?|w_?[ik]", re.IGNORECASE)
 _ENDS_AS_COORDINATE = re.compile(r"(?:[^\d=]*[^\w=])?[01][.,]\d+|[01]")
-_WORDS = re.compile(r"\D+")
+_COORDINATE = re.compile(r"[xyz]|[xu]\d+")
+# A number between 0 and 1 that is damaged or has a unit, or what is left of a broken cell
+_LIKE_COORDINATE = re.compile(r"(?<![\w.])[01]?[.,]\d|\d ?[/%]|^#[A-Z]|^-?(?i:nan|inf)$")
 _INDEX = re.compile(r"|[#ikn]|id|idx|index|row|no\.?|point|node|unnamed: 0", re.IGNORECASE)
 
 
@@ -31,7 +35,8 @@ def read_points(path: str | PathLike[str]) -> CustomRule:
     ----------
     path : str or path-like
         Up to 32 MB of CSV or a .npy array, one point a row. A column headed "weight" gives the
-        weights, which are otherwise equal.
+        weights, which are otherwise equal. Headings such as x2, x1 or y, x give the order of the
+        coordinates, and columns of labels are ignored.
 
     Returns
     -------
@@ -67,9 +72,9 @@ def parse_points(data: bytes | str, *, name: str = "") -> CustomRule:
         array = npy_array(data)
         if array is not None:
             return CustomRule(array[:, None] if array.ndim == 1 else array)
-        titles, rows = _split(text.lines(text.decoded(data), _MAX_LINES))
-        notes = _note_columns(rows) if titles else set()
-        table = _table(rows, notes)
+        content, notes = without_labels(text.decoded(data, _MAX_LINES), _label_columns, MAX_NUMBERS)
+        titles, rows = _split(text.lines(content))
+        table = _table(rows)
         names = _names(titles, table)
         weight = _weight_column(names, table, rows[0])
         others = notes | {weight}
@@ -104,19 +109,26 @@ def _split(lines: list[Line]) -> tuple[list[Line], list[Line]]:
     return lines[:start], rows
 
 
-def _note_columns(rows: list[Line]) -> set[int]:
-    """The columns that hold words in every row."""
+def _label_columns(names: list[str], columns: list[list[str]]) -> set[int]:
+    """The columns headed as labels, and those whose cells cannot be damaged coordinates."""
+    is_coordinate = [bool(_COORDINATE.fullmatch(axes.plain(name))) for name in names]
 
-    def is_note(row: Line, column: int) -> bool:
-        cell = "".join(row.cells[column : column + 1])
-        return bool(_WORDS.fullmatch(cell)) and Line(0, cell, "").is_words
+    def is_label(name: str, cells: list[str]) -> bool:
+        if LABEL.fullmatch(name):
+            return True
+        words = [cell for cell in cells if cell and not NUMBER.fullmatch(cell)]
+        if not words or _WEIGHT.fullmatch(name) or name in ("w", "W"):
+            return False
+        if name and sum(is_coordinate) > 1 and len(words) == sum(map(bool, cells)):
+            return len(name) > 1 or not any(map(_LIKE_COORDINATE.search, cells))
+        return not any(cell in ("0", "1") or _LIKE_COORDINATE.search(cell) for cell in cells)
 
-    candidates = [column for column, cell in enumerate(rows[0].cells) if _WORDS.fullmatch(cell)]
-    return {column for column in candidates[:5] if all(is_note(row, column) for row in rows)}
+    return {
+        k for k, name in enumerate(names) if not is_coordinate[k] and is_label(name, columns[k])
+    }
 
 
-def _table(rows: list[Line], notes: set[int]) -> Floats:
-    """The numbers, with zeros for notes."""
+def _table(rows: list[Line]) -> Floats:
     width = len(rows[0].cells)
     if width * len(rows) > MAX_NUMBERS:
         raise ValueError(
@@ -125,7 +137,7 @@ def _table(rows: list[Line], notes: set[int]) -> Floats:
     table = np.empty((len(rows), width))
     for place, row in enumerate(rows):
         cells = row.cells
-        values = [0.0 if k in notes else _real(c, row) for k, c in enumerate(cells[: width + 1])]
+        values = [_real(cell, row) for cell in cells[: width + 1]]
         if len(cells) != width:
             raise row.error(
                 f"the row length is {len(cells)}, but on line {rows[0].number} it is {width}. "
@@ -154,9 +166,8 @@ def _names(titles: list[Line], table: Floats) -> list[str] | None:
         names = text.cells(title.content or title.comment)
         if len(names) == width - 1 and _is_running_index(table[:, 0]):
             names = ["", *names]
-        is_heading = bool(title.content) or all(
-            _WEIGHT.fullmatch(name) or len(name) <= 3 for name in names
-        )
+        long = [name for name in names if len(name) > 3 and not _is_aside(name)]
+        is_heading = bool(title.content or not long or (len(long) > 1 and axes.ranks(long)))
         has_weights = is_heading and any(map(_WEIGHT.fullmatch, names))
         if has_weights and len(names) == width:
             return names
@@ -169,6 +180,10 @@ def _names(titles: list[Line], table: Floats) -> list[str] | None:
         if found is None and is_heading and len(names) == width:
             found = names
     return found
+
+
+def _is_aside(name: str) -> bool:
+    return any(pattern.fullmatch(name) for pattern in (_WEIGHT, LABEL, _INDEX))
 
 
 def _is_running_index(column: Floats) -> bool:
@@ -199,20 +214,29 @@ def _weight_column(names: list[str] | None, table: Floats, first: Line) -> int |
 
 
 def _coordinate_columns(names: list[str], table: Floats, columns: list[int]) -> list[int]:
-    """The columns without an index, and in the order of their names if these are x1, x2, ..."""
+    """The columns without an index, and in the order that their names imply, as y, x do."""
     indices = [k for k in columns if _INDEX.fullmatch(names[k]) and _is_running_index(table[:, k])]
     if indices and len(columns) > 1:
         columns = [column for column in columns if column != indices[0]]
-    by_name = {names[column].lower(): column for column in columns}
-    standard = [f"x{j}" for j in range(1, len(columns) + 1)]
-    if set(by_name) == set(standard):
-        return [by_name[name] for name in standard]
-    stray = next((name for name in by_name if not re.fullmatch(r"[a-z]\d+", name)), None)
-    if "x1" in by_name and stray is not None:
-        raise ValueError(
-            f"column {shown(stray)} is neither a coordinate, like x1, nor headed weight. "
-            "Rename it or remove it."
-        )
+    plain = [axes.plain(names[column]) for column in columns]
+    order = axes.ranks([names[column] for column in columns])
+    known = [name for name in plain if _COORDINATE.fullmatch(name)]
+    if len(set(known)) < len(known):
+        twice = Counter(known).most_common(1)[0][0]
+        raise ValueError(f"two columns are headed {twice}. Rename one or remove it.")
+    if order is not None:
+        return [column for _, column in sorted(zip(order, columns, strict=True))]
+    is_numbered = "x1" in plain
+    if is_numbered or {"x", "y"} <= set(plain):
+        further = r"[a-z]\d+" if is_numbered else r"[^f]"  # as in x, y, t; f would be a value
+        for name, column in zip(plain, columns, strict=True):
+            if not re.fullmatch(further, name):
+                raise ValueError(
+                    f"column {shown(names[column])} is neither a coordinate, like x1, nor headed "
+                    "weight. Rename it or remove it."
+                )
+    if (order := axes.ranks(known)) and order != sorted(order):
+        raise ValueError("the order of the coordinates is unclear. Head them x1, x2, and so on.")
     return columns
 
 

@@ -113,7 +113,7 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def decoded(data: bytes | str) -> str:
+def decoded(data: bytes | str, max_lines: int) -> str:
     """The text, with every line ending as a newline."""
     text = data if isinstance(data, str) else _decode(data)
     text = text.rstrip("\0")
@@ -122,6 +122,8 @@ def decoded(data: bytes | str) -> str:
     if not text.isascii():
         text = text.translate(_LOOKALIKES)
     text = re.sub("\r{0,2}\n|[\r\x85\u2028\u2029]", "\n", text)
+    if text.count("\n") > max_lines:
+        raise ValueError(f"it has more than the limit of {max_lines:,} lines. Use a part of it.")
     return _DECORATION.sub("", text)
 
 
@@ -140,10 +142,8 @@ def _decode(data: bytes) -> str:
         return data.decode(encoding or "cp1252", errors="replace")
 
 
-def lines(text: str, limit: int) -> list[Line]:
+def lines(text: str) -> list[Line]:
     """The lines that hold content or a comment."""
-    if text.count("\n") > limit:
-        raise ValueError(f"it has more than the limit of {limit:,} lines. Use a part of it.")
     found = []
     for number, raw in enumerate(text.split("\n"), 1):
         if len(raw) > _MAX_LINE_LENGTH:
@@ -167,9 +167,15 @@ def refuse_empty_cells(found: list[Line], first: int, last: int) -> None:
             raise line.error("this cell is empty. Fill it or remove it.")
 
 
+def separator_of(row: str) -> str | None:
+    """A semicolon or a tab outranks a comma, which may then be decimal. Quoted marks are text."""
+    unquoted = re.sub('"[^"]*"', "", row) if '"' in row else row
+    return next((mark for mark in ";\t|," if mark in unquoted), None)
+
+
 def cells(content: str) -> list[str]:
-    """The cells of a row. A semicolon or a tab outranks a comma, which may then be decimal."""
-    separator = next((mark for mark in ";\t|," if mark in content), None)
+    """The cells of a row, without the empty ones at its ends."""
+    separator = separator_of(content)
     if '"' in content and len(content) < csv.field_size_limit():
         parts = next(csv.reader([content], delimiter=separator or " ", skipinitialspace=True))
     elif separator is None:

@@ -9,6 +9,14 @@ from qmclib.formulas.tokens import Token
 
 MAX_NESTING = 30
 BRACKETS = {"(": ")", "[": "]", "{": "}"}
+# Brackets that are functions: what closes each, and its name.
+FENCES = {
+    "|": ("|", "abs"),
+    r"\left|": (r"\right|", "abs"),
+    "⌊": ("⌋", "floor"),
+    "⌈": ("⌉", "ceil"),
+}
+_CLOSING = (*BRACKETS.values(), r"\right|", "⌋", "⌉")
 TOO_DEEP = f"The formula is nested too deeply; the limit is {MAX_NESTING} levels. Simplify it."
 
 
@@ -23,7 +31,7 @@ class Cursor:
 
     def peek(self, ahead: int = 0) -> Token:
         """The next token, or with ``ahead=-1`` the last one taken."""
-        return self._tokens[min(self._position + ahead, len(self._tokens) - 1)]
+        return self._tokens[max(-1, min(self._position + ahead, len(self._tokens) - 1))]
 
     def at(self, *symbols: str, ahead: int = 0) -> bool:
         token = self.peek(ahead)
@@ -40,6 +48,34 @@ class Cursor:
     def touching(self, ahead: int = 0) -> bool:
         """Whether a token follows the one before it without a space."""
         return self.peek(ahead).start <= self.peek(ahead - 1).stop
+
+    def source(self, first: Token, last: Token | None = None) -> str:
+        """The tokens as they were typed."""
+        return self.text[first.start : (last or first).stop]
+
+    def ends_operand(self, ahead: int = -1) -> bool:
+        is_word = self.peek(ahead).kind in ("number", "name", "coordinate")
+        return is_word or self.at(*_CLOSING, "!", ahead=ahead)
+
+    def bracket_length(self, ahead: int = 0) -> int:
+        """How far from here the bracket that opens `ahead` closes, or the text ends."""
+        depth = 0
+        while self.peek(ahead).kind != "end":
+            depth += self.at(*BRACKETS, ahead=ahead) - self.at(*BRACKETS.values(), ahead=ahead)
+            if depth <= 0:
+                break
+            ahead += 1
+        return ahead
+
+    def next_bar_may_close(self) -> bool:
+        """Whether the next bar inside the same brackets follows an operand."""
+        depth = ahead = 0
+        while depth >= 0 and self.peek(ahead).kind != "end":
+            if depth == 0 and self.at("|", ahead=ahead):
+                return ahead > 0 and self.ends_operand(ahead - 1)
+            depth += self.at(*BRACKETS, ahead=ahead) - self.at(*BRACKETS.values(), ahead=ahead)
+            ahead += 1
+        return False
 
     def fail(self, reason: str, first: Token, last: Token | None = None) -> NoReturn:
         raise FormulaError(reason, self.text, first.start, (last or first).stop)
@@ -64,7 +100,7 @@ class Cursor:
         token = self.peek()
         if opening is None and token.kind == "end":
             return
-        partner = BRACKETS.get(opening.value, "|") if opening else ""
+        partner = (BRACKETS.get(opening.value) or FENCES[opening.value][0]) if opening else ""
         if self.accept(partner):
             return
         if self.at_decimal_comma():
@@ -72,6 +108,8 @@ class Cursor:
             self.fail(f"A comma is not a decimal point here. Write {whole}.{decimals}.", token)
         if self.at(","):
             self.fail("A comma only separates the arguments of min, max and pow.", token)
+        if self.at("_j"):
+            self.fail("Only x, a sum, a product, min and max take the subscript j.", token)
         if opening is None:
             self.fail(f"This {token.value!r} closes nothing. Remove it or open it.", token)
         if token.kind == "end":

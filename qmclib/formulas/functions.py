@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from qmclib.formulas import tree
 from qmclib.formulas.tree import Call, Negation, Node, Number, Quotient, Sum
 
 _FACTORIALS = np.array([float(math.factorial(k)) for k in range(171)])
@@ -65,6 +66,28 @@ def _reciprocal(name: str) -> Callable[[Node], Node]:
 
 def _logarithm(base: int) -> Callable[[Node], Node]:
     return lambda u: Quotient(Call("log", (u,)), Call("log", (Number(Fraction(base)),)))
+
+
+def logarithm(argument: Node, base: Node) -> Node:
+    if base in (Number(Fraction(2)), Number(Fraction(10))):
+        return Call("log2" if base == Number(Fraction(2)) else "log10", (argument,))
+    return Quotient(Call("log", (argument,)), Call("log", (base,)))
+
+
+def root(radicand: Node, degree: Node) -> Node:
+    """The real root, which for an odd degree has the sign of the radicand."""
+    exponent = Quotient(_ONE, degree)
+    if isinstance(degree, Number) and degree.value % 2 == 1 and not _is_unsigned(radicand):
+        size = tree.Power(Call("abs", (radicand,)), exponent)
+        return tree.Product((Call("sign", (radicand,)), size))
+    return tree.Power(radicand, exponent)
+
+
+def _is_unsigned(node: Node) -> bool:
+    """Whether nothing in the node can make it negative on the cube."""
+    if isinstance(node, Call):
+        return node.name in ("abs", "exp", "sqrt", "cosh")
+    return not isinstance(node, Negation) and all(map(_is_unsigned, tree.children(node)))
 
 
 # Each has its own floating-point routine, and a definition by the basic functions.

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from qmclib._support import checks
 from qmclib.formulas import evaluation
 from qmclib.formulas.expansion import expand
+from qmclib.formulas.hazards import Hazards
 from qmclib.formulas.latex import latex
 from qmclib.formulas.parser import parse
 from qmclib.formulas.tree import Node
@@ -21,8 +22,9 @@ from qmclib.lattice import MAX_DIM
 class Formula:
     """A function read from text, as `formula` returns it. Call it on points (m, dim).
 
-    It is immutable, hashable and picklable. Where it has no finite value it gives NaN or infinity,
-    without a warning.
+    It is immutable, hashable and picklable. At a removable singularity, such as that of sin(x)/x
+    at 0, it gives the limit. Where it has neither a finite value nor a finite limit it gives NaN or
+    infinity, without a warning.
 
     Parameters
     ----------
@@ -52,14 +54,18 @@ class Formula:
         object.__setattr__(self, "_parsed", parse(self.text, self.dim))
 
     def __call__(self, points: ArrayLike) -> np.ndarray:
-        """The values; NaN or infinity, without a warning, where there is no finite one."""
+        """The values; NaN or infinity, without a warning, where there is no finite limit."""
         array = np.asarray(points, dtype=np.float64)
         if array.ndim != 2 or array.shape[1] != self.dim:
             raise ValueError(
                 f"points has shape {array.shape}, but the formula takes (m, {self.dim}): "
                 "give one row for each point."
             )
-        return evaluation.at_points(self._parsed, array)
+        return evaluation.at_points(self._parsed, array, self._hazards)
+
+    @cached_property
+    def _hazards(self) -> Hazards:
+        return Hazards(self._parsed)
 
     def __reduce__(self) -> tuple[type[Formula], tuple[str, int]]:
         return Formula, (self.text, self.dim)

@@ -64,7 +64,11 @@ def latex(node: Node, dim: int) -> str:
             return command + _bracket(", ".join(map(show, arguments)))
         case tree.Reduction(name, body):
             limits = f"_{{j=1}}^{{{dim}}}" if name in ("sum", "prod") else "_{j}"
-            return f"{_COMMANDS[name]}{limits} {show(body, tree.Sum, tree.Negation)}"
+            # A last factor without j could seem to stand outside.
+            is_term = isinstance(body, tree.Product | tree.Quotient)
+            is_loose = is_term and not tree.is_indexed(tree.children(body)[-1])
+            shown = _bracket(show(body)) if is_loose else show(body, tree.Sum, tree.Negation)
+            return f"{_COMMANDS[name]}{limits} {shown}"
     raise TypeError(f"{node!r} is not a node of a formula")
 
 

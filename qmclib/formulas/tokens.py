@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from qmclib.formulas.errors import FormulaError
+from qmclib.formulas.false_friends import BRACES, refuse_false_friends
 from qmclib.formulas.functions import SPELLINGS
 
 MAX_LENGTH = 2000
@@ -28,21 +29,34 @@ _LOOKALIKES = (
     dict.fromkeys("−–—‐‑", "-")
     | dict.fromkeys("×·⋅∙•∗", "*")
     | dict.fromkeys("÷∕⁄", "/")
-    | dict.fromkeys("Σ∑", " sum ")
-    | dict.fromkeys("Π∏", " prod ")
-    | {"π": "pi", "Γ": " gamma ", "∣": "|", "$": " "}
+    | dict.fromkeys("Σ∑", r"\sum")
+    | dict.fromkeys("Π∏", r"\prod")
+    | {"π": "pi", "Γ": " gamma ", "∣": "|", "$": " ", "∛": r"\sqrt[3]", "∜": r"\sqrt[4]"}
+    | {"\u2062": " ", "\u2063": ", "}  # the invisible times and comma of MathML
 )
-_SYMBOLS = {"**": "^", ".^": "^", ".*": "*", "./": "/", r"\cdot": "*", r"\times": "*"}
+_SYMBOLS = (
+    {"**": "^", ".^": "^", ".*": "*", "./": "/", r"\cdot": "*", r"\times": "*", r"\div": "/"}
+    | {r"\dfrac": r"\frac", r"\tfrac": r"\frac", r"\sum": "Σ", r"\prod": "Π"}
+    | {r"\lfloor": "⌊", r"\rfloor": "⌋", r"\lceil": "⌈", r"\rceil": "⌉"}
+    | {r"\lvert": r"\left|", r"\rvert": r"\right|"}
+)
+_SCRIPTS = {"<super>": "^{", "<sub>": "_{"}
 
 _FUNCTION = "|".join(sorted(SPELLINGS, key=len, reverse=True))
 _MODULE = r"(?:(?:numpy|np|math|scipy\.special|sympy|sp)\.|\\)?"
-_HEAD = re.compile(r"\s*(?:[fghy]\s*(?:\([\w\s,.]*\))?\s*:?=(?!=)|lambda\s+x\s*:)")
+_HEAD = re.compile(
+    r"\s*(?:[fghy]\s*(?:(?:\\left)?\((?P<arguments>[\w\s,.{}\\]*?)(?:\\right)?\))?\s*:?=(?!=)"
+    r"|lambda\s+x\s*:|@\(x\))"
+)
 _TOKEN = re.compile(
-    rf"""(?P<skip>\s+|\\left(?![a-z])|\\right(?![a-z])|\\[,;!\ ])
+    rf"""(?P<symbol>\*\*|\.[*/^]|\\(?:left|right)\s*\||\\cdot(?!s(?!in|qrt))|\\times|\\div
+        |\\[dt]?frac|\\[lr](?:floor|ceil|vert)|\\sum|\\prod(?!uct)|[-+*/^()\[\]{{}},|!√⌊⌋⌈⌉]
+        |_\{{\s*j\s*=\s*1\s*\}}|_\{{j\}}|_j|(?<=log)_)
+    |(?P<skip>\s+|\\(?:left|right|bigg?[lr]?|displaystyle)(?![a-z])|\\[,;:!\ ])
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)
-    |(?P<symbol>\*\*|\.[*/^]|\\cdot|\\times|\\frac|[-+*/^()\[\]{{}},|!√])
+    |\\(?:operatorname|mathrm|text)\s*\{{(?:(?P<upright>{_FUNCTION})|(?P<euler>e))\}}
     |{_MODULE}(?P<function>{_FUNCTION})(?!e(?!xp)|(?<=[0-9])\w)
-        (?:(?<=sin|cos|tan)(?=[0-9]+[a-z])|(?![0-9_]))
+        (?:(?<=sin|cos|tan)(?=[0-9]+[a-z])|(?<=\\sqrt)|(?<=log|min|max)(?=_)|(?![0-9_]))
     |(?P<coordinate>x(?:_?(?:[0-9]+|j|s(?![a-z]))|_\{{(?:[0-9]+|j|s)\}})?)(?![0-9_])
     |{_MODULE}(?P<name>pi|e|j|k|(?<![a-z])(?:dim|s|d)(?![a-z]))(?![0-9_])""",
     re.VERBOSE,
@@ -55,8 +69,13 @@ def tokenize(text: str, *, variables: str) -> list[Token]:
     if len(text) > MAX_LENGTH:
         reason = f"The formula has {len(text):,} characters; the limit is {MAX_LENGTH:,}."
         raise FormulaError(f"{reason} sum(...) and prod(...) shorten it.", text, MAX_LENGTH)
+    refuse_false_friends(text)
     plain, places = _plain(text)
     head = _HEAD.match(plain)
+    if head and head["arguments"] and not _are_in_order(head["arguments"]):
+        start, stop = head.span("arguments")
+        reason = f"Arguments cannot be renamed or reordered. {variables}"
+        raise FormulaError(reason, text, places[start], places[stop - 1] + 1)
     position = head.end() if head else 0
     tokens = []
     while position < len(plain):
@@ -68,16 +87,29 @@ def tokenize(text: str, *, variables: str) -> list[Token]:
         if number := match["number"]:
             tokens.append(Token("number", number, *span))
         elif symbol := match["symbol"]:
-            tokens.append(Token("symbol", _SYMBOLS.get(symbol, symbol), *span))
-        elif function := match["function"]:
+            symbol = "".join(symbol.split())
+            symbol = "_j" if symbol.startswith("_{") else _SYMBOLS.get(symbol, symbol)
+            tokens.append(Token("symbol", symbol, *span))
+        elif function := match["function"] or match["upright"]:
             tokens.append(Token("function", SPELLINGS[function], *span))
         elif coordinate := match["coordinate"]:
             tokens.append(Token("coordinate", coordinate.strip("x_{}"), *span))
-        elif name := match["name"]:
+        elif name := match["name"] or match["euler"]:
             tokens.append(Token("name", name, *span))
         position = match.end()
     end = len(text.rstrip())
     return [*tokens, Token("end", "", end, end)]
+
+
+def _are_in_order(arguments: str) -> bool:
+    """Whether f(...) lists the variables by the names that they have here."""
+    names = re.sub(r"[\s_{}]", "", arguments).split(",")
+    is_cut = False
+    for place, name in enumerate(names, 1):
+        is_cut = is_cut or bool(re.fullmatch(r"\.+|\\[lc]?dots", name))
+        if not is_cut and name != f"x{place}":
+            return names in (["x"], ["j"], ["k"], [""])
+    return True
 
 
 def _plain(text: str) -> tuple[str, list[int]]:
@@ -86,8 +118,8 @@ def _plain(text: str) -> tuple[str, list[int]]:
     places: list[int] = []
     previous = ""
     for place, character in enumerate(text):
-        if unicodedata.category(character) == "Cf":  # invisible, as pasted from web pages
-            continue
+        if unicodedata.category(character) == "Cf" and character not in _LOOKALIKES:
+            continue  # invisible, as pasted from web pages
         style = unicodedata.decomposition(character).partition(" ")[0]
         letters = unicodedata.normalize("NFKC", character)
         letters = "".join(_LOOKALIKES.get(letter, letter) for letter in letters).lower()
@@ -97,19 +129,25 @@ def _plain(text: str) -> tuple[str, list[int]]:
                 raise FormulaError(reason, text, place)
             letters = f"({letters})"
         if style != previous:
-            closing = {"<super>": ")", "<sub>": " "}.get(previous, "")
-            letters = closing + {"<super>": "^(", "<sub>": "_"}.get(style, "") + letters
+            if previous in _SCRIPTS:
+                plain.append("}")
+                places.append(places[-1])
+            letters = _SCRIPTS.get(style, "") + letters
         previous = style
         plain.extend(letters)
         places.extend([place] * len(letters))
-    if previous == "<super>":
-        plain.append(")")
+    if previous in _SCRIPTS:
+        plain.append("}")
         places.append(places[-1])
     return "".join(plain), places
 
 
 def _unreadable(plain: str, position: int, variables: str) -> tuple[str, int, int]:
     """Why no token starts here, and the span to point at."""
+    if plain.startswith((r"\{", r"\}"), position):
+        return BRACES, position, position + 2
+    if script := re.match(r"x?_\{[^{}]*\}", plain[position:]):
+        return f"This subscript is not understood. {variables}", position, position + script.end()
     for word in _WORD.finditer(plain):
         if word.start() <= position + (plain[position] == "\\") < word.end():
             name = word.group()

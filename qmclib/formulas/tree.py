@@ -124,6 +124,13 @@ def walk(node: Node) -> Iterator[Node]:
         pending.extend(children(node))
 
 
+def is_indexed(node: Node) -> bool:
+    """Whether the node holds j or x_j outside its own reductions."""
+    if isinstance(node, Index | Coordinate):
+        return True
+    return not isinstance(node, Reduction) and any(map(is_indexed, children(node)))
+
+
 def height(node: Node) -> int:
     """The number of nodes on the longest way down."""
     return 1 + max(map(height, children(node)), default=0)

@@ -12,6 +12,7 @@ MAX_CHARACTERS = 30 * MAX_DIM
 MAX_FORMULA_ENTRIES = 1000  # entries such as 1/4 go through the parser; plain numbers are free
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_DECIMAL_COMMA = re.compile(r"(?<![0-9,])0,[0-9]+(?![0-9]*,[0-9])")
 _SYMBOLS = {"j": "γ", "k": "Γ"}
 _EXAMPLES = {"j": "j^-2", "k": "k!"}
 
@@ -72,6 +73,11 @@ def _entries(text: str, index: str) -> list[str] | None:
         raise ValueError(
             f"{checks.shown(body)} could be one number or two. Write a decimal point, as in 0.5, "
             "or a space after the comma, as in 1, 5."
+        )
+    if (decimal := _DECIMAL_COMMA.search(body)) and "." not in body and re.search(r",\s", body):
+        raise ValueError(
+            f"{checks.shown(decimal[0])} could be one number or two. Write decimal points, as in "
+            "0.5, or a space after every comma."
         )
     if body[0] + body[-1] in ("[]", "{}", "()") and _balanced(body[1:-1]):
         inside = _split(body[1:-1].strip())

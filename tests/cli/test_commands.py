@@ -1,5 +1,6 @@
 """The commands give the reference values, and refuse bad input in one line."""
 
+import json
 import math
 import re
 import sys
@@ -81,6 +82,12 @@ def test_extending_a_file_continues_its_search(qmclib):
     qmclib("construct --extend z.txt --dim 6 --output z.txt")
     assert q.read_lattice("z.txt") == parse_lattice(qmclib("construct --n 251 --dim 6"))
     assert "qmclib construct --extend z.txt --dim 6" in q.read_lattice("z.txt").origin
+
+
+def test_the_json_of_a_search_is_a_vector_file(qmclib):
+    found = qmclib("construct --n 64 --dim 3 --json")
+    Path("z.json").write_text(json.dumps(found))
+    assert q.read_lattice("z.json") == q.Lattice(found["vector"], n=64)
 
 
 def test_only_a_sequence_can_be_used_at_a_smaller_n(qmclib):

@@ -37,6 +37,13 @@ WITH_N = {
     "labelled rows": "n;1024;;;\nvector;1;275;167;403\n",
     "repr": repr(LATTICE),
     "json": '{\n"n": 1024,\n"vector": [\n1,\n275,\n167,\n403\n]\n}',
+    "lddata, longer first line": "# Lattice rule\n4\n1024\n" + COLUMN,
+    "json with other fields": (
+        '{"alpha": 2, "weights": [1, 0.5, 0.25, 0.1, 0.1], "url": "http://a/#b", "note": "n = 7",'
+        ' "search": {"n": 3}, "lattice": {"N": 1024, "generatingVector": [1, 275, 167, 403]}}'
+    ),
+    "dict": "{'n': 1024, 'vector': [1, 275, 167, 403], 'alpha': 2, 'gamma': [1, 1, 1, 1, 1]}",
+    "yaml": "alpha: 2\nweights: [1, 0.5]\nn: 1024\nz: [1, 275, 167, 403]\n",
 }
 WITHOUT_N = [
     COLUMN,
@@ -71,6 +78,10 @@ WITHOUT_N = [
     "j,z\n1,1\n2,275\n3,167\n4,403\n",
     ",0\n0,1\n1,275\n2,167\n3,403\n",
     "0,1,2,3\n1,275,167,403\n",
+    "# lattice from my thesis\n" + COLUMN,
+    "z3,z2,z1,z0\n403,167,275,1",
+    'name,z\nfirst,1\n"a;b",275\n2 apples (3),167\n"#4",403',
+    'j,z,why\n1,1,"a;b"\n2,275,c|d\n3,167,\n4,403,2 apples',
 ]
 SAVINGS = {
     "utf-8": str.encode,
@@ -95,7 +106,7 @@ def npy(array, **options):
 def test_layouts_that_state_n(text, save):
     assert parse_lattice(save(text)) == parse_lattice(save(text), n=1024) == LATTICE
     with pytest.raises(ValueError, match=r"Line \d+ says n = 1024, but n = 512 was given"):
-        parse_lattice(save(text), n=512)
+        parse_lattice(save(text.replace("n up to", "n is")), n=512)
 
 
 @pytest.mark.parametrize("text", WITHOUT_N)
@@ -109,6 +120,40 @@ def test_layouts_that_need_n(text):
 @pytest.mark.parametrize("text", ["1, 275, 167", "1\n275\n167"])
 def test_three_components_are_not_a_header_and_one_component(text):
     assert parse_lattice(text, n=1024) == Lattice([1, 275, 167], n=1024)
+
+
+@pytest.mark.parametrize("first", ["# lattice rule\n", "#LATTICE, base 2\n", "# mine\n", ""])
+def test_a_header_is_not_taken_for_components_when_n_differs(first):
+    assert parse_lattice(first + "2\n16\n3\n5") == Lattice([3, 5], n=16)
+    for n in (8, 13, 32):
+        with pytest.raises(ValueError, match=f"says n = 16, but n = {n} was given"):
+            parse_lattice(first + "2\n16\n3\n5", n=n)
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("# lattice\n# An extensible lattice\n4\n1024\n" + COLUMN, "z.txt"),
+        ("# lattice\n# " + "long " * 200 + "embedded\n4\n1024\n" + COLUMN, ""),
+        ("# From a web site\n" + COLUMN, "lattice-00000-32-1024.4"),
+        (COLUMN, "lattice-00000-32-1024.4 (1).txt"),
+        ("An embedded lattice, n = 1024\n" + COLUMN, ""),
+        ("Ordinary\n1024\n4\n2\n10\n" + COLUMN, ""),
+        ('{"n": 1024, "z": [1, 275, 167, 403], "embedded": true}', ""),
+    ],
+    ids=range(7),
+)
+def test_a_sequence_gives_its_lower_levels(text, name):
+    assert parse_lattice(text, name=name, n=64) == Lattice([1, 19, 39, 19], n=64)
+    for n in (100, 2048):
+        with pytest.raises(ValueError, match="power of two that divides it"):
+            parse_lattice(text, name=name, n=n)
+
+
+@pytest.mark.parametrize("remark", ["not embedded", "non-extensible", "embedded: no"])
+def test_a_file_that_denies_being_a_sequence_has_one_n(remark):
+    with pytest.raises(ValueError, match="but n = 64 was given"):
+        parse_lattice(f"# {remark}\nn = 1024\n{COLUMN}", n=64)
 
 
 def test_full_width_digits_and_a_column_for_n():
@@ -134,6 +179,19 @@ def test_kuo_names_state_n_and_the_dimension(tmp_path):
         ("# Parameters for Sobol points\n2 # dimensions\n2 1 0 1", "line 1: .* digital net"),
         ("# dnet\n2\n2\n1\n1\n1", "line 1: .* digital net"),
         ("# plattice\n2\n1024\n1\n275", "line 1: .* digital net"),
+        ("# plattice rule\n2\n1024\n1\n275", "line 1: .* digital net"),
+        ("# sobol, 2 dimensions\n1\n3", "line 1: .* digital net"),
+        ('{"type": "polynomial", "z": [1, 5]}', "line 1: .* digital net"),
+        ("# lattice rule\n3\n1024\n5\n7", "line 2 says 3 dimensions, but 2"),
+        ("4\n" + COLUMN, "line 1: is 4 the dimension or a component"),
+        ("1048576\n" + COLUMN, "line 1: is 1048576 n or a component"),
+        ("2048\n4\n" + COLUMN, "line 1: is 2048 n or a component"),
+        ('{"z": [1, 5], "g": [1, 7]}', "one generating vector"),
+        ('{"z": [1, 5.5]}', "'5.5' is not a whole"),
+        ('{"z": [1, true]}', "'true' is not a whole"),
+        ('{"z": [1, 5], "dim": 3}', "says 3 dimensions, but 2"),
+        ('{"n": 1024,\n"n": 13, "z": [1, 5]}', "says n = 13"),
+        ('{"weights": [1, 1]}', "not named as a generating vector"),
         ("d s a m_i\n2 1 0 1\n3 2 1 1 3\n", "line 3: this is a table"),
         ("1\n3.65E+05\n", r"line 2: '3.65E\+05' .* lost digits"),
         ("1\n275.5\n", "line 2: '275.5' is not a whole"),

@@ -1,5 +1,8 @@
 """Point sets from CSV."""
 
+import csv
+import io
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -28,6 +31,18 @@ WEIGHTED_ROWS = "0.125,0.5,0.5\n0.75,0.25,0.75\n1,0,-0.25\n"
         '"","V1","V2"\n"1",0.125,0.5\n"2",0.75,0.25\n"3",1,0\n',
         "x1,note,x2,i\n.125,good,.5,1\n.75,bad,.25,2\n1,good,0,3\n",
         "x2,x1\n.5,1.25E-01\n.25,.75\n0,1\n",
+        *(
+            f"{heading}\n.5,.125\n.25,.75\n0,1\n"
+            for heading in ("y,x", "Y (m),X (s)", "v,u", "x_1,x_0", "x₂,x₁", "x[10],x[9]")
+        ),
+        "posY;posX\n0,5;0,125\n0,25;0,75\n0;1\n",
+        "# dim2 dim1\n.5 .125\n.25 .75\n0 1\n",
+        'x,y,fruit\n.125,.5,2 apples\n.75,.25,"a;b"\n1,0,c|d\n',
+        'name,y,x\np1,.5,.125\n"#2, ""b""\nand more",.25,.75\n# a remark\n,0,1\n',
+        "x1;x2;label\n0,125;0,5;0,5\n0,75;0,25\n1;0;http://a\n",
+        "length,width,kind\n.125,.5,A1\n.75,.25,7\n1,0,\n",
+        '"x" "y"\n"a b" .125 .5\n"c" .75 .25\n"d" 1 0\n',
+        ",x,y,note\n,.125,.5,a\n,.75,.25,b\n,1,0,c\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -79,6 +94,15 @@ def test_npy(tmp_path):
         ("0.1,0.5\n0.9,0.5\n", "coordinate or the weights"),
         ("x,w\n" + ROWS, "coordinate or the weights"),
         ("0,1\n0.5,0.25\n", "header or a point"),
+        ("x,y,value\n0.5,0.5,0.5\n", "Column 'value' is neither"),
+        ("x,x\n" + ROWS, "Two columns are headed x"),
+        ("y,t,x\n0.5,0.5,0.5\n", "order of the coordinates is unclear"),
+        ("x1,x2\n0.5,low\n0.25,high\n", "Line 2: 'low'"),
+        ("length,width\n0.5,0.5 m\n0.25,0.75 m\n", "Line 2: '0.5 m'"),
+        ("x,y,weight\n0.5,0.5,half\n", "Line 2: 'half'"),
+        ("x,y,note\n0.5,0.5,a\n0.5,,b\n", "Line 3: an empty cell"),
+        ('x,y,note\n0.5,0.5,"a\n0.25,0.5,b\n', "Line 2: 'a'"),
+        ("name,x,y\n#1,0.5,0.5\nb,0.25,0.5\n", "Line 2: is this a remark"),
         ("weight\n1\n", "0 coordinates"),
         ("0\n" * (2**19 + 1), "limit of 524,288 lines"),
     ],
@@ -87,6 +111,21 @@ def test_npy(tmp_path):
 def test_refusals(text, message):
     with pytest.raises(ValueError, match=message):
         parse_points(text)
+
+
+@settings(max_examples=150)
+@given(
+    st.permutations(range(4)),
+    st.lists(st.text('ab2 .,;|\t"#%/-\n', max_size=5), min_size=3, max_size=3),
+    st.sampled_from(",;\t"),
+)
+def test_columns_in_any_order_with_any_labels(order, labels, separator):
+    rows = [["x", "y", "weight", "label"]]
+    rows += [[*point, *rest] for point, *rest in zip(POINTS, WEIGHTS, labels, strict=True)]
+    file = io.StringIO()
+    writer = csv.writer(file, delimiter=separator, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerows([row[place] for place in order] for row in rows)
+    assert parse_points(file.getvalue()) == CustomRule(POINTS, WEIGHTS)
 
 
 PIECES = [*'01\n\r\t ,;.#"-e\0', "0.5", "0.25", "x1", "weight", "w", "index", "1e308", "\n0.5,0.5"]

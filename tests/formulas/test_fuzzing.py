@@ -17,6 +17,7 @@ POINT = (0.3, 0.7)
 PIECES = [
     *"+-*/^()[]{}|!,._ √π²⁻ˣ₁½×−0129ejks",
     *("x", "x1", "x2", "x_j", "**", "np.", r"\frac", "1e308", "9^9", "sum(", "prod(", "max("),
+    *(r"\sqrt", r"\sum", "Π", "_j", "_{", r"\left|", r"\right|", "⌊", "⌋", "∛"),
     *SPELLINGS,
 ]
 SOUP = st.lists(st.sampled_from(PIECES), max_size=12).map("".join)
@@ -105,6 +106,29 @@ def test_values_tree_and_latex_agree_with_python(text):
     assert f([POINT])[0] == close
     assert float(_walked(f.tree)) == close
     assert formula(f.latex, 2)([POINT])[0] == close
+
+
+def _any_compound(parts):
+    return st.one_of(
+        _compound(parts),
+        st.builds("{}({})".format, st.sampled_from([*UNARY, "sum", "prod", "sum", "prod"]), parts),
+        st.builds("{}(x_j*{})".format, st.sampled_from(["sum", "prod", "min", "max"]), parts),
+        st.builds("abs({}*abs({}) - {})".format, parts, parts, parts),
+    )
+
+
+LEAVES = st.sampled_from(["x1", "x2", "x_j", "j", "2", "1e-9", "e", "s"])
+
+
+@settings(max_examples=300, deadline=None)
+@given(st.recursive(LEAVES, _any_compound, max_leaves=6), st.sampled_from(["sum", "prod"]))
+def test_the_latex_of_a_formula_is_the_same_function(text, name):
+    try:
+        f = formula(f"{name}({text})", 2)
+    except FormulaError:
+        assume(False)
+    same = formula(f.latex, 2)
+    assert same([POINT]) == pytest.approx(f([POINT]), rel=1e-6, nan_ok=True)
 
 
 def _numpy(value):
