@@ -23,7 +23,7 @@ def label_columns(names: list[str], columns: list[list[str]]) -> set[int]:
     def is_label(name: str, cells: list[str]) -> bool:
         is_known = not name or name in ("n", "N") or _INDEX.fullmatch(name)
         has_words = any(cell and not NUMBER.fullmatch(cell) for cell in cells)
-        return bool(LABEL.fullmatch(name)) or (is_indexed and has_words and not is_known)
+        return has_words and bool(LABEL.fullmatch(name) or (is_indexed and not is_known))
 
     return {k for k, name in enumerate(names) if not named[k] and is_label(name, columns[k])}
 

@@ -17,13 +17,15 @@ LABEL = re.compile(
     re.IGNORECASE,
 )
 _REMARK = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//)")
+_TOTAL = re.compile(r"(?:(?:grand )?totals?|sum|mean|average):?", re.IGNORECASE)
 _NOT_NUMERIC = re.compile(r"[^\d\s.,;|eE+\-]")
+_BLANK = "0?"  # begins a row of numbers, but is refused if taken for one
 _MAX_TITLES = 100
 _MAX_LABEL_LINES = 20
 
 
 def without_labels(text: str, choose: Chooser, max_cells: int) -> tuple[str, set[int]]:
-    """The text with 0 for each label, on the same lines, and the places of those columns."""
+    """The text with a blank for each label, on the same lines, and the places of those columns."""
     lines = text.split("\n")
     found = _heading(lines)
     if found is None:
@@ -41,6 +43,9 @@ def without_labels(text: str, choose: Chooser, max_cells: int) -> tuple[str, set
     labels = choose(names, columns) if records else set()
     if not labels:
         return text, set()
+    last = max(records)
+    if len(records) > 1 and _TOTAL.fullmatch(records[last][0]):
+        raise Line(last + 1, "", "").error("this row sums up the others. Remove it.")
     if 0 in labels:
         _refuse_hidden_rows(lines, records, separator, len(names))
     lines[start:] = [""] * (len(lines) - start)
@@ -125,5 +130,7 @@ def _blanked(cells: list[str], labels: set[int], width: int, separator: str) -> 
         cells = cells + [""] * (width - len(cells))
     row = io.StringIO()
     writer = csv.writer(row, delimiter=separator, lineterminator="")
-    writer.writerow("0" if k in labels else cell.replace("\n", " ") for k, cell in enumerate(cells))
+    writer.writerow(
+        _BLANK if k in labels else cell.replace("\n", " ") for k, cell in enumerate(cells)
+    )
     return row.getvalue()

@@ -74,7 +74,7 @@ def parse_points(data: bytes | str, *, name: str = "") -> CustomRule:
             return CustomRule(array[:, None] if array.ndim == 1 else array)
         content, notes = without_labels(text.decoded(data, _MAX_LINES), _label_columns, MAX_NUMBERS)
         titles, rows = _split(text.lines(content))
-        table = _table(rows)
+        table = _table(rows, notes)
         names = _names(titles, table)
         weight = _weight_column(names, table, rows[0])
         others = notes | {weight}
@@ -114,9 +114,9 @@ def _label_columns(names: list[str], columns: list[list[str]]) -> set[int]:
     is_coordinate = [bool(_COORDINATE.fullmatch(axes.plain(name))) for name in names]
 
     def is_label(name: str, cells: list[str]) -> bool:
-        if LABEL.fullmatch(name):
-            return True
         words = [cell for cell in cells if cell and not NUMBER.fullmatch(cell)]
+        if LABEL.fullmatch(name):  # "My notes" above two columns of fractions is a title
+            return any(is_coordinate) or bool(words) or not any(map(_LIKE_COORDINATE.search, cells))
         if not words or _WEIGHT.fullmatch(name) or name in ("w", "W"):
             return False
         if name and sum(is_coordinate) > 1 and len(words) == sum(map(bool, cells)):
@@ -128,7 +128,8 @@ def _label_columns(names: list[str], columns: list[list[str]]) -> set[int]:
     }
 
 
-def _table(rows: list[Line]) -> Floats:
+def _table(rows: list[Line], notes: set[int]) -> Floats:
+    """The numbers, with zeros for labels."""
     width = len(rows[0].cells)
     if width * len(rows) > MAX_NUMBERS:
         raise ValueError(
@@ -137,7 +138,7 @@ def _table(rows: list[Line]) -> Floats:
     table = np.empty((len(rows), width))
     for place, row in enumerate(rows):
         cells = row.cells
-        values = [_real(cell, row) for cell in cells[: width + 1]]
+        values = [0.0 if k in notes else _real(c, row) for k, c in enumerate(cells[: width + 1])]
         if len(cells) != width:
             raise row.error(
                 f"the row length is {len(cells)}, but on line {rows[0].number} it is {width}. "

@@ -26,6 +26,7 @@ _ALWAYS = {
     ),
     r"(?:(?<=\^)|(?<=\*\*))[-−]?[0-9]+⁄[0-9]+": "Is all of this the exponent? Put it in brackets.",
     r"(?<![\w)\]}])[⁰¹²³⁴⁵⁶⁷⁸⁹ʲᵏˢ]+√": r"Is this the degree of the root? Write \sqrt[3]{x} or ∛x.",
+    r"[ˣʲᵏˢᵉ][⁰¹²³⁴⁵⁶⁷⁸⁹]": "Is this a power in the exponent? Write e^(-x^2), say.",
     r"[xX](?:\^\{\((?:[0-9]+|j)\)\}|⁽[⁰¹²³⁴⁵⁶⁷⁸⁹ʲ]+⁾)": (
         "Is this a coordinate or a power? Write x_2 or x^2, say."
     ),

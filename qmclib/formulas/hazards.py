@@ -7,11 +7,12 @@ SMALL = 2.0**-10  # a divisor below this may magnify a cancellation
 INDEX, COORDINATE, ALL = -1, -2, -3  # stand beside the axes in a set of variables
 
 _TANGENTS = ("tan", "cot", "sec", "csc")  # these hide a divisor
+_LOGARITHMS = ("log", "log2", "log10")
 _INFINITE_SOMEWHERE = (
-    *("log", "log2", "log10", "log1p", "atanh", "gamma", "factorial"),
+    *(*_LOGARITHMS, "log1p", "atanh", "gamma", "factorial"),
     *("exp", "expm1", "sinh", "cosh"),  # in floats
 )
-_ZERO_AT_ONE = ("log", "log2", "log10", "acos", "acosh")
+_ZERO_AT_ONE = (*_LOGARITHMS, "acos", "acosh")
 
 
 class Hazards:
@@ -60,7 +61,9 @@ class Hazards:
                 if found[0][1]:
                     self._add_divisor(base)
                 is_risky = True
-            case tree.Call(name) if varies:
+            case tree.Call(name, (argument, *_)) if varies:
+                if name in _LOGARITHMS and tree.children(argument):  # sin(pi x) misses 0 at 1
+                    self._add_divisor(argument)
                 is_risky |= name in _TANGENTS or name in _INFINITE_SOMEWHERE
         if (varies and is_tangent(node)) or any(id(part) in self.watched for part in operands):
             self.watched.add(id(node))

@@ -17,8 +17,8 @@ from qmclib.formulas.enclosures import Enclosure, NoValueError, PreciseFormula
 from qmclib.formulas.tree import Node
 
 # A path is visited at distances 2^-depth. The last ones are for 1/log(x), and need a coordinate 0.
-_DEPTHS = (61, 127, 257, 1021, 2**14, 2**70, 2**140, 2**280)
-_PRECISIONS = (256, 512, 1024, 2048, 4096)
+_DEPTHS = (61, 127, 257, 1021, 2039, 4001, 2**14, 2**70, 2**140, 2**280)
+_PRECISIONS = (256, 512, 1024, 2048, 4096, 8192)
 _EDGE_PRECISION = 1024  # where a divisor may vanish all along a path, more bits would not help
 _MAX_STEPS = 1_000_000
 _MAX_AXES = 6
@@ -152,13 +152,14 @@ class _Approach:
 
     def _agrees(self, route: Route, *, is_edge: bool) -> bool:
         """On an edge the formula may be 0/0 throughout, which says nothing."""
-        is_silent = True
+        gaps: list[Any] = []
         precisions = (_EDGE_PRECISION,) if is_edge else _PRECISIONS
         for result in self._along(route, self._tolerance / 4, precisions):
-            if abs(result.value - self._limit) <= self._tolerance:
-                return True
-            is_silent = False
-        return is_edge and is_silent
+            gap = abs(result.value - self._limit)
+            if gap <= self._tolerance:  # It must have closed in, unlike sign(sin(1/x)).
+                return not gaps or gaps[-1] <= max(max(gaps) / 2, 2**36 * self._tolerance)
+            gaps.append(gap)
+        return is_edge and not gaps
 
     def _directions(self) -> list[Route]:
         """Straight lines into the cube, in opposite pairs where there are two sides."""

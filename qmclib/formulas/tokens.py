@@ -38,7 +38,7 @@ _SYMBOLS = (
     {"**": "^", ".^": "^", ".*": "*", "./": "/", r"\cdot": "*", r"\times": "*", r"\div": "/"}
     | {r"\dfrac": r"\frac", r"\tfrac": r"\frac", r"\sum": "Σ", r"\prod": "Π"}
     | {r"\lfloor": "⌊", r"\rfloor": "⌋", r"\lceil": "⌈", r"\rceil": "⌉"}
-    | {r"\lvert": r"\left|", r"\rvert": r"\right|"}
+    | {r"\lvert": r"\left|", r"\rvert": r"\right|", r"\{": "(", r"\}": ")"}
 )
 _SCRIPTS = {"<super>": "^{", "<sub>": "_{"}
 
@@ -50,7 +50,7 @@ _HEAD = re.compile(
 )
 _TOKEN = re.compile(
     rf"""(?P<symbol>\*\*|\.[*/^]|\\(?:left|right)\s*\||\\cdot(?!s(?!in|qrt))|\\times|\\div
-        |\\[dt]?frac|\\[lr](?:floor|ceil|vert)|\\sum|\\prod(?!uct)|[-+*/^()\[\]{{}},|!√⌊⌋⌈⌉]
+        |\\[{{}}]|\\[dt]?frac|\\[lr](?:floor|ceil|vert)|\\sum|\\prod(?!uct)|[-+*/^()\[\]{{}},|!√⌊⌋⌈⌉]
         |_\{{\s*j\s*=\s*1\s*\}}|_\{{j\}}|_j|(?<=log)_)
     |(?P<skip>\s+|\\(?:left|right|bigg?[lr]?|displaystyle)(?![a-z])|\\[,;:!\ ])
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)
@@ -87,6 +87,8 @@ def tokenize(text: str, *, variables: str) -> list[Token]:
         if number := match["number"]:
             tokens.append(Token("number", number, *span))
         elif symbol := match["symbol"]:
+            if symbol == r"\{" and not (tokens and tokens[-1].value in ("min", "max", "exp")):
+                raise FormulaError(BRACES, text, *span)
             symbol = "".join(symbol.split())
             symbol = "_j" if symbol.startswith("_{") else _SYMBOLS.get(symbol, symbol)
             tokens.append(Token("symbol", symbol, *span))
@@ -144,8 +146,6 @@ def _plain(text: str) -> tuple[str, list[int]]:
 
 def _unreadable(plain: str, position: int, variables: str) -> tuple[str, int, int]:
     """Why no token starts here, and the span to point at."""
-    if plain.startswith((r"\{", r"\}"), position):
-        return BRACES, position, position + 2
     if script := re.match(r"x?_\{[^{}]*\}", plain[position:]):
         return f"This subscript is not understood. {variables}", position, position + script.end()
     for word in _WORD.finditer(plain):

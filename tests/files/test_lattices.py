@@ -79,6 +79,7 @@ WITHOUT_N = [
     ",0\n0,1\n1,275\n2,167\n3,403\n",
     "0,1,2,3\n1,275,167,403\n",
     "# lattice from my thesis\n" + COLUMN,
+    "Vector name\n1 1\n2 275\n3 167\n4 403",
     "z3,z2,z1,z0\n403,167,275,1",
     'name,z\nfirst,1\n"a;b",275\n2 apples (3),167\n"#4",403',
     'j,z,why\n1,1,"a;b"\n2,275,c|d\n3,167,\n4,403,2 apples',

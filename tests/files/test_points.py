@@ -35,6 +35,7 @@ WEIGHTED_ROWS = "0.125,0.5,0.5\n0.75,0.25,0.75\n1,0,-0.25\n"
             f"{heading}\n.5,.125\n.25,.75\n0,1\n"
             for heading in ("y,x", "Y (m),X (s)", "v,u", "x_1,x_0", "x₂,x₁", "x[10],x[9]")
         ),
+        "My notes\n" + ROWS.replace(",", " "),
         "posY;posX\n0,5;0,125\n0,25;0,75\n0;1\n",
         "# dim2 dim1\n.5 .125\n.25 .75\n0 1\n",
         'x,y,fruit\n.125,.5,2 apples\n.75,.25,"a;b"\n1,0,c|d\n',
@@ -95,6 +96,7 @@ def test_npy(tmp_path):
         ("x,w\n" + ROWS, "coordinate or the weights"),
         ("0,1\n0.5,0.25\n", "header or a point"),
         ("x,y,value\n0.5,0.5,0.5\n", "Column 'value' is neither"),
+        ("name,x\na,0.5\nb,0.25\nTotal,0.75\n", "Line 4: this row sums up"),
         ("x,x\n" + ROWS, "Two columns are headed x"),
         ("y,t,x\n0.5,0.5,0.5\n", "order of the coordinates is unclear"),
         ("x1,x2\n0.5,low\n0.25,high\n", "Line 2: 'low'"),

@@ -120,6 +120,7 @@ def _any_compound(parts):
 LEAVES = st.sampled_from(["x1", "x2", "x_j", "j", "2", "1e-9", "e", "s"])
 
 
+@pytest.mark.slow
 @settings(max_examples=300, deadline=None)
 @given(st.recursive(LEAVES, _any_compound, max_leaves=6), st.sampled_from(["sum", "prod"]))
 def test_the_latex_of_a_formula_is_the_same_function(text, name):

@@ -29,6 +29,8 @@ PI = math.pi
         ("x^0.01 log(x)", [0], 0),
         ("log(x) log(1-x)", [1], 0),
         ("log(x)/(1 + log(x))", [0], 1),
+        ("(1-x)^0.1 log(1-x)", [1], 0),
+        ("x^20/(1-cos(x^10))", [0], 2),
         ("x sin(1/x)", [0], 0),
         ("exp(-1/x)/x^2", [0], 0),
         ("x cot(x)", [0], 1),
@@ -77,6 +79,7 @@ def test_limits(text, point, limit):
         ("1/x - floor(1/x)", [0]),
         ("abs(x-0.3)/(x-0.3)", [0.3]),
         ("1/sin(pi x)", [1]),
+        ("log(sin(pi x))", [1]),
         ("tan(pi x)", [0.5]),
         ("1/(x^2-0.01)", [0.1]),
         ("1/(x-pi/4)", [PI / 4]),
@@ -127,6 +130,7 @@ def test_ordinary_points_stay_in_floats_and_failures_end(monkeypatch):
     assert 0 < len(calls) < 100
 
 
+@pytest.mark.slow
 @settings(max_examples=40, deadline=None)
 @given(st.sampled_from(list(UNARY)), st.integers(1, 19))
 def test_a_difference_quotient_gives_the_derivative(name, twentieths):

@@ -81,3 +81,9 @@ def test_any_text_gives_weights_or_a_message(text):
     else:
         assert len(weights) == 2
         assert all(0 <= weight < math.inf for weight in weights)
+
+
+def test_decimal_commas_in_a_list_are_not_separators():
+    with pytest.raises(ValueError, match="'0,5' could be one number or two"):
+        parse_weights("1, 0,5, 0,25", 3)
+    assert parse_weights("1,0,1", 3) == (1, 0, 1)
