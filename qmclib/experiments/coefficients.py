@@ -1,4 +1,4 @@
-"""The gallery of functions, and the curves that illustrate their series."""
+"""The gallery of functions, the curves that illustrate their series, and what those show."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,9 @@ import numpy as np
 
 from qmclib._support.checks import Floats
 from qmclib.integrands.calls import Function, checked_values
-from qmclib.series.coefficients import cosine_coefficients, fourier_coefficients
+from qmclib.series.coefficients import FourierSeries, cosine_coefficients, fourier_coefficients
+from qmclib.series.verdicts import Membership, membership
+from qmclib.spaces import Cosine, Korobov
 
 # Each text with its name.
 GALLERY = {
@@ -64,6 +66,54 @@ def partial_sums(function: Function, x: Floats, pairs: int) -> dict[str, Approxi
             values, error, float(beyond), (4 * pairs + 4) * series.noise_floor
         )
     return found
+
+
+def verdicts(function: Function) -> dict[str, Membership]:
+    """The verdicts behind the two series. Their coefficients end up falling like k^-(α + 1/2)."""
+    return {
+        name: membership(function, kind(1, [1]))
+        for name, kind in (("fourier", Korobov), ("cosine", Cosine))
+    }
+
+
+def converges_uniformly(verdict: Membership) -> bool | None:
+    """Past α = 1/2 the coefficients are summable; a formula that stops there jumps or blows up."""
+    if verdict.critical_alpha is None:
+        return None
+    if verdict.critical_alpha - verdict.uncertainty > 0.5:
+        return True
+    return False if verdict.basis == "derived" else None
+
+
+def origin_term(function: Function) -> tuple[float, float]:
+    """f(0, 0) less its Fourier series there, which is the mean of the corners; and its rounding.
+
+    Over N, this is what the node at the origin adds to the sum over the dual lattice.
+    """
+    corners = checked_values(function, np.array([[0.0, 0], [0, 1], [1, 0], [1, 1]]))
+    if not np.isfinite(corners).all():
+        return np.nan, np.nan
+    return float(corners[0] - corners.mean()), float(64 * np.spacing(np.abs(corners).max()))
+
+
+def interaction_share(series: FourierSeries) -> float | None:
+    """The part of Σ|c|² over h ≠ 0 that lies off the axes; None if all is under the floor."""
+    sizes = np.abs(series.values)
+    sizes[sizes <= series.noise_floor] = sizes[0, 0] = 0
+    if not sizes.any():
+        return None
+    squares = (sizes / sizes.max()) ** 2
+    return float(squares[1:, 1:].sum() / squares.sum())
+
+
+def follows_hyperbolas(series: FourierSeries) -> bool:
+    """Whether, off the axes, the sizes are within a factor of 2 of a falling power of |h₁h₂|."""
+    sizes, h = np.abs(series.values[1:, 1:]).ravel(), np.abs(series.frequencies[1:])
+    if sizes.min() <= series.noise_floor:
+        return False
+    products, logs = np.log2(np.outer(h, h).ravel()), np.log2(sizes)
+    slope = np.polyfit(products, logs, 1)[0]
+    return bool(slope < -0.25 and np.ptp(logs - slope * products) < 2)
 
 
 def folding_identity(function: Function) -> tuple[float, float, float]:

@@ -4,7 +4,7 @@ import math
 
 from qmclib._support.digits import plus_minus, pretty, root_uncertainty
 from qmclib.construction.alternatives import ACCURACY
-from qmclib.series import Decay, Norm
+from qmclib.series import Decay, Membership, Norm
 from qmclib.worst_case import WorstCaseError
 
 
@@ -36,7 +36,17 @@ def norm_text(found: Norm, most: int = 6) -> str:
     return pretty(found.value, found.uncertainty, most)
 
 
+def critical_text(verdict: Membership) -> str:
+    value = verdict.critical_alpha
+    if value is None:
+        return "unknown"
+    if value == math.inf:
+        return "∞" if verdict.basis == "derived" else "beyond what samples show"
+    return plus_minus(value, verdict.uncertainty) if verdict.uncertainty else f"{value:.12g}"
+
+
 def slope_text(fit: Decay) -> str:
     if fit.rate is not None and fit.kind == "power":
         return f"slope −{plus_minus(fit.rate, fit.uncertainty)}"
-    return {"zero": "all zero", "rapid": "faster than any power"}.get(fit.kind, "no clear slope")
+    words = {"zero": "zero to rounding", "rapid": "faster than any visible power"}
+    return words.get(fit.kind, "no clear slope")

@@ -11,10 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from qmclib._support import checks
 from qmclib._support.checks import Complexes, Floats, Integers
+from qmclib.formulas import Formula
 from qmclib.integrands.calls import Function, dimension
 from qmclib.series import sampling
 from qmclib.series.decay import Decay, fit_decay
-from qmclib.series.panels import Panels, resolve, truncation
+from qmclib.series.factors import evidence_on
+from qmclib.series.panels import Panels, Piecewise, resolve, truncation
+from qmclib.series.pieces import can_break
 from qmclib.series.transform import wave_integrals, wave_matrix
 
 MAX_FREQUENCY = {1: 16384, 2: 1024}
@@ -260,7 +263,7 @@ def cosine_coefficients(
     """
     dim, k = _checked(function, max_frequency, dim)
     if dim == 1:
-        whole = sampling.resolved(function)
+        whole = _resolve_line(function)
         values = _normalization(k) * wave_integrals(whole.panels, whole.series, k)[:, 0].real
         return CosineSeries(values, math.sqrt(2) * whole.error)
     axes, series, error = _resolve_square(function)
@@ -296,7 +299,7 @@ def fourier_coefficients(
     """
     dim, h = _checked(function, max_frequency, dim)
     if dim == 1:
-        whole = sampling.resolved(function)
+        whole = _resolve_line(function)
         integrals = wave_integrals(whole.panels, whole.series, 2 * h)[:, 0]
         return FourierSeries(both_signs(integrals.conj()), whole.error)
     axes, series, error = _resolve_square(function)
@@ -322,6 +325,13 @@ def _checked(function: Function, max_frequency: int, dim: int | None) -> tuple[i
         )
     top = checks.integer("max_frequency", max_frequency, 0, MAX_FREQUENCY[dim])
     return dim, np.arange(top + 1)
+
+
+def _resolve_line(function: Function) -> Piecewise:
+    """A formula tells where its narrow features are, which samples alone could miss."""
+    if isinstance(function, Formula) and can_break(function.tree):
+        return sampling.resolved(function, evidence_on(function).starting_panels())
+    return sampling.resolved(function)
 
 
 def _resolve_square(function: Function) -> tuple[tuple[Panels, Panels], Floats, float]:

@@ -9,6 +9,7 @@ values, and the whole formula gives coefficients far below the rounding of f, wh
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -40,9 +41,46 @@ from qmclib.series.transform import wave_integrals
 MAX_ORDER = 24
 """The end points are compared up to this derivative."""
 
-_DIGITS = 100  # a difference counts as zero unless twice as many digits confirm it
 _REMAINDER_ORDERS = (3, 6, 10, 16, MAX_ORDER)
 _ORDERS = np.arange(MAX_ORDER + 1)
+
+
+def derivative_name(order: int) -> str:
+    return "f" + ("′" * order if order < 4 else f"⁽{raised(order)}⁾")
+
+
+class Ends:
+    """By order τ: f^(τ)(0), f^(τ)(1), J_τ for even k, J_τ for odd k. Zeros are exact."""
+
+    def __init__(self, rows: Any) -> None:
+        precise = np.array(rows, dtype=object).reshape(-1, 4)
+        self._nonzero = (precise != 0).astype(bool)
+        self.values = precise.astype(np.float64)
+
+    def critical(self, part: Part) -> Critical:
+        """By the first τ whose J_τ enters the part's coefficients, which fall like k^(-τ-1)."""
+        count = len(self.values)
+        orders = np.flatnonzero(self._nonzero[:, _column(part)] & _enters(part)[:count])
+        if not len(orders):
+            reason = f"no end-point condition fails up to derivative {count - 1}"
+            return Critical(math.inf, math.inf, math.inf, reason)
+        order = int(orders[0])
+        name = derivative_name(order)
+        left, right = (f"{end:.4g}".replace("-", "−") for end in self.values[order, :2])
+        fault = "are not both 0" if part == "odd" else "differ"
+        reason = f"{name}(0) = {left} and {name}(1) = {right} {fault}"
+        if part != "odd" and left == right:
+            reason += f" by {abs(self.values[order, 2]):.2g}"
+        if (self._nonzero[order] & (self.values[order] == 0)).any():
+            reason = f"{name}(0) and {name}(1) {fault}, beyond the range of float64"
+        return Critical(order + 0.5, order + 0.5, order + 0.5, reason)
+
+    def tail(self, part: Part) -> Floats:
+        """The multiple of k^(-τ-1) in the part's coefficients, for each τ."""
+        orders = np.arange(len(self.values))
+        unit = np.array([-1j, 1, 1j, -1])[orders % 4]  # (-1)^τ / i^(τ+1)
+        jumps = np.clip(self.values[:, _column(part)], -1e300, 1e300)
+        return coefficients(part, unit * jumps / np.pi ** (orders + 1))
 
 
 class Derived(Evidence):
@@ -50,34 +88,17 @@ class Derived(Evidence):
 
     def __init__(self, function: Function, node: Node) -> None:
         super().__init__(function, node)
-        runs = []
-        for digits in (_DIGITS, 2 * _DIGITS):
-            context = precise_context()
-            context.dps = digits
-            left, right = (taylor.precise_derivatives(node, MAX_ORDER, x, context) for x in (0, 1))
-            runs.append([(a, b, b - a, -b - a) for a, b in zip(left, right, strict=True)])
-        rough, fine = np.array(runs, dtype=object)
-        # By order: f^(τ)(0), f^(τ)(1), J_τ for even k, J_τ for odd k.
-        self._nonzero = (abs(fine - rough) < 1e-10 * abs(fine)).astype(bool)
-        self._ends = np.where(self._nonzero, fine, 0).astype(np.float64)
-
-    def first_order(self, part: Part) -> int | None:
-        """The first τ whose J_τ enters the part's coefficients, which then fall like k^(-τ-1)."""
-        orders = _ORDERS[self._nonzero[:, _column(part)] & _enters(part)]
-        return int(orders[0]) if len(orders) else None
+        contexts = precise_context(), precise_context()
+        contexts[0].dps = taylor.decisive_digits(node)
+        contexts[1].dps = 2 * contexts[0].dps
+        total = sum(
+            _confirmed(np.array([_end_rows(term, context) for context in contexts], dtype=object))
+            for term in taylor.additive_terms(node)
+        )
+        self._ends = Ends(_confirmed(total)[1])
 
     def critical(self, part: Part) -> Critical:
-        order = self.first_order(part)
-        if order is None:
-            reason = f"no end-point condition fails up to derivative {MAX_ORDER}"
-            return Critical(math.inf, math.inf, math.inf, reason)
-        name = "f" + ("′" * order if order < 4 else f"⁽{raised(order)}⁾")
-        left, right = (f"{end:.4g}".replace("-", "−") for end in self._ends[order, :2])
-        fault = "are not both 0" if part == "odd" else "differ"
-        reason = f"{name}(0) = {left} and {name}(1) = {right} {fault}"
-        if part != "odd" and left == right:
-            reason += f" by {abs(self._ends[order, 2]):.2g}"
-        return Critical(order + 0.5, order + 0.5, order + 0.5, reason)
+        return self._ends.critical(part)
 
     def smoothness(self) -> Critical:
         return Critical(math.inf, math.inf, math.inf, "f is smooth on the closed interval")
@@ -92,7 +113,7 @@ class Derived(Evidence):
         head = math.fsum((terms.frequencies**alpha * terms.values) ** 2)
         start = terms.frequencies[-1] + 2
         order, left_out = self._best_order(alpha, start)
-        tail = self._tail(part)[:order]
+        tail = self._ends.tail(part)[:order]
         used = np.flatnonzero(tail)
         powers = used[:, None] + used + 2 - 2 * alpha
         pieces = np.outer(tail[used], tail[used]) * 2.0**-powers * zeta(powers, start / 2)
@@ -108,7 +129,7 @@ class Derived(Evidence):
             top *= 2
             order, left_out = self._best_order(alpha, top + 1)
         head = self._by_parts("odd", top // 2, without=2 * matched_orders(alpha))
-        tail = self._tail("odd")[1:order:2]
+        tail = self._ends.tail("odd")[1:order:2]
         split, cost_error, error = checked_split(alpha, head.values[:, None], tail)
         distance = head.distance(alpha) + left_out
         cost = Measured(float(split.cost[0]), float(cost_error[0])).moved_by(distance)
@@ -116,14 +137,8 @@ class Derived(Evidence):
 
     def derivative_energy(self, alpha: int) -> Measured:
         last = integral(self.resolved_derivative(alpha, 2))
-        means = math.fsum(self._ends[: alpha - 1, 2] ** 2)
+        means = math.fsum(self._ends.values[: alpha - 1, 2] ** 2)
         return last + Measured(means, 4 * EPS * means)
-
-    def _tail(self, part: Part) -> Floats:
-        """The multiple of k^(-τ-1) in the part's coefficients, for each τ."""
-        unit = np.array([-1j, 1, 1j, -1])[_ORDERS % 4]  # (-1)^τ / i^(τ+1)
-        jumps = np.clip(self._ends[:, _column(part)], -1e300, 1e300)
-        return coefficients(part, unit * jumps / np.pi ** (_ORDERS + 1))
 
     @Lazy
     def _remainders(self) -> dict[int, Piecewise]:
@@ -143,7 +158,7 @@ class Derived(Evidence):
     def _by_parts(self, part: Part, count: int | None = None, without: int = 0) -> Terms:
         """Coefficients less their first end-point terms, each by the m with the least error."""
         k = frequencies(part)[:count]
-        boundary = self._tail(part) * k[:, None] ** (-1.0 - _ORDERS)
+        boundary = self._ends.tail(part) * k[:, None] ** (-1.0 - _ORDERS)
         signs = {m: (m > _ORDERS) * 1.0 - (without > _ORDERS) for m in self._remainders}
         errors = np.array(
             [
@@ -179,6 +194,17 @@ class Derived(Evidence):
                 "Use a smaller alpha or a milder function."
             )
         return order, bounds[order]
+
+
+def _end_rows(node: Node, context: Any) -> list[Any]:
+    left, right = (taylor.precise_derivatives(node, MAX_ORDER, x, context) for x in (0, 1))
+    return [(a, b, b - a, -b - a) for a, b in zip(left, right, strict=True)]
+
+
+def _confirmed(runs: Any) -> Any:
+    """A number counts as zero unless a second run, in twice the digits, bears it out."""
+    rough, fine = runs
+    return np.where((abs(fine - rough) < 1e-10 * abs(fine)).astype(bool), runs, 0)
 
 
 def _column(part: Part) -> int:

@@ -1,17 +1,22 @@
-"""Evidence from values alone: for kinks, singular ends and plain callables."""
+"""Evidence from values alone: for plain callables, and formulas that defy analysis."""
 
 import math
 from contextlib import suppress
+from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
 from qmclib._support.digits import plus_minus
+from qmclib.formulas.tree import Node
+from qmclib.integrands.calls import Function
 from qmclib.series import local, sampling
 from qmclib.series.decay import Decay, fit_decay, low_pass, octave_cuts
 from qmclib.series.evidence import (
     MAX_SPLIT_FREQUENCY,
     PARTS,
     TOP_FREQUENCY,
+    Basis,
     Critical,
     Evidence,
     Lazy,
@@ -28,11 +33,17 @@ from qmclib.series.sum_space import matched_orders, power_series
 from qmclib.series.transform import wave_integrals
 
 _NAMES = {"even": "even cosine", "odd": "odd cosine", "sine": "Fourier sine"}
+_NOT_FOUND = "the formula can break at points that could not all be examined"
 _SPLIT_CUTS = MAX_SPLIT_FREQUENCY / np.exp2(np.arange(6.0, -1, -1))
 
 
 class Estimated(Evidence):
-    basis = "estimated"
+    basis: ClassVar[Basis] = "estimated"
+
+    def __init__(self, function: Function, node: Node | None, *, may_hide: bool = False) -> None:
+        """With `may_hide`, f is known to have points where it can break, but not where or how."""
+        super().__init__(function, node)
+        self._may_hide = may_hide
 
     def critical(self, part: Part) -> Critical:
         decay, subject = self._decays[part], f"the {_NAMES[part]} coefficients"
@@ -42,10 +53,19 @@ class Estimated(Evidence):
             reason = "the coefficients that count sink into rounding faster than a power of k"
             return Critical(math.inf, math.inf, math.inf, reason)
         reason = f"{subject} fall like k⁻ᵖ with p = {plus_minus(decay.rate, decay.uncertainty)}"
-        return _around(Measured(decay.rate - 0.5, decay.uncertainty), reason)
+        found = _around(Measured(decay.rate - 0.5, decay.uncertainty), reason)
+        if found.high < self._smoothness.low and not self._is_due_to_ends(part, decay):
+            return Critical(0, None, math.inf, f"{subject} have not yet settled on their decay")
+        return found
 
     def smoothness(self) -> Critical:
-        return self._smoothness
+        found = self._smoothness
+        if not self._may_hide:
+            return found
+        if found.high < math.inf:  # a fainter break may be worse than the one that shows
+            reason = f"{found.reason}, and {_NOT_FOUND}"
+            return replace(found, low=0.0, value=None, reason=reason)
+        return Critical(0, None, math.inf, _NOT_FOUND)
 
     def terms(self, part: Part) -> Terms:
         terms = self._terms[part]
@@ -109,6 +129,16 @@ class Estimated(Evidence):
                 return min(total, from_values, key=lambda found: found.error)
         return from_values
 
+    def _is_due_to_ends(self, part: Part, decay: Decay) -> bool:
+        """Whether the end points explain a slow decay. A narrow feature only mimics one."""
+        rate = decay.rate or 0.0
+        order = round(rate) - 1
+        if order < 0 or order % 2 == (part == "sine") or abs(rate - order - 1) > decay.uncertainty:
+            return False
+        left, right = local.end_derivatives(sampling.on_line(self.function), order)
+        jump = left + (1 if part == "odd" else -1) * right
+        return abs(jump.value) + jump.error > decay.scale * math.pi ** (order + 1) / 8
+
     def _tail_term(self, j: int) -> Measured:
         """The multiple of k^(-2j-2) in the odd cosine coefficients that the end points cause."""
         left, right = local.end_derivatives(sampling.on_line(self.function), 2 * j + 1)
@@ -133,22 +163,20 @@ class Estimated(Evidence):
 
     @Lazy
     def _smoothness(self) -> Critical:
+        _ = self.whole  # refuses what samples cannot resolve
         order = local.sobolev_order(sampling.on_line(self.function))
-        # Whatever is in the cosine or the Korobov space is at least as smooth.
-        even, odd, sine = (self.critical(part).low for part in PARTS)
-        known = min(even, max(odd, sine))
         if order is None:
             reason = "the error of local polynomials follows no clear power of their width"
-            return Critical(known, None, math.inf, reason)
+            return Critical(0, None, math.inf, reason)
         if order.value == math.inf:
             return Critical(math.inf, math.inf, math.inf, "samples show no kink or singularity")
         reason = (
             "the error of local polynomials falls like their width to the power "
             f"{plus_minus(order.value, order.error)}"
         )
-        found = _around(order, reason)
-        return Critical(max(found.low, min(known, order.value)), order.value, found.high, reason)
+        return _around(order, reason)
 
 
 def _around(alpha: Measured, reason: str) -> Critical:
-    return Critical(alpha.value - alpha.error, alpha.value, alpha.value + alpha.error, reason)
+    low, value, high = (max(0.0, alpha.value + side * alpha.error) for side in (-1, 0, 1))
+    return Critical(low, value, high, reason)

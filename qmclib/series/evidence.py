@@ -18,7 +18,7 @@ from qmclib.formulas.tree import Node, walk
 from qmclib.integrands.calls import Function
 from qmclib.series import sampling, taylor
 from qmclib.series.measured import Measured
-from qmclib.series.panels import Piecewise, resolve
+from qmclib.series.panels import Panels, Piecewise, resolve
 from qmclib.series.sum_space import OddSplit, split_odd_part
 
 T = TypeVar("T")
@@ -78,17 +78,29 @@ class Evidence(ABC):
     """The facts about one function. They do not depend on α or the weights."""
 
     basis: ClassVar[Basis]
+    has_steps = False
 
     def __init__(self, function: Function, node: Node | None) -> None:
         self.function = function
         self.node = node
-        self.whole = sampling.resolved(function)
-        if 0 < self.whole.size < 1e-120:
+
+    @Lazy
+    def whole(self) -> Piecewise:
+        """f from samples. A derived verdict does without, and so holds at any scale."""
+        whole = sampling.resolved(self.function, self.starting_panels())
+        if 0 < whole.size < 1e-120:
             raise sampling.UnresolvedError(
-                f"The function is only about {self.whole.size:.0e} in size, so the squares in its "
+                f"The function is only about {whole.size:.0e} in size, so the squares in its "
                 "norms would underflow. Multiply it by a large constant."
             )
-        self.mean = integral(self.whole)
+        return whole
+
+    @property
+    def mean(self) -> Measured:
+        return integral(self.whole)
+
+    def starting_panels(self) -> Panels:
+        return sampling.FIRST_PANELS
 
     @abstractmethod
     def critical(self, part: Part) -> Critical:
@@ -105,6 +117,10 @@ class Evidence(ABC):
     @abstractmethod
     def energy(self, part: Part, alpha: float) -> Measured:
         """Σ k^2α c² over the whole part, for an α below the critical one."""
+
+    def joint_energy(self, other: Part, alpha: float) -> Measured:
+        """The energy of the even part and another: all that the cosine or Korobov space weighs."""
+        return self.energy("even", alpha) + self.energy(other, alpha)
 
     @abstractmethod
     def odd_split(self, alpha: float, top: int) -> SplitTerms:

@@ -12,9 +12,13 @@ from qmclib.formulas.evaluation import at_points
 from qmclib.formulas.tree import Node
 from qmclib.integrands.calls import Function, dimension
 from qmclib.series import taylor
+from qmclib.series.breaks import survey
+from qmclib.series.broken import Broken
 from qmclib.series.derived import Derived
 from qmclib.series.estimated import Estimated
 from qmclib.series.evidence import Evidence
+from qmclib.series.expansions import UndecidedError
+from qmclib.series.pieces import can_break, has_steps
 from qmclib.series.smoothness import is_smooth
 from qmclib.spaces import Space
 
@@ -42,7 +46,7 @@ def examine(function: Function, space: Space) -> list[tuple[Evidence, float]]:
 
 
 def evidence_on(function: Function) -> Evidence:
-    """Derived if the function is a formula shown to be smooth, and otherwise estimated."""
+    """Derived for a formula whose breaks can all be found, and otherwise estimated."""
     dimension(function, 1)
     if isinstance(function, Formula):
         return _on_factor(_Factor(function.tree, 0, function))
@@ -65,9 +69,24 @@ class _Factor:
 
 @lru_cache(maxsize=MAX_FACTORS)  # typically 0.3 MB each, and never more than 8 MB
 def _on_factor(factor: _Factor) -> Evidence:
+    evidence = _strongest(factor)
+    evidence.has_steps = has_steps(factor.node)
+    return evidence
+
+
+def _strongest(factor: _Factor) -> Evidence:
     if is_smooth(factor.node):
         return Derived(factor, factor.node)
-    return Estimated(factor, factor.node if taylor.is_differentiable(factor.node) else None)
+    if not taylor.is_differentiable(factor.node):
+        return Estimated(factor, None, may_hide=can_break(factor.node))
+    try:
+        found = survey(factor.node)
+    except UndecidedError:
+        return Estimated(factor, factor.node, may_hide=True)
+    if not found.breaks and all(is_smooth(piece.branch) for piece in found.pieces):
+        branch = found.pieces[0].branch  # they are all one analytic function
+        return Derived(_Factor(branch, factor.axis), branch)
+    return Broken(factor, factor.node, found)
 
 
 def _separated(node: Node, dim: int) -> list[_Factor] | None:

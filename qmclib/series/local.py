@@ -13,6 +13,7 @@ from qmclib.series.measured import Measured, limit
 from qmclib.series.panels import ORDER, Panels, Sampler, evaluation_noise, fit, rounding
 
 _DEGREE = 9  # errors fall at most like width^9, so smoothness up to 8 can be told from more
+_FULL_LEVELS, _LEVELS = 13, 34  # past the first number, only the rough panels are followed
 _SQUARED_NORMS = 1 / (2 * np.arange(ORDER) + 1)
 
 
@@ -22,24 +23,49 @@ def sobolev_order(sample: Sampler) -> Measured | None:
     That is the α at which f leaves the Sobolev spaces. It is infinite if it is beyond what can
     be seen, and None if the errors follow no power.
     """
-    errors = []
-    for level in range(13):
-        # Overlapping panels, so that a kink is met at every place inside one.
-        width, steps = 2.0**-level, 3
-        left = np.linspace(0, 1 - width, steps * (2**level - 1) + 1)
-        series, noise = _above_noise(sample, Panels(left, np.full(len(left), width)))
-        high = series[:, _DEGREE:]
-        if not (np.abs(high).max(axis=1) > 16 * noise).any():
-            break
-        errors.append(math.sqrt(width * (high**2 @ _SQUARED_NORMS[_DEGREE:]).sum()))
+    coarse = fit(sample, Panels.uniform(128))
+    floor = max(evaluation_noise(coarse), float(np.median(rounding(coarse))))
+    errors, is_cut_short = _local_errors(sample, floor)
     heights = -np.log2(errors)
     slopes = np.diff(heights)
-    if len(errors) < 13 and (len(errors) < 4 or slopes[-2:].max() > _DEGREE - 1):
-        return Measured(math.inf, 0)
+    if not is_cut_short and (len(errors) < 2 or min(slopes[-1], slopes[-2:].mean()) > 7.2):
+        # A large added constant, or float32, leaves too few digits for a kink to show in.
+        variation = float(np.ptp(coarse.series[:, 0, 0]) + np.abs(coarse.series[:, 1]).max())
+        is_blind = 8 * floor < variation < 1e9 * floor
+        is_lone = len(errors) == 1 and errors[0] > 1e5 * floor
+        return None if is_blind or is_lone else Measured(math.inf, 0)
+    if len(errors) < 4:
+        return None
     # The longest run of last levels that is still a line, but for the wobble of a kink's place.
     fits = [_slope(heights[-count:]) for count in range(4, min(len(errors), 10) + 1)]
     best = min(fits[-5:], key=lambda found: found.error)
     return best if best.error < 0.6 else None
+
+
+def _local_errors(sample: Sampler, floor: float) -> tuple[list[float], bool]:
+    """The last unbroken run of errors above rounding, by level; and whether it would go on."""
+    errors: list[float] = []
+    rough, steps = np.zeros(0, dtype=np.int64), 3
+    for level in range(_LEVELS):
+        # Overlapping panels, so that a kink is met at every place inside one.
+        width, last = 2.0**-level, steps * (2**level - 1)
+        if level < _FULL_LEVELS:
+            places = np.arange(last + 1)
+        elif 0 < len(rough) <= 2048:
+            places = np.unique(np.clip(2 * rough[:, None] + np.arange(-1, steps + 2), 0, last))
+        else:
+            break
+        left = np.minimum(places * width / steps, 1 - width)
+        whole = fit(sample, Panels(left, np.full(len(left), width)))
+        high, noise = whole.series[:, _DEGREE:, 0], np.maximum(rounding(whole), floor)
+        stands_out = np.abs(high).max(axis=1) > 16 * noise
+        if stands_out.any():
+            # A narrow feature comes into view late, after the rest of f has sunk into rounding.
+            errors = errors if len(rough) else []
+            counted = high[np.abs(high).max(axis=1) > noise]
+            errors.append(math.sqrt(width * (counted**2 @ _SQUARED_NORMS[_DEGREE:]).sum()))
+        rough = places[stands_out]
+    return errors, len(rough) > 0
 
 
 def _slope(heights: Floats) -> Measured:

@@ -14,7 +14,8 @@ from qmclib.series.coefficients import CosineSeries, FourierSeries, both_signs
 from qmclib.series.evidence import PARTS, Evidence, Part, SplitTerms
 from qmclib.series.factors import examine
 from qmclib.series.measured import Measured
-from qmclib.series.verdicts import Membership, judge
+from qmclib.series.sampling import UnresolvedError
+from qmclib.series.verdicts import Membership, is_zero, judge
 from qmclib.spaces import Cosine, Korobov, KorobovCosine, Sobolev, Space
 
 SPLIT_FREQUENCY = 512
@@ -109,13 +110,19 @@ def norm(function: Function, space: Space) -> Norm:
     verdict = judge(factors, space)
     if not verdict.inside:
         return Norm(None if verdict.inside is None else math.inf, 0.0, verdict)
-    if any(evidence.whole.size == 0 for evidence, _ in factors):
+    if any(is_zero(evidence) for evidence, _ in factors):
         return Norm(0.0, 0.0, verdict)
     norms = (
         _total(evidence, _variation(evidence, space) if weight else Measured(0, 0), weight)
         for evidence, weight in factors
     )
-    return _reported(reduce(Measured.times, norms), space, verdict)
+    total = reduce(Measured.times, norms)
+    if total.value == 0:
+        raise UnresolvedError(
+            "The function is not zero, but too small or too narrow for its norm to show in "
+            "float64. Rescale it."
+        )
+    return _reported(total, space, verdict)
 
 
 def best_split(function: Function, space: KorobovCosine) -> Split:
@@ -230,9 +237,9 @@ def _variation(evidence: Evidence, space: Space) -> Measured:
     """The part of the squared norm that the weight divides."""
     alpha = space.alpha
     if isinstance(space, Korobov):
-        return 4**-alpha * (evidence.energy("even", alpha) + evidence.energy("sine", alpha))
+        return 4**-alpha * evidence.joint_energy("sine", alpha)
     if isinstance(space, Cosine):
-        return evidence.energy("even", alpha) + evidence.energy("odd", alpha)
+        return evidence.joint_energy("odd", alpha)
     if isinstance(space, KorobovCosine):
         return _sum_space_variation(evidence, alpha, evidence.odd_split(alpha, 32))
     return evidence.derivative_energy(int(alpha))

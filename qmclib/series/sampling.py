@@ -6,6 +6,8 @@ from qmclib._support.checks import Floats
 from qmclib.integrands.calls import Function, checked_values
 from qmclib.series.panels import Panels, Piecewise, Sampler, resolve
 
+FIRST_PANELS = Panels.uniform(128)
+
 
 class UnresolvedError(ValueError):
     """The function has no coefficients that float64 samples could find."""
@@ -40,14 +42,15 @@ def on_grid(function: Function, first: Floats, second: Floats) -> Floats:
 
 def require_resolved(error: float, size: float) -> None:
     if error > 0.02 * size:
+        share = f"still {error / size:.0%} of" if error < size else "larger than"
         raise UnresolvedError(
-            f"The function could not be resolved: its error is still {error / size:.0%} of its "
-            "size. It has a pole, oscillates too fast or is only rounding noise; try a milder one."
+            f"The function could not be resolved: its error is {share} its size. It has a pole "
+            "or a narrow spike, oscillates too fast or is only rounding noise; try a milder one."
         )
 
 
-def resolved(function: Function) -> Piecewise:
+def resolved(function: Function, start: Panels = FIRST_PANELS) -> Piecewise:
     """A function of one variable, to rounding level if it allows that."""
-    whole = resolve(on_line(function), Panels.uniform(128), budget=4096)
+    whole = resolve(on_line(function), start, budget=4096)
     require_resolved(whole.error, whole.size)
     return whole

@@ -4,17 +4,20 @@ It is if no denominator, root or logarithm meets zero and no abs, min, max or fl
 Where an enclosure cannot exclude that, it is NaN, and the cell is halved.
 """
 
+from dataclasses import dataclass
+from fractions import Fraction
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
+from qmclib._support.checks import Floats, Integers
 from qmclib.formulas import tree
 from qmclib.formulas.evaluation import at_indices
 from qmclib.formulas.functions import BASIC
 from qmclib.formulas.tree import Node
 from qmclib.series.panels import EPS, Panels
-from qmclib.series.taylor import is_differentiable, whole_exponent
+from qmclib.series.taylor import Arithmetic, is_differentiable, whole_exponent
 
 Range = tuple[Any, Any]
 
@@ -34,6 +37,65 @@ def is_smooth(node: Node) -> bool:
         if not 0 < len(cells) <= _MAX_CELLS:
             break
     return len(cells) == 0
+
+
+def signed_orders(node: Node, highest: int, left: Floats, right: Floats) -> Integers:
+    """On each cell, the first derivative that certainly has no zero there; -1 if there is none."""
+    with np.errstate(all="ignore"):
+        jet = _IntervalArithmetic(highest).jet(node, _Interval(_hull(left, right)))
+        ranges = [_enclosed(term) for term in jet]
+        # Rolle's theorem needs all lower derivatives too.
+        finite = np.logical_and.accumulate([np.isfinite(u[0] + left) for u in ranges])
+        signed = finite & np.array([np.broadcast_to(_avoids_zero(u), len(left)) for u in ranges])
+    return np.where(signed.any(axis=0), signed.argmax(axis=0), -1)
+
+
+@dataclass(frozen=True, eq=False)
+class _Interval:
+    ends: Range
+
+    def __add__(self, other: Any) -> "_Interval":
+        low, high = _enclosed(other)
+        return _Interval(_hull(self.ends[0] + low, self.ends[1] + high))
+
+    def __mul__(self, other: Any) -> "_Interval":
+        return _Interval(_product(self.ends, _enclosed(other)))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> "_Interval":
+        return _Interval((-self.ends[1], -self.ends[0]))
+
+    def __sub__(self, other: Any) -> "_Interval":
+        return self + -other
+
+    def __rsub__(self, other: Any) -> "_Interval":
+        return -self + other
+
+    def __truediv__(self, other: Any) -> "_Interval":
+        return _Interval(_product(self.ends, _reciprocal(_enclosed(other))))
+
+    def __rtruediv__(self, other: Any) -> "_Interval":
+        return _Interval(_product(_enclosed(other), _reciprocal(self.ends)))
+
+    def __pow__(self, other: Any) -> "_Interval":
+        return _Interval(_power(self.ends, _enclosed(other), None))
+
+
+def _enclosed(value: Any) -> Range:
+    return value.ends if isinstance(value, _Interval) else (np.float64(value),) * 2
+
+
+class _IntervalArithmetic(Arithmetic):
+    def number(self, value: Fraction) -> Any:
+        return _Interval(_hull(np.float64(value)))
+
+    def apply(self, name: str, value: Any) -> Any:
+        return _Interval(_call(name, _enclosed(value)))
+
+    @property
+    def pi(self) -> Any:
+        return _Interval(_hull(np.float64(np.pi)))
 
 
 def _range(node: Node, x: Range) -> Range:

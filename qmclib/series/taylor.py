@@ -14,6 +14,7 @@ import numpy as np
 
 from qmclib._support.checks import Floats
 from qmclib.formulas import tree
+from qmclib.formulas.evaluation import constant_value
 from qmclib.formulas.functions import BASIC
 from qmclib.formulas.tree import Node
 
@@ -34,6 +35,36 @@ def is_differentiable(node: Node) -> bool:
     )
 
 
+def varies(node: Node) -> bool:
+    return any(isinstance(part, tree.Variable) for part in tree.walk(node))
+
+
+def additive_terms(node: Node) -> list[Node]:
+    """Nodes whose sum is the given one. Taken apart, a large term cannot drown a faint one."""
+    match node:
+        case tree.Sum(terms):
+            return [part for term in terms for part in additive_terms(term)]
+        case tree.Negation(operand):
+            return [tree.Negation(term) for term in additive_terms(operand)]
+        case tree.Quotient(above, below) if not varies(below):
+            return [tree.Quotient(term, below) for term in additive_terms(above)]
+        case tree.Product(factors) if sum(map(varies, factors)) == 1:
+            *constants, varying = sorted(factors, key=varies)
+            return [tree.Product((*constants, term)) for term in additive_terms(varying)]
+    return [node]
+
+
+def decisive_digits(node: Node) -> int:
+    """So many that what cancels to them is zero: more, where the formula has extreme constants."""
+    span = 0.0
+    for part in tree.walk(node):
+        if isinstance(part, tree.Number):
+            span = max(span, math.log10(max(abs(part.value.numerator), part.value.denominator)))
+        elif (value := constant_value(part)) is not None:
+            span = max(span, abs(math.log10(abs(value))) if 0 < abs(value) < math.inf else 400)
+    return 100 + 3 * int(min(span, 400))
+
+
 def whole_exponent(node: Node) -> int | None:
     """The exponent, if the power is taken by multiplication and so allows any base."""
     if isinstance(node, tree.Number) and node.value.denominator == 1:
@@ -44,18 +75,18 @@ def whole_exponent(node: Node) -> int | None:
 def derivative(node: Node, order: int, x: Floats) -> Floats:
     """The derivative at each x in float64. Between kinks it is that of the smooth piece."""
     with np.errstate(all="ignore"):
-        jet = _Arithmetic(order).jet(node, x)
+        jet = Arithmetic(order).jet(node, x)
         return np.zeros_like(x) + (math.factorial(order) * jet[order] if order < len(jet) else 0)
 
 
-def precise_derivatives(node: Node, order: int, x: int, context: Any) -> Jet:
+def precise_derivatives(node: Node, order: int, x: Any, context: Any) -> Jet:
     """The derivatives 0 … order at x, as numbers of the mpmath context."""
-    jet = _PreciseArithmetic(order, context).jet(node, context.mpf(x))
+    jet = PreciseArithmetic(order, context).jet(node, context.mpf(x))
     jet = jet + [context.zero] * (order + 1 - len(jet))
     return [math.factorial(n) * context.mpf(term) for n, term in enumerate(jet)]
 
 
-class _Arithmetic:
+class Arithmetic:
     """Jets up to one order, whose entries are NumPy arrays."""
 
     def __init__(self, order: int) -> None:
@@ -190,7 +221,7 @@ _INVERSE_DERIVATIVES = {
 }
 
 
-class _PreciseArithmetic(_Arithmetic):
+class PreciseArithmetic(Arithmetic):
     """The same jets, with entries in an mpmath context."""
 
     def __init__(self, order: int, context: Any) -> None:

@@ -7,6 +7,7 @@ from typing import Literal
 from qmclib.integrands.calls import Function
 from qmclib.series.evidence import PARTS, Critical, Evidence
 from qmclib.series.factors import examine
+from qmclib.series.sampling import UnresolvedError
 from qmclib.spaces import Cosine, Korobov, KorobovCosine, Space
 
 
@@ -24,7 +25,8 @@ class Membership:
     uncertainty : float
         Of `critical_alpha`.
     basis : {"derived", "estimated", "cannot tell"}
-        From the formula's derivatives; from the decay of coefficients; or neither.
+        From the formula's one-sided derivatives at the ends and wherever it can break; from
+        samples, which can miss a faint or narrow feature; or neither.
     reason : str
         The deciding fact, as a sentence.
 
@@ -79,8 +81,9 @@ def membership(function: Function, space: Space) -> Membership:
 def judge(factors: list[tuple[Evidence, float]], space: Space) -> Membership:
     derived = all(evidence.basis == "derived" for evidence, _ in factors)
     basis: Literal["derived", "estimated"] = "derived" if derived else "estimated"
-    if any(evidence.whole.size == 0 and _is_constant(evidence) for evidence, _ in factors):
-        return Membership(True, math.inf, 0.0, basis, "The function is zero.")
+    aside = " Values at single points do not count." * any(e.has_steps for e, _ in factors)
+    if any(is_zero(evidence) for evidence, _ in factors):
+        return Membership(True, math.inf, 0.0, basis, f"The function is zero.{aside}")
     conditions = [
         (axis, condition)
         for axis, (evidence, weight) in enumerate(factors)
@@ -100,6 +103,7 @@ def judge(factors: list[tuple[Evidence, float]], space: Space) -> Membership:
     reason = (reason if reason[:2] in _SYMBOL_STARTS else reason[0].upper() + reason[1:]) + "."
     if inside is None and decisive.value is not None:
         reason += f" α = {space.alpha:g} is too near the border to call."
+    reason += aside if inside else ""
     value = None if unknown else decisive.value
     spread = 0.0 if value is None or value == math.inf else max(value - low, decisive.high - value)
     return Membership(inside, value, spread, "cannot tell" if inside is None else basis, reason)
@@ -114,18 +118,25 @@ def _conditions(evidence: Evidence, weight: float, space: Space) -> list[Critica
             return [Critical(math.inf, math.inf, math.inf, "f is constant, as weight 0 demands")]
         return [Critical(0.0, 0.0, 0.0, "f is not constant, and weight 0 allows only constants")]
     if isinstance(space, Korobov):
-        return [evidence.critical("sine"), evidence.critical("even")]
+        return [evidence.critical("sine"), evidence.critical("even"), evidence.smoothness()]
     if isinstance(space, Cosine):
-        return [evidence.critical("odd"), evidence.critical("even")]
+        return [evidence.critical("odd"), evidence.critical("even"), evidence.smoothness()]
     if isinstance(space, KorobovCosine):
         # Odd about 1/2, the two spaces ask complementary things of the ends, so the sum asks none.
         return [evidence.critical("even"), evidence.smoothness()]
     return [evidence.smoothness()]
 
 
+def is_zero(evidence: Evidence) -> bool:
+    try:
+        return _is_constant(evidence) and evidence.whole.size == 0
+    except UnresolvedError:
+        if evidence.basis == "estimated":
+            raise
+        return False
+
+
 def _is_constant(evidence: Evidence) -> bool:
-    return all(
-        evidence.critical(part).low == math.inf and (abs(terms.values) <= terms.errors).all()
-        for part in PARTS
-        for terms in [evidence.terms(part)]
+    return all(evidence.critical(part).low == math.inf for part in PARTS) and all(
+        (abs(terms.values) <= terms.errors).all() for terms in map(evidence.terms, PARTS)
     )

@@ -9,13 +9,14 @@ import numpy as np
 from qmclib._support.checks import Floats
 from qmclib._support.digits import plus_minus
 from qmclib._support.threads import Progress, report
-from qmclib.integrands.calls import Function
+from qmclib.integrands.calls import Function, checked_values
 from qmclib.series import Decay, cosine_coefficients
 from qmclib.series.sampling import UnresolvedError
 
 LINES = 12
 
 _FREQUENCIES = 1024
+_UNCLEAR = Decay("unclear", None)
 _STEP = 0.25
 # Past the highest, errors reach rounding level anyway and the search only grows dearer.
 _LOWEST_ALPHA, _HIGHEST_ALPHA, _FALLBACK_ALPHA = 0.75, 4.0, 1.0
@@ -49,12 +50,27 @@ def _decay_along(f: Function, anchor: Floats, coordinate: int) -> Decay:
     def on_line(x: Floats) -> Floats:
         points = np.tile(anchor, (len(x), 1))
         points[:, coordinate] = x[:, 0]
-        return np.asarray(f(points))
+        return checked_values(f, points)
 
-    try:
-        return cosine_coefficients(on_line, _FREQUENCIES).decay()
-    except UnresolvedError:
-        return Decay("unclear", None)
+    # A power of two brings f into range without changing a digit.
+    height = float(np.abs(on_line(np.arange(0.5, 64)[:, None] / 64)).max())
+    shift = -math.frexp(height)[1] if 0 < height < math.inf else 0
+
+    def decay_up_to(top: int) -> Decay:
+        try:
+            return cosine_coefficients(lambda x: np.ldexp(on_line(x), shift), top).decay()
+        except UnresolvedError:
+            return _UNCLEAR
+
+    decay = decay_up_to(_FREQUENCIES)
+    if decay.rate is None or decay.rate + min(decay.uncertainty, 0.1) >= 1:
+        return decay
+    # Slower than a jump: a pole, or a spike or a kink beside an end that the waves do not yet
+    # resolve. Only a pole keeps its slope, and with a variance that slope is steeper than -1/2.
+    if decay.rate - decay.uncertainty <= 0.5:
+        return _UNCLEAR
+    further = decay_up_to(8 * _FREQUENCIES).rate
+    return decay if further and abs(further - decay.rate) <= decay.uncertainty else _UNCLEAR
 
 
 def suggested_alpha(lines: Sequence[AxisDecay]) -> tuple[float, float | None, str]:
@@ -77,15 +93,16 @@ def suggested_alpha(lines: Sequence[AxisDecay]) -> tuple[float, float | None, st
         )
         return _HIGHEST_ALPHA, math.inf, reason
     rate, line = min(powers, key=lambda item: item[0] + item[1].decay.uncertainty)
-    spread = line.decay.uncertainty
+    spread, critical = line.decay.uncertainty + 0.06, rate - 0.5  # 0.06 covers the rounding
     alpha = min(max(_STEP * round(rate / _STEP), _LOWEST_ALPHA), _HIGHEST_ALPHA)
     match = f"α is capped at {alpha:g}" if rate > alpha + _STEP else f"α = {alpha:g} matches that"
     bounds = f"Error bounds need f to be in the space, which takes α below about {rate - 0.5:.1f}."
     if rate - spread <= 1:
+        critical = min(critical, 0.5)  # a logarithmic pole reads a little too smooth
         bounds = "That may be too rough for any of the spaces, and then no error bound applies."
     reason = (
         f"On the roughest line tried, along coordinate {line.coordinate + 1}, the cosine "
-        f"coefficients fall with the power {plus_minus(rate, spread + 0.06, 1)}, and "
+        f"coefficients fall with the power {plus_minus(rate, spread, 1)}, and "
         f"{match}. {bounds}{doubt}"
     )
-    return alpha, rate - 0.5, reason
+    return alpha, critical, reason

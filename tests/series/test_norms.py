@@ -49,7 +49,8 @@ def test_outside_is_infinite_and_doubt_is_none():
     assert norm(typed("x"), Korobov(0.51, [1])).value == math.inf
     assert norm(typed("x^2"), KorobovCosine(2, [1])).value == math.inf
     assert norm(typed("sqrt(x)"), Sobolev(2, [1])).value == math.inf
-    assert norm(typed("sqrt(x)"), Sobolev(1, [1])).value is None
+    assert norm(typed("sqrt(x)"), Sobolev(1, [1])).value == math.inf
+    assert norm(plain("sqrt(x)"), Sobolev(1, [1])).value is None
 
 
 @pytest.mark.parametrize("alpha", [1, 2, 4, 8])

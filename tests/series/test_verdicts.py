@@ -28,9 +28,9 @@ ROUGH = {
 }
 
 
-@pytest.mark.parametrize("text", SMOOTH)
-def test_the_end_point_rule_gives_the_critical_alpha(text):
-    for space, critical in zip(SPACES, SMOOTH[text], strict=True):
+@pytest.mark.parametrize("text", SMOOTH | ROUGH)
+def test_one_sided_derivatives_give_the_critical_alpha(text):
+    for space, critical in zip(SPACES, (SMOOTH | ROUGH)[text], strict=True):
         verdict = membership(typed(text), space(2, [1]))
         assert (verdict.critical_alpha, verdict.uncertainty) == (critical, 0)
         assert (verdict.inside, verdict.basis) == (critical > 2, "derived")
@@ -39,7 +39,7 @@ def test_the_end_point_rule_gives_the_critical_alpha(text):
 @pytest.mark.slow
 @pytest.mark.parametrize("text", SMOOTH | ROUGH)
 def test_decay_gives_the_same_as_an_estimate(text):
-    function = typed(text) if text in ROUGH else plain(text)
+    function = plain(text)
     for space, critical in zip(SPACES, (SMOOTH | ROUGH)[text], strict=True):
         verdict = membership(function, space(2, [1]))
         assert verdict.critical_alpha == pytest.approx(critical, abs=verdict.uncertainty)
@@ -52,7 +52,7 @@ def test_the_border_is_outside_when_derived_and_open_when_estimated():
     verdict = membership(typed("x"), Cosine(1.5, [1]))
     assert verdict.inside is False
     assert verdict.reason == "f′(0) = 1 and f′(1) = 1 are not both 0."
-    verdict = membership(typed("abs(x - 1/3)"), Cosine(1.5, [1]))
+    verdict = membership(plain("abs(x - 1/3)"), Cosine(1.5, [1]))
     assert (verdict.inside, verdict.basis) == (None, "cannot tell")
 
 

@@ -3,26 +3,39 @@
 import numpy as np
 
 from qmclib._support.checks import Floats
-from qmclib._support.digits import pretty
 from qmclib._support.threads import Progress
 from qmclib.experiments import coefficients as examples
 from qmclib.experiments import costs
 from qmclib.experiments.kernels import grid
 from qmclib.explorer import controls, functions, messages, page, state
 from qmclib.explorer.functions import Shown
+from qmclib.explorer.views.coefficients import captions
 from qmclib.explorer.work import Job, compute
 from qmclib.formulas import Formula
 from qmclib.plots import coefficients as plots
-from qmclib.plots.texts import slope_text
 from qmclib.series import cosine_coefficients, fourier_coefficients
 
 PRESETS = {
-    "Gibbs ringing": {"view": "sums", "function": "x", "pairs": "16"},
-    "Made for cosines": {"view": "decay", "function": examples.G_FACTOR},
-    "Made for Fourier": {"view": "decay", "function": "sin(2 pi x)"},
-    "A kink": {"view": "decay", "function": "abs(x - 1/3)"},
-    "Folding removes the jump": {"view": "extension", "function": "x^2"},
-    "A sum has no interactions": {"view": "map", "surface": "x1^2 + x2^2"},
+    "decay": {
+        "Made for cosines": {"function": examples.G_FACTOR},
+        "Made for Fourier": {"function": "sin(2 pi x)"},
+        "A kink": {"function": "abs(x - 1/3)"},
+    },
+    "sums": {
+        "Gibbs ringing": {"function": "x", "pairs": "16"},
+        "Fourier wins": {"function": "sin(2 pi x)", "pairs": "4"},
+        "A jump inside": {"function": "sign(x - 1/3)", "pairs": "16"},
+    },
+    "extension": {
+        "Folding removes the jump": {"function": "x^2"},
+        "No corners left": {"function": "cos(pi x)"},
+        "Folding does harm": {"function": "sin(2 pi x)"},
+    },
+    "map": {
+        "A sum has no interactions": {"surface": "x1^2 + x2^2"},
+        "Hyperbolas": {"surface": "x1 x2"},
+        "x₂ hardly matters": {"surface": "exp(x1 + 0.01 x2)"},
+    },
 }
 _DEFAULT = "exp(x)"
 _STEPS = 1000
@@ -31,16 +44,7 @@ _SURFACE_SAMPLES = 7e6  # the most that both kinds of coefficient take together
 
 def _decay(f: Formula) -> Shown:
     cosine, fourier = cosine_coefficients(f), fourier_coefficients(f)
-    caption = (
-        r"The cosine coefficients are $\sqrt2\int_0^1 f(x)\cos(\pi kx)\,dx$, and the Fourier "
-        r"coefficients $\int_0^1 f(x)\,e^{-2\pi ihx}\,dx$. The steeper they fall, the faster a "
-        "lattice rule converges: a slope −p puts f in the matching space for α < p − ½. "
-        f"Here, Fourier: **{slope_text(fourier.decay())}**; cosine: "
-        f"**{slope_text(cosine.decay())}**. If f(0) ≠ f(1), Fourier cannot beat −1, while "
-        "the cosines of a smooth f reach −2. Even k describe the part of f that is symmetric "
-        "about ½, and odd k the rest, which symmetrizing removes. Dashed lines are fitted. High "
-        "frequencies are thinned, and coefficients under the noise floor left out."
-    )
+    caption = captions.decay(f, {"fourier": fourier.decay(), "cosine": cosine.decay()})
     k = cosine.frequencies
     data = {"frequency": k, "cosine": cosine.values, "fourier_size": np.abs(fourier.values[k])}
     code = (
@@ -57,7 +61,7 @@ def _decay(f: Formula) -> Shown:
 
 
 def decay() -> None:
-    with functions.view("decay", _decay, PRESETS, _DEFAULT):
+    with functions.view("decay", _decay, PRESETS["decay"], _DEFAULT):
         text = state.read("function", str, _DEFAULT)
         page.link("embeddings", "Which spaces hold it?", {"view": "yours", "function": text})
 
@@ -65,23 +69,7 @@ def decay() -> None:
 def _sums(f: Formula, pairs: int) -> Shown:
     x = grid(_STEPS)
     exact, sums = examples.finite_values(f, x), examples.partial_sums(f, x, pairs)
-    fourier, cosine = (
-        pretty(sums[name].error, sums[name].uncertainty) for name in ("fourier", "cosine")
-    )
-    ringing = sums["fourier"]
-    beyond = ringing.overshoot > 2 * ringing.uncertainty
-    caption = (
-        f"Both sums have {2 * pairs + 1} terms. On this grid the largest error is **{fourier}** "
-        f"for Fourier and **{cosine}** for cosine. A Fourier series takes f to be periodic. If "
-        "f(0) ≠ f(1) it sees a jump there, heads for its middle, and rings on both sides"
-        + (
-            f": here {pretty(ringing.overshoot, ringing.uncertainty)} beyond the range of f"
-            * beyond
-        )
-        + ". Add terms: this **Gibbs ringing** narrows, but keeps a height of about 9% of the "
-        "jump. The cosine series mirrors f at the ends instead, so it meets no jump and converges "
-        "evenly, even through a kink. For sin 2πx, Fourier wins instead."
-    )
+    caption = captions.sums(f, pairs, sums)
     values = {name: found.values for name, found in sums.items()}
     code = (
         f"points = np.arange({_STEPS + 1})[:, None] / {_STEPS}\n"
@@ -96,26 +84,13 @@ def sums() -> None:
         meaning = "Fourier keeps |h| up to this, and cosine k up to twice this: equally many terms."
         return (controls.integer("pairs", "Highest frequency h", 1, 64, 8, help=meaning),)
 
-    functions.view("partial-sums", _sums, PRESETS, _DEFAULT, pairs)
+    functions.view("partial-sums", _sums, PRESETS["sums"], _DEFAULT, pairs)
 
 
 def _extension(f: Formula) -> Shown:
     x = grid(400)
     plain, folded = (examples.finite_values(f, at) for at in (x, examples.tent(x)))
-    fourier, cosine, floor = examples.folding_identity(f)
-    both = [
-        pretty(value, floor, 8) if abs(value) > 2 * floor else "0" for value in (fourier, cosine)
-    ]
-    caption = (
-        "A lattice rule sees its integrand repeated. Repeating f itself leaves a jump "
-        "wherever f(0) ≠ f(1), and a jump allows only first-order convergence. The tent "
-        "$\\varphi(x) = 1 - |2x - 1|$ runs through f forwards and then backwards: the "
-        "integral is the same, and the ends always meet. Since "
-        r"$\cos(\pi k\varphi(x)) = \cos(2\pi kx)$, the Fourier coefficients of f∘φ *are* the "
-        f"cosine coefficients of f, over √2: for k = 1, computed apart, **{both[0]}** and "
-        f"**{both[1]}**. That is why the tent works. Corners remain unless f is flat at its ends, "
-        "as cos πx is."
-    )
+    caption = captions.extension(f)
     code = (
         "points = np.arange(401)[:, None] / 400\n"
         "plain, folded = f(points), f(1 - abs(2 * points - 1))"
@@ -129,7 +104,7 @@ def _extension(f: Formula) -> Shown:
 
 
 def extension() -> None:
-    functions.view("extensions", _extension, PRESETS, _DEFAULT)
+    functions.view("extensions", _extension, PRESETS["extension"], _DEFAULT)
 
 
 def _map(f: Formula, pairs: int, progress: Progress) -> Shown:
@@ -143,15 +118,7 @@ def _map(f: Formula, pairs: int, progress: Progress) -> Shown:
 
     cosine = cosine_coefficients(watched, 2 * pairs, dim=2)
     fourier = fourier_coefficients(watched, pairs, dim=2)
-    caption = (
-        f"Each square is one of {cosine.values.size:,} coefficients: bright is large, and blank is "
-        f"under the noise floor of {pretty(cosine.noise_floor, most=1)}. The axes hold the parts "
-        "of f that depend on one variable, and the rest their interaction. For a nonperiodic f "
-        "the sizes follow a power of the *product* of the frequencies, so equal colours lie on "
-        "hyperbolas. A lattice rule's error is the sum of the Fourier coefficients on its dual "
-        "lattice, so a good lattice keeps its dual away from the bright cross. After the tent, "
-        "the cosine map counts instead. Try “x₂ hardly matters”: a small weight γ₂ says that."
-    )
+    caption = captions.coefficient_map(f, fourier, cosine.noise_floor)
     first, second = (axis.ravel() for axis in np.indices(cosine.values.shape))
     h = fourier.frequencies
     data = {"k1": first, "k2": second, "cosine": cosine.values.ravel()}
@@ -169,7 +136,7 @@ def coefficient_map() -> None:
         hint = "A function of `x1` and `x2` on the unit square."
         text = functions.choose("exp(x1 x2)", "surface", "f(x₁, x₂) =", examples.SURFACES, hint)
         pairs = controls.integer("reach", "Highest frequency h", 4, 48, 16)
-        controls.presets(PRESETS)
+        controls.presets(PRESETS["map"])
     with main, messages.in_place():
         f = functions.read(text, 2)
         seconds = costs.evaluations(f, 2, 2 * _SURFACE_SAMPLES)

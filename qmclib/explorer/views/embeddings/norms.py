@@ -43,15 +43,16 @@ def _split(f: Formula, alpha: float, gamma: float) -> Shown:
         )
     korobov, cosine = (part.partial_sum(x[:, None]) for part in (split.korobov, split.cosine))
     alone = [norm_text(norm(f, kind(alpha, [gamma])), 4) for kind in (Korobov, Cosine)]
+    slope = (
+        " From α = 3/2 on the cosine part must be flat at both ends, so the Korobov part carries "
+        "any slope there."
+    )
     caption = (
-        "The Korobov + cosine space holds every sum of a Korobov and a cosine function, and its "
-        r"norm is that of the cheapest split: $\|f\|^2 = \min 2\,(\|f_{\mathrm{kor}}\|^2 + "
-        r"\|f_{\cos}\|^2)$. "
-        f"For this f it is **{norm_text(split.norm)}**, against {alone[0]} in Korobov alone "
-        f"and {alone[1]} in cosine alone. Look at the ends. The Korobov part must finish where it "
-        "began, so the cosine part carries the difference f(1) − f(0). From α = 3/2 on the cosine "
-        "part must be flat at both ends, so the Korobov part carries the slope, which works only "
-        "if f′(0) = f′(1). Both parts are drawn up to frequency 512."
+        f"The Korobov + cosine norm of f is **{norm_text(split.norm)}**, against {alone[0]} in "
+        f"Korobov alone and {alone[1]} in cosine alone. It is that of the cheapest split: "
+        r"$\|f\|^2 = \min 2\,(\|f_{\mathrm{kor}}\|^2 + \|f_{\cos}\|^2)$. "
+        "The Korobov part must finish where it began, so the cosine part carries any difference "
+        f"f(1) − f(0).{slope * (alpha >= 1.5)} Both parts are drawn up to frequency 512."
     )
     code = (
         f"split = q.series.best_split(f, {space_code(space)})\n"
@@ -63,7 +64,7 @@ def _split(f: Formula, alpha: float, gamma: float) -> Shown:
 
 
 def split() -> None:
-    function_view("best-split", _split)
+    function_view("split", "best-split", _split)
 
 
 def _lemma(f: Formula, gamma: float, y: float) -> Shown:
@@ -82,17 +83,26 @@ def _lemma(f: Formula, gamma: float, y: float) -> Shown:
             gap * 1e16, "Their difference, in units of 10⁻¹⁶", axes=("x", "y"), line=y
         ),
     ]
-    norms = [norm_text(norm(f, space), 12) for space in spaces.values()]
+    norms = [norm(f, space) for space in spaces.values()]
+    if all(found.value == math.inf for found in norms):
+        yours = f"Your f is in neither space: {norms[1].membership.reason}"
+    else:
+        yours = (
+            "For your f, "
+            + "; ".join(
+                f"{name}: **{norm_text(found, 12)}**"
+                for name, found in zip(("cosine", "Sobolev"), norms, strict=True)
+            )
+            + "."
+        )
     caption = (
-        r"**Lemma 1:** $K^{\mathrm{sob}}_{1,\gamma} = K^{\cos}_{1,\gamma/\pi^2}$. One kernel is "
-        "made of Bernoulli polynomials and the other of cosines, yet on this grid they differ by "
-        f"at most **{pretty(float(np.abs(gap).max()), most=2)}**, where float64 steps by "
-        "2.2 × 10⁻¹⁶. Equal kernels have equal norms, so "
-        r"$(\int f)^2 + \frac1\gamma\int f'^2 = \tilde f_0^2 + \frac{\pi^2}\gamma\sum_k k^2 "
-        r"\tilde f_k^2$, with the cosine coefficients $\tilde f_k$. "
-        f"For your f the derivative gives the norm **{norms[1]}**, and the coefficients give "
-        f"**{norms[0]}**. So at α = 1 the tent rule serves every function with one "
-        "square-integrable derivative. From α = 2 on, the cosine space is the smaller one."
+        r"**Lemma 1:** $K^{\mathrm{sob}}_{1,\gamma} = K^{\cos}_{1,\gamma/\pi^2}$. On this grid the "
+        f"two differ by at most **{pretty(float(np.abs(gap).max()), most=2)}**, where float64 "
+        f"steps by up to {pretty(float(np.spacing(sobolev.max())), most=2)}. Equal kernels have "
+        r"equal norms: $(\int f)^2 + \frac1\gamma\int f'^2 = \tilde f_0^2 + \frac{\pi^2}\gamma"
+        r"\sum_k k^2 \tilde f_k^2$, with the cosine coefficients $\tilde f_k$. "
+        f"{yours} So at α = 1 the tent rule serves every function with one square-integrable "
+        "derivative."
     )
     code = (
         f"spaces = q.Sobolev(1, [{gamma!r}]), q.Cosine(1, [{gamma!r} / np.pi**2])\n"
@@ -105,7 +115,9 @@ def _lemma(f: Formula, gamma: float, y: float) -> Shown:
 
 
 def lemma() -> None:
-    functions.view("lemma-1", _lemma, PRESETS, DEFAULT_FUNCTION, lambda: (weight(), height()))
+    functions.view(
+        "lemma-1", _lemma, PRESETS["lemma"], DEFAULT_FUNCTION, lambda: (weight(), height())
+    )
 
 
 def _ratios(f: Formula, gamma: float) -> Any:
@@ -117,16 +129,18 @@ def _constant(f: Formula, gamma: float) -> Shown:
     found[YOURS] = _ratios(f, gamma)
     constants = np.array([embeddings.embedding_constant(alpha) for alpha in _ALPHAS])
     known = int(np.isfinite(found[YOURS]).sum())
-    yours = f"Yours has one at {known} of the 8 values." if known else "Yours has none."
+    yours = "Your f has a marker at no α"
+    if known:
+        share = pretty(100 * float(np.nanmax(found[YOURS] / constants)), most=2)
+        yours = f"Your f reaches **{share}%** of C, and has a marker at {known} of the 8 α"
+    waves = min(np.nanmin(found[name] / constants) for name in ("cos πx", "cos 2πx"))
     caption = (
-        r"The cosine space lies in the Sobolev space with $\|f\|_{\mathrm{sob}} \le C\,"
-        r"\|f\|_{\cos}$ and $C^2 = 1 + \pi^2 + \dots + \pi^{2\alpha}$. "
-        f"At α = 2, C = {constants[1]:.4g}, and cos πx reaches {found['cos πx'][1]:.4g}. No "
-        "function can cross the dashed line, and the waves come within a few percent of it: each "
-        "derivative of cos πkx brings a factor πk, of which the cosine norm counts only k. A "
-        "constant term costs the same in both norms and pulls the ratio down, the more so for a "
-        "large γ. A function has a marker only where its cosine norm is finite and resolved. "
-        f"{yours}"
+        r"No function crosses the dashed line: $\|f\|_{\mathrm{sob}} \le C\,\|f\|_{\cos}$ with "
+        r"$C^2 = 1 + \pi^2 + \dots + \pi^{2\alpha}$. "
+        f"The two waves stay above {math.floor(100 * waves)}% of it, since each derivative of "
+        "cos πkx brings a factor πk, of which the cosine norm counts only k. A constant term costs "
+        f"the same in both norms, and pulls the ratio towards 1. {yours}: a marker needs finite, "
+        "nonzero and resolved norms."
     )
     code = (
         "constant = [np.sqrt(sum(np.pi ** (2 * t) for t in range(a + 1))) for a in range(1, 9)]\n"
@@ -139,4 +153,6 @@ def _constant(f: Formula, gamma: float) -> Shown:
 
 
 def constant() -> None:
-    functions.view("embedding-constant", _constant, PRESETS, "exp(cos(pi x))", lambda: (weight(),))
+    functions.view(
+        "embedding-constant", _constant, PRESETS["constant"], "exp(cos(pi x))", lambda: (weight(),)
+    )

@@ -7,7 +7,6 @@ from typing import Any
 
 import streamlit as st
 
-from qmclib._support.digits import plus_minus
 from qmclib.experiments import embeddings
 from qmclib.experiments.coefficients import G_FACTOR, GALLERY
 from qmclib.explorer import controls, functions, messages, page, shared
@@ -18,22 +17,43 @@ from qmclib.explorer.views.kernels.sidebar import weight
 from qmclib.explorer.work import compute
 from qmclib.formulas import Formula, formula
 from qmclib.plots import embeddings as plots
-from qmclib.plots.texts import norm_text
-from qmclib.series import Membership, Norm, membership, norm, partial_norms
+from qmclib.plots.texts import critical_text, norm_text
+from qmclib.series import Norm, membership, norm, partial_norms
 from qmclib.series.sampling import UnresolvedError
 from qmclib.spaces import Space
 
 PRESETS = {
-    "The open question": {"view": "theorem", "alpha": "2", "relation": "sobolev-in-korobov-cosine"},
-    "Three spaces coincide": {"view": "theorem", "alpha": "1", "relation": "sobolev-in-cosine"},
-    "Not settled": {"view": "theorem", "alpha": "1.25", "relation": "korobov-in-cosine"},
-    "Why the tent suits g": {"view": "yours", "alpha": "5", "function": G_FACTOR},
-    "Too close to call": {"view": "yours", "alpha": "1.5", "function": "abs(x - 1/3)"},
-    "x needs both halves": {"view": "split", "alpha": "2", "function": "x"},
+    "theorem": {
+        "The open question": {"alpha": "2", "relation": "sobolev-in-korobov-cosine"},
+        "Three spaces coincide": {"alpha": "1", "relation": "sobolev-in-cosine"},
+        "Not settled": {"alpha": "1.25", "relation": "korobov-in-cosine"},
+    },
+    "yours": {
+        "Why the tent suits g": {"alpha": "5", "function": G_FACTOR},
+        "A faint kink": {"alpha": "2", "function": "x + 1e-5 abs(x - 0.3)"},
+        "Too close to call": {"alpha": "1.5", "function": "gamma(1 + x)"},
+    },
+    "split": {
+        "x needs both halves": {"alpha": "2", "function": "x"},
+        "Mostly Korobov": {"alpha": "3", "function": "sin(2 pi x)"},
+    },
+    "lemma": {
+        "A kink is allowed": {"function": "abs(x - 1/3)"},
+        "√x is too steep": {"function": "sqrt(x)"},
+    },
+    "constant": {
+        "A fast wave": {"function": "cos(5 pi x)"},
+        "Only at α = 1": {"function": "x"},
+    },
 }
 DEFAULT_FUNCTION = "x + sin(2 pi x)/3"
 YOURS = "your f"
 
+_BASES = {
+    "derived": "**Derived** means from one-sided derivatives, at the ends and at any break.",
+    "estimated": "**Estimated** means from samples, which can miss a faint or narrow feature.",
+    "cannot tell": "Where we **cannot tell**, hollow stars mark the places where f may be.",
+}
 _PAIRS = {f"{inner}-in-{outer}": (inner, outer) for inner, outer in permutations(SPACE_LABELS, 2)}
 _QUESTIONS = {
     key: f"{SPACE_LABELS[inner]} ⊂ {SPACE_LABELS[outer]}?" for key, (inner, outer) in _PAIRS.items()
@@ -87,8 +107,7 @@ def _theorem(alpha: float, inner: str, outer: str) -> Shown:
     sizes = " and ".join(f"{norm_text(norms[key], 4)} in {SPACE_LABELS[key]}" for key in pair)
     reason = norms[outer].membership.reason if found.status == "fails" else ""
     lesson = {
-        "holds": f"**Yes: {first} ⊂ {second}.** {found.source} "
-        f"The norms of {name} settle at {sizes}.",
+        "holds": f"**Yes: {first} ⊂ {second}.** {found.source} The norms of {name} are {sizes}.",
         "fails": f"**No: {first} ⊄ {second}.** {found.source} The witness {name} has norm {sizes}, "
         f"where its partial norms never stop growing: {reason}",
         "unsettled": f"**Not settled by our sources.** {found.source} Its witness {name} stays in "
@@ -97,9 +116,9 @@ def _theorem(alpha: float, inner: str, outer: str) -> Shown:
         f"Move α to {math.ceil(alpha)}.",
     }[found.status]
     caption = (
-        f"{lesson} A curve adds up a norm term by term, with γ = 1, and a dotted line is the whole "
-        "norm; Sobolev's comes from derivatives, and has no curve. Move α through 1, 3/2 and 2, "
-        "and watch the functions change places."
+        f"{lesson} A curve adds up a norm term by term, with γ = 1, and a dotted line is a whole "
+        f"finite norm{'; the Sobolev norm has no curve' * ('sobolev' in pair)}. Move α through "
+        "1, 3/2 and 2, and watch the functions change places."
     )
     diagram = plots.diagram(alpha, landmarks(alpha), marked=name, stressed=pair)
     return [diagram, curves], caption, data, code
@@ -130,22 +149,11 @@ def theorem() -> None:
     with side:
         alpha = shared.alpha()
         pair = _PAIRS[controls.select("relation", "Relation", _QUESTIONS, "korobov-in-cosine")]
-        controls.presets(PRESETS)
+        controls.presets(PRESETS["theorem"])
     with main, messages.in_place():
         witness = formula(embeddings.relation(*pair, alpha).function, 1)
         functions.show("theorem-1", witness, compute(_theorem, alpha, *pair))
         st.markdown(_relations_table(alpha))
-
-
-def _critical(verdict: Membership) -> str:
-    value = verdict.critical_alpha
-    if value is None:
-        return "unknown"
-    if value == math.inf:
-        return "none" if verdict.basis == "derived" else "none seen"
-    if verdict.uncertainty:
-        return plus_minus(value, verdict.uncertainty)
-    return f"{2 * value:g}/2"
 
 
 def _verdict_line(name: str, found: Norm) -> str:
@@ -155,29 +163,28 @@ def _verdict_line(name: str, found: Norm) -> str:
     else:
         answer = f"{'yes' if verdict.inside else 'no'}** ({verdict.basis})"
         answer += f", norm {norm_text(found)}"
-    return f"- **{SPACE_LABELS[name]}: {answer}. Critical α: {_critical(verdict)}. {verdict.reason}"
+    critical = critical_text(verdict)
+    return f"- **{SPACE_LABELS[name]}: {answer}. Critical α: {critical}. {verdict.reason}"
 
 
 def _yours(f: Formula, alpha: float, gamma: float) -> Shown:
     regions = _regions(f, alpha)
     curves, norms, data, code = _norms(f, embeddings.spaces_at(alpha, gamma), "Norms of your f")
     verdicts = "\n".join(_verdict_line(name, found) for name, found in norms.items())
+    bases = {found.membership.basis for found in norms.values()}
+    meanings = " ".join(text for basis, text in _BASES.items() if basis in bases)
     caption = (
-        f"{verdicts}\n\nA space holds f for every α below the critical one. For a formula that is "
-        "provably smooth on the closed interval, the derivatives at 0 and 1 decide: the verdict "
-        "is **derived**. With a kink or a singular end it is **estimated** from how fast the "
-        "coefficients fall, and near the border we **cannot tell**: hollow stars then mark where f "
-        "may be. A partial norm is always finite, so it proves nothing; the norms above "
-        "include the infinite tail. The weight γ changes their size, but never the verdict."
+        f"{verdicts}\n\nA space holds f for every α below the critical one. {meanings} "
+        "The curves are partial norms, and always finite; the norms above include the tail."
     )
     diagram = plots.diagram(alpha, landmarks(alpha) | {YOURS: regions}, marked=YOURS)
     return [diagram, curves], caption, data, code
 
 
-def function_view(name: str, build: Callable[[Formula, float, float], Shown]) -> None:
+def function_view(view: str, name: str, build: Callable[[Formula, float, float], Shown]) -> None:
     """A view of the visitor's function at their α and γ."""
-    functions.view(name, build, PRESETS, DEFAULT_FUNCTION, lambda: (shared.alpha(), weight()))
+    functions.view(name, build, PRESETS[view], DEFAULT_FUNCTION, lambda: (shared.alpha(), weight()))
 
 
 def yours() -> None:
-    function_view("your-function", _yours)
+    function_view("yours", "your-function", _yours)
