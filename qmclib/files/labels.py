@@ -11,14 +11,14 @@ from qmclib.files.text import Line, separator_of
 # Given the headings and the cells of each column, the places of the columns of labels.
 Chooser = Callable[[list[str], list[list[str]]], set[int]]
 
-NUMBER = re.compile(r"'?[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
+NUMBER = re.compile(r"'?[-+]?(?:\d++[.,]?\d*+|[.,]\d+)(?:[eE][-+]?\d+)?")
 LABEL = re.compile(
     r"(?:\w+[ _])?(?:label|name|note|comment|remark|description|tag|group|class|category)s?",
     re.IGNORECASE,
 )
 _REMARK = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//)")
 _TOTAL = re.compile(r"(?:(?:grand )?totals?|sum|mean|average):?", re.IGNORECASE)
-_NOT_NUMERIC = re.compile(r"[^\d\s.,;|eE+\-]")
+_NOT_NUMERIC = re.compile(r"[^\d\s.,;|eE+\-]|\d-\d")
 _BLANK = "0?"  # begins a row of numbers, but is refused if taken for one
 _MAX_TITLES = 100
 _MAX_LABEL_LINES = 20
@@ -84,6 +84,8 @@ def _heading(lines: list[str]) -> tuple[list[str], str, int] | None:
         cells = _split(line, separator_of(line) or " ")
         if not remark and all(NUMBER.fullmatch(cell) for cell in cells if cell):
             return None
+        if above and not remark and NUMBER.fullmatch(cells[0]):  # under a title, with no header
+            return [""] * len(cells), separator_of(line) or " ", place
         if remark or not any(map(NUMBER.fullmatch, cells)):
             above.append(line)
     return None

@@ -103,8 +103,12 @@ def _begins_as_lddata(lines: list[Line], rows: list[Line]) -> bool:
     remarks = takewhile(lambda line: not rows or line.number < rows[0].number, lines)
     if not any(line.comment.lower().startswith("lattice") for line in remarks):
         return False
-    is_column = len(rows) > 2 and all(len(row.cells) == 1 for row in rows[:2])
-    return is_column and (len(rows) == 3 or in_sequence(rows[:1]) != [1])
+    if len(rows) < 3 or any(len(row.cells) != 1 for row in rows):
+        return False
+    dim, n, *vector = in_sequence(rows)
+    if dim == 1:
+        return len(vector) == 1 and n > vector[0]
+    return dim == len(vector) or n > max(vector)
 
 
 def refuse_other_point_sets(lines: list[Line]) -> None:

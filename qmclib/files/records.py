@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from qmclib.files.components import in_column
@@ -10,7 +11,7 @@ from qmclib.files.headings import VECTOR_WORDS
 from qmclib.files.layouts import DIM_WORDS, N_WORDS, Reading, claim, refuse_other_point_sets
 from qmclib.files.text import Line
 
-_VECTOR = re.compile(VECTOR_WORDS, re.IGNORECASE)
+_VECTOR = re.compile(rf"{VECTOR_WORDS}|generators?|coefficients|lattice", re.IGNORECASE)
 _N = re.compile(rf"{N_WORDS}|n(?:um(?:ber_?of)?)?_?points", re.IGNORECASE)
 _DIM = re.compile(DIM_WORDS, re.IGNORECASE)
 _KIND = re.compile(r"type|kind|format|construction", re.IGNORECASE)
@@ -29,17 +30,20 @@ def read_record(text: str, reading: Reading) -> bool:
     if not found:
         return False
     name, vector, fields = found[0]
-    line = _line_of(name, text)
+    line_of = cache(lambda key: _line_of(key, text))
+    line = line_of(name)
     if len(found) > 1:
         raise line.error(f"{len(found)} fields hold a list. Give one generating vector.")
     for key, value in fields:
         if isinstance(value, str) and _KIND.fullmatch(key):
-            refuse_other_point_sets([_line_of(key, text)._replace(content=value)])
+            refuse_other_point_sets([line_of(key)._replace(content=value)])
         if isinstance(value, str) and (_N.fullmatch(key) or _DIM.fullmatch(key)):
             claims = reading.n if _N.fullmatch(key) else reading.dim
-            claims.append(claim(value, _line_of(key, text)))
+            claims.append(claim(value, line_of(key)))
         if value and (isinstance(value, str) or value is True):
             reading.remarks.append(key if value is True else value)
+    if len(vector) == 1 and isinstance(vector[0], list):  # a matrix of one row
+        vector = vector[0]
     cells = [cell if isinstance(cell, str) else json.dumps(cell) for cell in vector]
     reading.vector = in_column([line] * len(cells), cells)
     return True

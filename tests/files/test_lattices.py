@@ -80,6 +80,7 @@ WITHOUT_N = [
     "0,1,2,3\n1,275,167,403\n",
     "# lattice from my thesis\n" + COLUMN,
     "Vector name\n1 1\n2 275\n3 167\n4 403",
+    '{"generator": [[1, 275, 167, 403]], "alpha": 2}',
     "z3,z2,z1,z0\n403,167,275,1",
     'name,z\nfirst,1\n"a;b",275\n2 apples (3),167\n"#4",403',
     'j,z,why\n1,1,"a;b"\n2,275,c|d\n3,167,\n4,403,2 apples',
@@ -155,6 +156,10 @@ def test_a_sequence_gives_its_lower_levels(text, name):
 def test_a_file_that_denies_being_a_sequence_has_one_n(remark):
     with pytest.raises(ValueError, match="but n = 64 was given"):
         parse_lattice(f"# {remark}\nn = 1024\n{COLUMN}", n=64)
+
+
+def test_a_remark_that_begins_with_lattice_does_not_make_a_header():
+    assert parse_lattice("# lattice rule\n3\n5\n7", n=16) == Lattice([3, 5, 7], n=16)
 
 
 def test_full_width_digits_and_a_column_for_n():

@@ -36,6 +36,8 @@ WEIGHTED_ROWS = "0.125,0.5,0.5\n0.75,0.25,0.75\n1,0,-0.25\n"
             for heading in ("y,x", "Y (m),X (s)", "v,u", "x_1,x_0", "x₂,x₁", "x[10],x[9]")
         ),
         "My notes\n" + ROWS.replace(",", " "),
+        "Points\n.125,.5,good\n.75,.25,2 apples\n1,0,bad\n",
+        "x,y,when\n.125,.5,2024-01-02\n.75,.25,2024-01-03\n1,0,2024-01-04\n",
         "posY;posX\n0,5;0,125\n0,25;0,75\n0;1\n",
         "# dim2 dim1\n.5 .125\n.25 .75\n0 1\n",
         'x,y,fruit\n.125,.5,2 apples\n.75,.25,"a;b"\n1,0,c|d\n',
