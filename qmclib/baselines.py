@@ -14,7 +14,7 @@ from qmclib._numerics.integers import is_power_of_two, powers_of_two
 from qmclib._support import checks
 from qmclib._support.checks import Floats, shown
 from qmclib._support.threads import Progress, index_ranges, report
-from qmclib.integrands.calls import Function, checked_values
+from qmclib.integrands.calls import Function, returned_values
 from qmclib.integration.levels import Level, timed_levels
 from qmclib.integration.sums import NodeSum, sums_over
 from qmclib.rules import CustomRule, Rule, checked_rule
@@ -111,6 +111,7 @@ def convergence(
     n = checks.integer("n", n, 1, MAX_N)
     if not is_power_of_two(n):
         raise ValueError(f"n = {shown(n)} is not a level: use a power of two.")
+    dim = checks.integer("dim", dim, 1, MAX_DIM)
     draw = _sequence(name, dim, seed)
 
     def steps() -> Iterator[tuple[int, NodeSum, int]]:
@@ -206,9 +207,12 @@ class _Periodized:
     def __call__(self, x: Floats) -> Floats:
         moved, density = _substitute(x, self.transform)
         inside = density > 0  # On the boundary the value is zero, whatever f does there.
-        values = np.zeros(len(x))
-        if inside.any():
-            values[inside] = density[inside] * checked_values(self.f, moved[inside])
+        if not inside.any():
+            return np.zeros(len(x))
+        returned = returned_values(self.f, moved[inside])
+        # The type of float stays, since it tells the precision of f.
+        values = np.zeros(len(x), returned.dtype if returned.dtype.kind == "f" else np.float64)
+        values[inside] = density[inside] * returned
         return values
 
 

@@ -39,4 +39,4 @@ def powers_of_two(first: int, last: int) -> list[int]:
 
 
 def prime_below(limit: int) -> int:
-    return next(n for n in range(limit - 1, 1, -2) if n in factorize(n))
+    return next(n for n in range(limit - 1, 1, -1) if n in factorize(n))

@@ -32,8 +32,15 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def scalar(value: Any) -> Any:
+    """The number in a NumPy scalar or an array without axes; anything else as it is."""
+    is_single = isinstance(value, np.ndarray | np.generic) and value.ndim == 0
+    return value.item() if is_single and not np.ma.is_masked(value) else value
+
+
 def integer(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> int:
     """`value` as a Python int in [low, high]. Floats pass only where they are exact."""
+    value = scalar(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         exact = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
         if not exact:
@@ -43,6 +50,7 @@ def integer(name: str, value: Any, low: float = -math.inf, high: float = math.in
 
 def real(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """`value` as a finite float in [low, high]."""
+    value = scalar(value)
     is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
     try:
         number = float(value) if is_real else math.nan
@@ -74,6 +82,8 @@ def finite_array(name: str, value: Any) -> Floats:
     try:
         if np.iscomplexobj(value):
             raise TypeError("it is complex")
+        if np.ma.is_masked(value):
+            raise TypeError("some of it is masked")
         array = np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must be an array of real numbers: {error}.") from None

@@ -1,7 +1,6 @@
 """`qmclib integrate`: one rule's value, or an estimate with an interval."""
 
 import math
-import warnings
 from argparse import Namespace
 
 from qmclib import integrands
@@ -12,7 +11,7 @@ from qmclib.cli.terminal import progress_bar, report
 from qmclib.files.text import naming
 from qmclib.formulas import formula
 from qmclib.integrands.calls import Function
-from qmclib.integration.estimates import estimate
+from qmclib.integration.estimates import is_trusted, quiet_estimate
 from qmclib.integration.sums import sums_over
 from qmclib.rules import PlainRule, Rule, TentRule
 
@@ -29,10 +28,7 @@ def run(options: Namespace) -> None:
     data, rows = _shifted(options, f, rule) if is_shifted else _unshifted(options, f, rule)
     report(options.json, data, rows)
     if data.get("converged") is False:
-        raise ValueError(
-            f"The tolerance {options.tolerance:g} was not met with all {data['n']} points. "
-            "Use a larger lattice or more --shifts."
-        )
+        raise ValueError(str(data["doubt"]).replace("more shifts", "more --shifts"))
 
 
 def _integrand(options: Namespace, dim: int) -> Function:
@@ -75,27 +71,23 @@ def _shifted(options: Namespace, f: Function, rule: Rule) -> Report:
         )
     shifts = DEFAULT_SHIFTS if options.shifts is None else options.shifts
     seed = options.seed or 0
-    with progress_bar("Integrating") as progress, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The tolerance")  # `run` says it in one line.
-        result = estimate(
-            f,
-            rule.lattice,
-            type(rule),
-            shifts=shifts,
-            seed=seed,
-            tolerance=options.tolerance,
-            progress=progress,
+    with progress_bar("Integrating") as progress:
+        result = quiet_estimate(
+            f, rule.lattice, type(rule), shifts, seed, options.tolerance, progress=progress
         )
     data, words = inputs.rule_summary(options, rule, n=result.n)
     data |= {"shifts": shifts, "seed": seed, **vars(result)}
     reach = max(result.interval[1] - result.value, result.value - result.interval[0])
+    kind = "95% interval" if is_trusted(result) else "not to be trusted"
     rows: dict[str, object] = {
         "rule": f"{words}, {shifts} shifts, seed {seed}",
         "evaluations": result.evaluations,
-        "integral": f"{digits.with_error_bar(result.value, reach)} (95% interval)",
+        "integral": f"{digits.with_error_bar(result.value, reach)} ({kind})",
     }
     if result.converged is not None:
         rows["tolerance"] = f"{options.tolerance:g}, {'met' if result.converged else 'not met'}"
+    elif result.doubt:
+        rows["warning"] = result.doubt
     if isinstance(f, integrands.Integrand):
         data["exact"], rows["exact"] = f.exact, _exact(f)
     return data, rows

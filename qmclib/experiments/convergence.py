@@ -1,7 +1,8 @@
 """Rules and baselines on one integrand, under one budget of evaluations."""
 
 import heapq
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,8 +15,9 @@ from qmclib.data.catalog import published
 from qmclib.integrands import g, h
 from qmclib.integrands.base import Integrand
 from qmclib.integrands.calls import Function, checked_values
-from qmclib.integration.estimates import Estimate, estimate
+from qmclib.integration.estimates import Estimate, quiet_estimate
 from qmclib.integration.levels import Level, convergence
+from qmclib.integration.stopping import ALL_EQUAL
 from qmclib.lattice import Lattice, levels
 from qmclib.rules import LATTICE_RULES, LatticeRule, PlainRule, TentRule
 
@@ -25,6 +27,10 @@ FIGURE_1 = [(g, 8, w) for w in (0.1, 0.9, 2)] + [(h, 10, w) for w in (0.1, 0.9, 
 REFERENCE_SHIFTS = 16
 # Up to these dimensions, periodizing a smooth function once, and again, gains many digits.
 _PERIODIZED_DIMS = (6, 3)
+
+
+class NoReference(ValueError):
+    """Sampling cannot tell the integral."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +107,21 @@ def figure_1_study(f: Integrand, method: str) -> list[Level]:
     return [replace(level, evaluations=level.n) for level in study] if method == "tent" else study
 
 
+def leader(studies: Mapping[str, Sequence[Level]], against: str) -> str:
+    """The best method at the highest cost that all reach; on the floor, the first there."""
+    # A node or two more, as the symmetrized rule has, is the same cost.
+    common = 1.01 * min(getattr(study[-1], against) for study in studies.values())
+
+    def standing(name: str) -> tuple[float, float]:
+        affordable = [level for level in studies[name] if getattr(level, against) <= common]
+        if not affordable:
+            return math.inf, math.inf
+        errors = [level.error if (level.error or 0) > level.floor else 0 for level in affordable]
+        return errors[-1] or 0, getattr(affordable[errors.index(errors[-1])], against)
+
+    return min(studies, key=standing)
+
+
 def random_points_needed(f: Function, dim: int, error: float) -> float:
     """The size at which Monte Carlo's root-mean-square error is `error`."""
     values = checked_values(f, published("cbc-a2", dim=dim, n=2**12).points())
@@ -144,18 +165,38 @@ def reference_value(
     """An integral that is not known, and its uncertainty: twice the reach of a 95% interval."""
     attempts = reference_attempts(f, dim, budget)
     results = [
-        estimate(
+        quiet_estimate(
             function,
             published("hkkn" if dim <= 10 else "cbc-a2", dim=dim, n=n),
             LATTICE_RULES.get(method, PlainRule),
-            shifts=REFERENCE_SHIFTS,
-            seed=2**31,  # No curve has this seed, so none shares a shift with its reference.
+            REFERENCE_SHIFTS,
+            seed=2**40,  # No curve or run has this seed, so none shares a shift with its reference.
             progress=part_of(progress, index, len(attempts)),
         )
         for index, (function, method, n) in enumerate(attempts)
     ]
-    best = min(results, key=lambda result: result.standard_error)
-    return best.value, best.interval[1] - best.interval[0] + _mass_beside_poles(f, dim)
+    trusted = [result for result in results if not result.doubt]
+    best = min(trusted or results, key=lambda result: result.interval[1] - result.interval[0])
+    unseen = _mass_beside_poles(f, dim)
+    # Periodizing can tame a pole. But it hides that f is flat, and cuts off a pole that is strong.
+    doubt = results[0].doubt
+    if doubt and (doubt.endswith(ALL_EQUAL) or not trusted or unseen > abs(best.value) / 100):
+        raise NoReference(
+            f"No reference value can be computed: {doubt.partition(': ')[2].partition('. ')[0]}. "
+            "If you know the integral, enter it as the exact one."
+        )
+    return best.value, best.interval[1] - best.interval[0] + unseen
+
+
+def contradiction(
+    f: Function, dim: int, claimed: float, progress: Progress | None = None
+) -> tuple[float, float] | None:
+    """A quick reference value and its uncertainty, if they clearly rule the claimed one out."""
+    try:
+        value, uncertainty = reference_value(f, dim, 0, progress)
+    except NoReference:
+        return None
+    return (value, uncertainty) if abs(value - claimed) > 3 * uncertainty else None
 
 
 def repeated_estimates(
@@ -168,8 +209,6 @@ def repeated_estimates(
 ) -> list[Estimate]:
     rule = LATTICE_RULES[method]
     return [
-        estimate(
-            f, lattice, rule, shifts=shifts, seed=seed, progress=part_of(progress, i, len(seeds))
-        )
+        quiet_estimate(f, lattice, rule, shifts, seed, progress=part_of(progress, i, len(seeds)))
         for i, seed in enumerate(seeds)
     ]

@@ -148,6 +148,14 @@ def convergence(curve: Curve) -> float:
     return evaluations(curve.f, curve.lattice.dim, size, curve.method)
 
 
+def repeated_estimates(f: Function, dim: int, n: int, shifts: int) -> float:
+    """Of so many shifts in all. Each has its overhead, and its values are surveyed."""
+    count = shifts * (1.2 * n + 2000)
+    is_fused = isinstance(f, PolynomialProduct) and f.is_tame
+    surveying = 0 if is_fused else count * (dim + 2) * costs.BUILT_IN
+    return evaluations(f, dim, count) + surveying
+
+
 def reference_value(f: Function, dim: int, budget: int) -> float:
     attempts = reference_attempts(f, dim, budget)
     return sum(evaluations(f, dim, REFERENCE_SHIFTS * n, method) for _, method, n in attempts)

@@ -1,6 +1,7 @@
 """Calling a user's function, with its dimension and its values checked."""
 
-from numbers import Integral
+from contextlib import suppress
+from numbers import Complex, Integral, Real
 from typing import Protocol
 
 import numpy as np
@@ -9,12 +10,16 @@ from numpy.typing import ArrayLike
 from qmclib._support import checks
 from qmclib._support.checks import Floats, shown
 
+DOUBLE_PRECISION = 2.0**-52
+_CONVENTION = "Each row is one point, so the first coordinate is x[:, 0], not x[0]."
+
 
 class Function(Protocol):
     """The type of an integrand: any callable from points (m, dim) to m real values.
 
     If it has the attribute `dim`, that is checked against the rule. If it has `exact`, studies take
-    that as its integral. A `Formula` and an `Integrand` are such functions.
+    that as its integral. A `Formula` and an `Integrand` are such functions. Values in float32
+    count as known to that precision only; masked values are refused.
 
     Notes
     -----
@@ -37,7 +42,7 @@ def dimension(f: Function, dim: int | None) -> int:
         raise ValueError(
             f"The integrand must be a function, not {shown(f)}: for text, use formula(text, dim)."
         )
-    own = getattr(f, "dim", None)
+    own = checks.scalar(getattr(f, "dim", None))
     if dim is None:
         return checks.integer("dim", 1 if own is None else own, 1)
     dim = checks.integer("dim", dim, 1)
@@ -47,17 +52,68 @@ def dimension(f: Function, dim: int | None) -> int:
 
 
 def checked_values(f: Function, points: Floats) -> Floats:
-    count = len(points)
-    with np.errstate(all="ignore"):  # A value that is not finite gets its own message.
-        values = np.asarray(f(points))
-    if values.shape not in ((count,), (count, 1)):
+    return returned_values(f, points).astype(np.float64, order="C")
+
+
+def returned_values(f: Function, points: Floats) -> np.ndarray:
+    """One real value for each point, in the type that f gave them."""
+    count, dim = points.shape
+    if count == dim > 1:  # On a square block, a function that takes rows for coordinates passes.
+        return np.concatenate([returned_values(f, half) for half in np.array_split(points, 2)])
+    try:
+        with np.errstate(all="ignore"):  # A value that is not finite gets its own message.
+            returned = f(points)
+    except IndexError as error:
+        if count >= dim or "axis 0" not in str(error):
+            raise
+        raise ValueError(
+            f"The integrand failed on points of shape {points.shape}: {error}. {_CONVENTION}"
+        ) from error
+    values = np.asarray(returned)
+    if values.shape not in ((count,), (count, 1)) and (values.shape, count) != ((), 1):
         raise ValueError(
             f"The integrand returned shape {values.shape} for points of shape {points.shape}, "
             f"but must return ({count},): one value for each row."
+            + f" {_CONVENTION}"
+            * (values.shape == (dim,))
         )
+    if np.ma.is_masked(returned):
+        raise ValueError(
+            "The integrand returned masked values, which have no place in a sum. Say what they "
+            "count as: .filled(0) leaves their region out of the integral."
+        )
+    values = _from_objects(values) if values.dtype == object else values
     if values.dtype.kind not in "biuf":
         raise ValueError(
-            f"The integrand returned {values.dtype} values, but must return real numbers. "
-            "Integrate real and imaginary parts apart."
+            f"The integrand returned {values.dtype} values, but must return real numbers."
+            + " Integrate real and imaginary parts apart." * (values.dtype.kind == "c")
         )
-    return values.astype(np.float64, order="C").reshape(count)
+    return values.reshape(count)
+
+
+def _from_objects(values: np.ndarray) -> Floats:
+    return np.array([_as_float(value) for value in values.flat])
+
+
+def _as_float(value: object) -> float:
+    value = checks.scalar(value)
+    is_complex = isinstance(value, Complex) and not isinstance(value, Real)
+    if hasattr(value, "__float__") and not (is_complex or isinstance(value, np.ndarray)):
+        with suppress(TypeError, OverflowError):
+            return float(value)
+    raise ValueError(f"The integrand returned {shown(value)}, but must return real numbers.")
+
+
+def precision(values: np.ndarray) -> float:
+    """The relative spacing of the floats in which these values were computed."""
+    if values.dtype.kind == "f" and values.itemsize < 8:
+        return float(np.finfo(values.dtype).eps)
+    if values.dtype == np.float64 and len(values) >= 16:
+        # Widened float32 values end in 29 zero bits, and rounding leaves the two before to chance.
+        # Short exact numbers, such as k²/n², end in zeros too, but not so evenly.
+        bits = np.ascontiguousarray(values).view(np.int64)
+        if not (bits[:16] % 2**29).any() and not (bits % 2**29).any():
+            endings = np.bincount(bits[values != 0] >> 29 & 3, minlength=4)
+            if endings.min() > max(0.15 * endings.sum(), 3):
+                return float(np.finfo(np.float32).eps)
+    return DOUBLE_PRECISION

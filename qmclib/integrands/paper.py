@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from qmclib._support import checks
 from qmclib._support.checks import Floats
 from qmclib.integrands.base import Integrand, checked_dim, coordinate_weights
 
+_TAME_BOUND = 100
+
 
 @dataclass(frozen=True, repr=False)
 class PolynomialProduct(Integrand):
@@ -22,6 +24,13 @@ class PolynomialProduct(Integrand):
 
     w: float
     polynomial: tuple[float, ...]
+
+    @cached_property
+    def is_tame(self) -> bool:
+        """Whether |f| stays too small for heavy tails."""
+        largest = np.abs(np.polyval(self.polynomial[::-1], np.linspace(-0.5, 0.5, 33))).max()
+        logs = np.log1p(largest * np.abs(coordinate_weights(self.dim, self.w)))
+        return bool(logs.sum() < math.log(_TAME_BOUND))
 
     def _evaluate(self, x: Floats) -> Floats:
         products = np.ones(len(x))

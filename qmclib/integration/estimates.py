@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-import statistics
 import warnings
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -14,13 +12,15 @@ from qmclib._support.errors import Refusal, Remedy
 from qmclib._support.threads import Progress
 from qmclib.integrands.calls import Function
 from qmclib.integration.levels import refined_sums
-from qmclib.integration.sums import NodeSum
+from qmclib.integration.stopping import ALL_EQUAL, HEAVY_TAILS, assess
 from qmclib.lattice import Lattice, checked_lattice, levels
 from qmclib.rules import LatticeRule, PlainRule, TentRule
 
 MAX_SHIFTS = 10_000
 # Fewer points can miss a feature under every shift, and so meet any tolerance by accident.
 _FIRST_N = 256
+# The spread of fewer shifts is often small by chance, so two sizes in a row must pass.
+_ENOUGH_SHIFTS = 8
 
 
 @dataclass(frozen=True)
@@ -34,13 +34,17 @@ class Estimate:
     standard_error : float
         Of that mean.
     interval : tuple of float
-        Student's 95% interval, but never narrower than the rounding floor.
+        Student's 95% interval, but never narrower than the rounding floor, or than what a jump
+        of f could hide from all the shifts.
     n : int
         The number of lattice points under each shift.
     evaluations : int
-        Over all shifts.
+        Over all shifts, and in looking for jumps.
     converged : bool or None
         Whether the tolerance was met; None without one.
+    doubt : str or None
+        Why the tolerance was not met, or why the interval cannot be trusted: every value was equal,
+        heavy tails, a jump, or the precision of f. None if nothing was found.
 
     Notes
     -----
@@ -60,6 +64,7 @@ class Estimate:
     n: int
     evaluations: int
     converged: bool | None
+    doubt: str | None = None
 
     def covers(self, value: float) -> bool:
         """Whether the interval holds a number.
@@ -110,7 +115,7 @@ def estimate(
         Fixes the shifts.
     tolerance : float, optional
         Start at 256 points and double them, reusing the values, until the interval reaches at most
-        this far either side. If it never does, `converged` is False and a `RuntimeWarning` says so.
+        this far either side and nothing casts doubt on it. If not, `converged` is False.
     executor : concurrent.futures.Executor, optional
         As in `integrate`.
     progress : Progress, optional
@@ -119,12 +124,12 @@ def estimate(
     Returns
     -------
     Estimate
-        The value and its 95% interval.
+        The value and its 95% interval. Its `doubt`, if any, is also given as a `RuntimeWarning`.
 
     Notes
     -----
-    Not in the paper, whose rules need no shift. The interval assumes that the shifts' results are
-    roughly normal; docs/error-bars.md measures how often it holds.
+    Not in the paper, whose rules need no shift. docs/error-bars.md measures how often the interval
+    holds, and says what no sampling can see.
 
     Examples
     --------
@@ -134,6 +139,30 @@ def estimate(
     >>> found.converged, found.covers(option.exact)
     (True, True)
     """
+    result = quiet_estimate(f, lattice, rule, shifts, seed, tolerance, executor, progress)
+    if result.doubt:
+        warnings.warn(result.doubt, RuntimeWarning, stacklevel=2)
+    return result
+
+
+def is_trusted(result: Estimate) -> bool:
+    """Whether the interval stands, even if it is wider than was asked for."""
+    return not (result.doubt or "").endswith((ALL_EQUAL, HEAVY_TAILS))
+
+
+def quiet_estimate(
+    f: Function,
+    lattice: Lattice,
+    rule: type[LatticeRule],
+    shifts: int,
+    seed: int,
+    tolerance: float | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    *,
+    survey: bool = True,
+) -> Estimate:
+    """`estimate` without the warning. Without the `survey` it is faster, and doubts nothing."""
     lattice = checked_lattice(lattice)
     if rule not in (PlainRule, TentRule):
         name = rule.__name__ if isinstance(rule, type) else shown(rule)
@@ -149,35 +178,20 @@ def estimate(
         lattices = [level for level in levels(lattice) if level.n >= min(_FIRST_N, lattice.n)]
     offsets = checks.generator(seed).random((int(shifts), lattice.dim))
     rules = [rule(lattice, shift) for shift in offsets]
-    for level, sums in zip(
-        lattices, refined_sums(f, rules, lattices, executor, progress), strict=True
-    ):
-        value, standard_error, reach = _statistics(f, sums, lattice.dim)
-        converged = None if tolerance is None else reach <= tolerance
-        evaluations = sum(total.evaluations for total, _ in sums)
-        interval = (value - reach, value + reach)
-        result = Estimate(value, standard_error, interval, level.n, evaluations, converged)
-        if converged:
+    refined = refined_sums(f, rules, lattices, executor, progress, survey=survey)
+    probes, may_stop = 0, len(rules) >= _ENOUGH_SHIFTS
+    for level, sums in zip(lattices, refined, strict=True):
+        found = assess(f, level, sums, tolerance, is_last=level is lattices[-1], executor=executor)
+        probes += found.probes
+        if found.is_settled and may_stop:
             break
-    if converged is False:
-        warnings.warn(
-            f"The tolerance {tolerance:g} was not met: with all {shown(lattice.n)} points the "
-            f"interval is ±{reach:.2g}. Use a larger lattice or more shifts.",
-            RuntimeWarning,
-            stacklevel=2,
-        )
-    return result
-
-
-def _statistics(
-    f: Function, sums: list[tuple[NodeSum, int]], dim: int
-) -> tuple[float, float, float]:
-    """The mean, its standard error, and how far the interval reaches."""
-    from scipy.special import stdtrit
-
-    values = [total.mean(denominator) for total, denominator in sums]
-    standard_error = statistics.stdev(values) / math.sqrt(len(values))
-    # Shifts can agree to the last bit and still share their rounding.
-    floor = max(total.rounding_floor(denominator, dim, f) for total, denominator in sums)
-    reach = max(float(stdtrit(len(values) - 1, 0.975)) * standard_error, floor)
-    return statistics.mean(values), standard_error, reach
+        may_stop = found.is_settled or len(rules) >= _ENOUGH_SHIFTS
+    return Estimate(
+        found.value,
+        found.standard_error,
+        (found.value - found.reach, found.value + found.reach),
+        level.n,
+        sum(total.evaluations for total, _ in sums) + probes,
+        None if tolerance is None else found.doubt is None,
+        found.doubt,
+    )

@@ -36,9 +36,9 @@ class Level:
     error : float or None
         Its distance from the exact integral, if that is known.
     floor : float
-        An estimate of the rounding in `value`: max(4, √dim) 2^-52 times the mean of |f|, or a
-        formula's own rounding where cancellation makes that larger. An error below it is not the
-        rule's.
+        An estimate of the rounding in `value`: max(4, √dim) 2^-52 times the mean of |f| (2^-23
+        for float32 values), or a formula's own rounding where cancellation makes that larger. An
+        error below it is not the rule's.
     seconds : float
         The time up to and including this level.
 
@@ -111,6 +111,8 @@ def refined_sums(
     lattices: Sequence[Lattice],
     executor: Executor | None = None,
     progress: Progress | None = None,
+    *,
+    survey: bool = False,
 ) -> Iterator[list[tuple[NodeSum, int]]]:
     """For each lattice of a doubling sequence, every rule's sum and its denominator."""
     sums, denominator, previous_n = [NodeSum()] * len(rules), 0, 0
@@ -123,6 +125,7 @@ def refined_sums(
                 [odd or source for odd, source in zip(new, sources, strict=True)],
                 executor,
                 between(progress, previous_n / lattices[-1].n, lattice.n / lattices[-1].n),
+                survey=survey,
             )
             sums = [
                 part + (old if odd else NodeSum(evaluations=old.evaluations))

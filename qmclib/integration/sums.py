@@ -16,14 +16,23 @@ from qmclib._numerics.enumeration import LatticeNodes, NodeSource, StoredNodes
 from qmclib._support.checks import Floats, shown
 from qmclib._support.errors import Refusal, Remedy
 from qmclib._support.threads import Progress, index_ranges, ordered_map, report
+from qmclib.formulas.integrand import Formula
 from qmclib.integrands.base import Integrand, coordinate_weights
-from qmclib.integrands.calls import Function, checked_values, dimension
+from qmclib.integrands.calls import (
+    DOUBLE_PRECISION,
+    Function,
+    dimension,
+    precision,
+    returned_values,
+)
 from qmclib.integrands.paper import PolynomialProduct
+from qmclib.integration.surveys import Survey, surveyed
 from qmclib.rules import Rule, checked_rule
 
 MAX_EVALUATIONS = 2**40
 _FUSED_NUMBERS_PER_TASK = 2**20
 _NUMBERS_PER_TASK = 2**18
+_MOST_VALUES_KEPT = 2**20
 _OVERFLOW = "The weighted sum overflows: scale the integrand or the weights down."
 
 _Task = tuple[int, NodeSource, tuple[int, int]]
@@ -62,13 +71,25 @@ class NodeSum:
     total: Fraction = Fraction(0)
     magnitude: Fraction = Fraction(0)
     evaluations: int = 0
+    spacing: float = DOUBLE_PRECISION  # Of the narrowest floats met,
+    narrow: int = 0  # and how many values were narrower than float64.
+    survey: Survey | None = None
 
     def __add__(self, other: NodeSum) -> NodeSum:
+        surveys = [survey for survey in (self.survey, other.survey) if survey]
         return NodeSum(
             self.total + other.total,
             self.magnitude + other.magnitude,
             self.evaluations + other.evaluations,
+            max(self.spacing, other.spacing),
+            self.narrow + other.narrow,
+            surveys[0] + surveys[1] if len(surveys) == 2 else next(iter(surveys), None),
         )
+
+    @property
+    def precision(self) -> float:
+        """That of most values: a block of short exact numbers can pass for float32."""
+        return self.spacing if 2 * self.narrow > self.evaluations else DOUBLE_PRECISION
 
     def mean(self, denominator: int) -> float:
         try:
@@ -78,7 +99,9 @@ class NodeSum:
 
     def rounding_floor(self, denominator: int, dim: int, f: Function) -> float:
         """An estimate of the rounding in the mean: the sum is exact, the values of f are not."""
-        relative = max(4.0, math.sqrt(dim)) * float(self.magnitude / (denominator << 52))
+        relative = max(4.0, math.sqrt(dim)) * float(
+            self.magnitude * Fraction(self.precision) / denominator
+        )
         return max(relative, getattr(f, "rounding", 0.0))  # A formula knows its own cancellation.
 
 
@@ -133,10 +156,12 @@ def sums_over(
     progress: Progress | None = None,
     *,
     spread: bool = True,
+    survey: bool = False,
 ) -> list[NodeSum]:
     """The sum over each source. Their tasks form one stream, so no worker idles between them.
 
     `spread` cuts even a small source into tasks, for the sake of an executor with many workers.
+    `survey` also notes the extreme values of each source, and keeps all those of the first.
     """
     for source in sources:
         _check(f, source, executor)
@@ -145,7 +170,9 @@ def sums_over(
         for number, source in enumerate(sources)
         for indices in index_ranges(0, source.span, _task_length(f, source, spread))
     )
-    run = partial(_run_task, f)
+    # The fused loop keeps no values, and a small polynomial has nothing to show in them.
+    is_tame = isinstance(f, PolynomialProduct) and f.is_tame
+    run = partial(_run_task, f, survey and not is_tame)
     on_threads = executor is not None or isinstance(f, Integrand)
     results, done, span = [NodeSum()] * len(sources), 0, sum(source.span for source in sources)
     for number, length, part in (
@@ -191,17 +218,20 @@ def _task(number: int, source: NodeSource, indices: tuple[int, int]) -> _Task:
     return number, source, indices
 
 
-def _run_task(f: Function, task: _Task) -> tuple[int, int, NodeSum]:
+def _run_task(f: Function, survey: bool, task: _Task) -> tuple[int, int, NodeSum]:
     number, source, (start, stop) = task
-    return number, stop - start, _sum_range(f, source, (start, stop))
+    keep = number == 0 and source.denominator <= _MOST_VALUES_KEPT
+    return number, stop - start, _sum_range(f, source, (start, stop), survey, keep)
 
 
-def _sum_range(f: Function, source: NodeSource, indices: tuple[int, int]) -> NodeSum:
+def _sum_range(
+    f: Function, source: NodeSource, indices: tuple[int, int], survey: bool, keep: bool
+) -> NodeSum:
     # Scaling by a power of two is exact, and keeps the sum finite where the mean is.
     doublings = source.denominator.bit_length()
     scale = 2.0**-doublings
-    total = math.nan
-    if isinstance(f, PolynomialProduct) and isinstance(source, LatticeNodes):
+    total, spacing, seen = math.nan, DOUBLE_PRECISION, None
+    if isinstance(f, PolynomialProduct) and isinstance(source, LatticeNodes) and not survey:
         total, correction, magnitude, count = polynomial_product_sum(
             source.numbering, *indices, f.polynomial, coordinate_weights(f.dim, f.w), scale
         )
@@ -210,13 +240,20 @@ def _sum_range(f: Function, source: NodeSource, indices: tuple[int, int]) -> Nod
         count = len(weights)
         if count == 0:
             return NodeSum()
-        values = checked_values(f, points)
+        is_ours = isinstance(f, Integrand | Formula)
+        # Another's function may write into its argument.
+        returned = returned_values(f, points.copy() if survey and not is_ours else points)
+        values = returned.astype(np.float64, order="C")
+        spacing = spacing if is_ours else precision(returned)
         total, correction, magnitude = weighted_sum(values, weights, scale)
         if not math.isfinite(magnitude):
             # Made again, because the integrand may have written into its argument.
             raise _blame(source.block(*indices)[0], values)
-    exact = Fraction(total) + Fraction(correction)
-    return NodeSum(exact * 2**doublings, Fraction(magnitude) * 2**doublings, count)
+        seen = surveyed(values, points, keep=keep) if survey else None
+    exact, narrow = Fraction(total) + Fraction(correction), count * (spacing > DOUBLE_PRECISION)
+    return NodeSum(
+        exact * 2**doublings, Fraction(magnitude) * 2**doublings, count, spacing, narrow, seen
+    )
 
 
 def _blame(points: Floats, values: Floats) -> ValueError:

@@ -157,9 +157,11 @@ def _reference_slopes(
 
 
 def intervals_figure(
-    estimates: Sequence[Estimate], exact: float, *, height: int = 460
+    estimates: Sequence[Estimate], exact: float, *, height: int = 460, uncertainty: float = 0.0
 ) -> go.Figure:
     """Draw repeated estimates with their 95% intervals, and mark those that miss.
+
+    An estimate with a `doubt` has a hollow marker.
 
     Parameters
     ----------
@@ -169,6 +171,8 @@ def intervals_figure(
         The true value.
     height : int, optional
         In pixels.
+    uncertainty : float, optional
+        That of `exact`, which is then drawn as a band and called a reference.
 
     Returns
     -------
@@ -187,19 +191,22 @@ def intervals_figure(
     >>> sum(len(trace.x) for trace in figure.data)
     20
     """
-    traces = []
+    traces, truth = [], "reference" if uncertainty else "true value"
+    band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "layer": "below"}
+    band |= {"y0": -uncertainty, "y1": uncertainty, "fillcolor": theme.FAINT, "line": {"width": 0}}
     for covers, color, symbol in ((True, theme.ACCENT, "circle"), (False, theme.HIGHLIGHT, "x")):
         runs = [(i, run) for i, run in enumerate(estimates) if run.covers(exact) == covers]
         reaches = [run.interval[1] - run.value for _, run in runs]
+        symbols = [symbol + "-open" * bool(run.doubt) for _, run in runs]
         traces.append(
             {
                 "type": "scatter",
                 "mode": "markers",
-                "name": f"{len(runs)} {'cover' if covers else 'miss'} the true value",
+                "name": f"{len(runs)} {'cover' if covers else 'miss'} the {truth}",
                 "x": [i + 1 for i, _ in runs],
                 "y": [run.value - exact for _, run in runs],
                 "error_y": {"array": reaches, "color": color, "width": 0, "thickness": 2},
-                "marker": {"color": color, "symbol": symbol, "size": 7 if covers else 10},
+                "marker": {"color": color, "symbol": symbols, "size": 7 if covers else 10},
                 "hovertemplate": "run %{x}<extra></extra>",
             }
         )
@@ -208,6 +215,6 @@ def intervals_figure(
         height=height,
         showlegend=True,
         xaxis=theme.axis("independent run", showgrid=False),
-        yaxis=theme.axis("estimate − true value", exponentformat="power"),
-        shapes=[theme.level(0, theme.muted("solid"))],
+        yaxis=theme.axis(f"estimate − {truth}", exponentformat="power"),
+        shapes=[theme.level(0, theme.muted("solid"))] + [band] * bool(uncertainty),
     )

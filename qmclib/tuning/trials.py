@@ -8,14 +8,16 @@ from dataclasses import dataclass
 from qmclib._support.threads import Progress, part_of
 from qmclib.construction import cbc
 from qmclib.integrands.calls import Function
-from qmclib.integration.estimates import estimate
+from qmclib.integrands.paper import PolynomialProduct
+from qmclib.integration.estimates import quiet_estimate
+from qmclib.rules import TentRule
 from qmclib.spaces import Space
 from qmclib.tuning.sizing import doubling
 
 SHIFTS = 32
 
 FIRST_N = 64
-# The interval reaches 2.04 standard errors, unless rounding widens it.
+# The interval reaches 2.04 standard errors, unless rounding or a hidden jump widens it.
 _WIDEST_STATISTICAL_REACH = 2.5
 
 
@@ -30,7 +32,8 @@ class Trial:
     errors : tuple of float
         The root-mean-square error of one randomly shifted tent rule, known to about a quarter.
     resolved : tuple of bool
-        False where the shifts agree to rounding; the error is then the rounding level.
+        False where the shifts agree more closely than rounding, or a jump of f, lets the error be
+        known; it is then the size that those could hide.
 
     Notes
     -----
@@ -93,11 +96,13 @@ def trial(
     True
     """
     sizes = doubling(FIRST_N, max_n)
-    errors, resolved = [], []
+    errors, resolved, can_jump = [], [], not isinstance(f, PolynomialProduct)
     for step, n in enumerate(sizes):
         report = part_of(progress, step, len(sizes))
         lattice = cbc(space, n, progress=part_of(report, 0, 2))
-        found = estimate(f, lattice, shifts=SHIFTS, seed=seed, progress=part_of(report, 1, 2))
+        found = quiet_estimate(
+            f, lattice, TentRule, SHIFTS, seed, progress=part_of(report, 1, 2), survey=can_jump
+        )
         reach = found.interval[1] - found.value
         resolved.append(0 < reach < _WIDEST_STATISTICAL_REACH * found.standard_error)
         spread = found.standard_error * math.sqrt(SHIFTS)

@@ -155,6 +155,12 @@ def test_the_trapezoidal_rule_and_its_rounding(qmclib):
     assert rows(qmclib(f"{line} 'cos(pi x)'"))["rule's value"].startswith("lost in rounding")
 
 
+def test_a_doubtful_interval_is_marked(qmclib):
+    line = "integrate --formula 1/x --lattice hkkn --dim 1 --n 256 --shifts 16"
+    assert rows(qmclib(line))["integral"].endswith("(not to be trusted)")
+    assert "heavy tails" in qmclib(f"{line} --json")["doubt"]
+
+
 def test_shifts_give_an_interval_that_depends_on_the_seed(qmclib):
     line = "integrate --formula 'exp(x1 + x2)' --lattice hkkn --dim 2 --json"
     result = qmclib(f"{line} --tolerance 1e-7")

@@ -36,3 +36,23 @@ def test_engine_resets_skips_and_stops():
         engine.random(1)
     with pytest.warns(UserWarning, match="power of two"):
         engine.reset().random(3)
+
+
+def test_none_asks_for_fresh_entropy_and_leaving_out_does_not():
+    def first(**options):
+        return q.LatticeEngine(q.Lattice([1, 3], 4), **options).random(1).tolist()
+
+    assert first(rng=None) != first(rng=None)
+    assert first(seed=None) != first(seed=None)
+    assert first() == first(seed=0) == first(rng=0) == first(seed=0, rng=None)
+    for source in (np.random.RandomState, np.random.SeedSequence, np.random.PCG64):
+        assert first(rng=source(1)) == first(seed=source(1)) != first(rng=source(2))
+
+
+@pytest.mark.parametrize("low", [0, 1, -9, 10**9])
+@pytest.mark.parametrize("endpoint", [False, True])
+def test_the_unscrambled_tent_stays_below_its_bounds(low, endpoint):
+    engine = q.LatticeEngine(q.Lattice([1, 3], 8), tent=True, scramble=False)
+    assert engine.random(8).max() < 1
+    drawn = engine.reset().integers(low, u_bounds=low + 3, n=8, endpoint=endpoint)
+    assert set(drawn.ravel()) == set(range(low, low + 3 + endpoint))

@@ -35,7 +35,8 @@ def test_seeds_decide_and_global_state_is_untouched():
 
 def test_doubling_stops_at_the_first_n_that_meets_the_tolerance():
     result = q.estimate(SMOOTH, q.published("hkkn", dim=5), tolerance=1e-7)
-    assert result.converged and result.evaluations == 16 * result.n
+    assert result.converged and result.doubt is None
+    assert 16 * result.n <= result.evaluations <= 1.15 * 16 * result.n
     at, before = (q.estimate(SMOOTH, q.published("hkkn", dim=5, n=result.n // k)) for k in (1, 2))
     assert result.value == pytest.approx(at.value, abs=1e-15)
     assert np.ptp(at.interval) <= 2e-7 < np.ptp(before.interval)
@@ -47,7 +48,7 @@ def test_an_unmet_tolerance_is_said():
 
 
 def test_an_interval_is_never_narrower_than_the_rounding():
-    result = q.estimate(lambda x: np.full(len(x), 0.1), LATTICE)
+    result = q.estimate(q.formula("0.1", 5), LATTICE)
     assert result.standard_error == 0 and result.interval[0] < 0.1 < result.interval[1]
 
 

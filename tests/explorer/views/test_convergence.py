@@ -63,3 +63,59 @@ def test_presets(link):
 )
 def test_dead_ends_are_explained(link, kind, words):
     assert any(words in message for message in run_page(link).messages(kind))
+
+
+def words(app):
+    return " ".join(block.value for block in app.markdown)
+
+
+TYPED = "convergence?integrand=formula&formula=x1%2Bx2&dim=2&exact=1&m=8"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("view", "change", "integral"),
+    [
+        ("live", lambda app: app.text_input("control-formula").set_value("x1*x2/3"), "0.0833"),
+        ("live", lambda app: app.slider("control-dim").set_value(3), "1"),
+        ("intervals", lambda app: app.text_input("control-formula").set_value("x1/3"), "0.1666"),
+    ],
+)
+def test_an_exact_value_goes_with_its_formula_and_dimension(view, change, integral):
+    app = run_page(f"{TYPED}&view={view}&shifts=2").app
+    app.number_input("control-seed").set_value(1).run()
+    assert "the value that was given, 1" in words(app)
+    change(app).run()
+    assert app.text_input("control-exact").value == ""
+    assert f"a computed reference, {integral}" in words(app)
+
+
+def test_a_wrong_exact_value_is_questioned():
+    assert run_page(TYPED).messages("note") == []
+    assert "looks wrong" in run_page(TYPED.replace("exact=1", "exact=1.01")).messages("note")[0]
+
+
+@pytest.mark.parametrize(
+    ("formula", "dim", "cause"),
+    [
+        ("max(0,sign(1-sum(x_j)))", 10, "every value was equal"),
+        ("1/x", 1, "heavy tails"),
+        ("x^-0.99", 1, "heavy tails"),
+    ],
+)
+def test_no_reference_is_made_up(formula, dim, cause):
+    run = run_page("convergence?integrand=formula&m=8", {"formula": formula, "dim": str(dim)})
+    assert cause in run.messages()[0] and not run.offers
+
+
+def test_the_caption_gives_the_measured_rate_of_a_nonperiodic_function():
+    # The jumps of x1² and −x2 cancel, so the plain rule is of second order.
+    run = run_page("convergence?integrand=formula&formula=x1^2-x2&dim=2&exact=-1/6&m=12")
+    assert "**4.0** for the plain rule" in words(run.app)
+
+
+@pytest.mark.slow
+def test_error_bars_take_a_formula():
+    run = check_page("convergence?view=intervals&integrand=formula&formula=x^3&dim=1&shifts=4")
+    assert run.data("intervals")["value"] == pytest.approx([1 / 4] * 60, abs=1e-3)
+    assert "a computed reference, 0.25" in words(run.app)

@@ -8,7 +8,7 @@ from typing import Any
 
 import streamlit as st
 
-from qmclib._support import digits
+from qmclib._support.errors import Remedy, as_refusal
 from qmclib._support.threads import Progress
 from qmclib.baselines import TRANSFORMS
 from qmclib.experiments import convergence as experiments
@@ -18,8 +18,8 @@ from qmclib.explorer import controls, figures, integrands, lattices, messages, p
 from qmclib.explorer.cache import STORE, key_of
 from qmclib.explorer.labels import BASELINE_LABELS, RULE_LABELS
 from qmclib.explorer.snippets import rule_code
+from qmclib.explorer.views.convergence import truth
 from qmclib.explorer.work import Job, compute
-from qmclib.formulas import sequence
 from qmclib.integrands.calls import Function
 from qmclib.integration.levels import Level, fit_rate
 from qmclib.lattice import levels
@@ -39,6 +39,7 @@ PRESETS = {
     "Periodizing fails": {"integrand": "g", "dim": "40", "w": "0.5", "m": "16", "lattice": "cbc-a2"}
     | {"rules": "plain,tent", "baselines": "monte-carlo,polynomial,sine"},
 }
+_RANDOM = {"monte-carlo", "sobol", "shifted-tent"}
 _FIRST_DRAW_SECONDS, _REDRAW_SECONDS = 0.01, 0.4
 
 Studies = dict[str, list[Level]]
@@ -74,21 +75,8 @@ def _read_controls() -> _Race:
         usual = 20 if integrand.name in ("g", "h") and integrand.dim <= 10 else 18
         budget = controls.power_of_two("m", "Evaluations, at most", 6, 26, usual)
         lattice = lattices.choose(integrand.dim, "hkkn" if integrand.dim <= 10 else "cbc-a2")
-        seed, exact_text = controls.seed(), ""
-        if integrand.name == "formula":
-            exact_text = controls.text("exact", "Exact integral, if known", "", help="As `e - 1`.")
+        seed, exact_text = controls.seed(), truth.typed_exact(integrand)
     return _Race(integrand, against, methods, budget, lattice, seed, exact_text)
-
-
-def _true_value(f: Function, race: _Race) -> tuple[float, float]:
-    """The integral and its uncertainty."""
-    if hasattr(f, "exact"):
-        return f.exact, 0.0
-    if race.exact_text.strip():
-        return float(sequence(race.exact_text, 1)[0]), 0.0
-    size = race.integrand.dim, race.budget
-    job = race.job("Computing a reference value", costs.reference_value(f, *size))
-    return compute(experiments.reference_value, f, *size, job=job)
 
 
 def _curves(f: Function, exact: float, race: _Race, notes: list[str]) -> list[Curve]:
@@ -121,7 +109,7 @@ def _grow(curves: list[Curve], progress: Progress, notes: list[str]) -> Iterator
     }
     for name, level in experiments.interleaved(generators):
         if isinstance(level, ValueError):
-            failures[name] = messages.worded(level)
+            failures[name] = level
             del studies[name]
             continue
         studies[name].append(level)
@@ -134,10 +122,10 @@ def _grow(curves: list[Curve], progress: Progress, notes: list[str]) -> Iterator
         yield studies
     if failures:
         names = ", ".join((theme.RULES | theme.BASELINES)[name].label for name in failures)
-        notes.append(
-            f"Left out: {names}. {next(iter(failures.values()))} Here, the baseline “Shifted tent” "
-            "and the view “Error bars” use shifts."
-        )
+        first = next(iter(failures.values()))
+        shifted = " Here, the baseline “Shifted tent” and the view “Error bars” use shifts."
+        shifts_help = Remedy.SHIFT_RULE in as_refusal(first).remedies
+        notes.append(f"Left out: {names}. {messages.worded(first)}{shifted * shifts_help}")
     yield studies
 
 
@@ -170,24 +158,28 @@ def _code(f: Function, curves: list[Curve], race: _Race) -> str:
     return "\n".join([*head, "studies = [", *lines, "]", tail])
 
 
-def _caption(studies: Studies, exact: float, uncertainty: float) -> str:
-    rates = {name: fit_rate(study, uncertainty=uncertainty) for name, study in studies.items()}
-    gains = [
-        f"**{2**rate:.1f}** for the {name} rule"
-        for name, rate in rates.items()
-        if name in LATTICE_RULES and rate is not None
-    ]
-    doubling = f"Here each doubling divides the error by about {', '.join(gains)}. " * bool(gains)
-    value = digits.pretty(exact, uncertainty, 12).removesuffix(".00000000000")
-    source = "a reference computed from random shifts, " if uncertainty else "the exact integral, "
-    return (
-        f"Errors are against {source}{value}. A slope of $-p$ means that the error falls like "
-        f"$n^{{-p}}$; it is fitted to the last ten levels above the floor. {doubling}The plain "
-        "rule is held near slope $-1$ unless $f$ is periodic; Monte Carlo has $-1/2$, and each "
-        "random curve is one run. Raise the dimension $s$ and the symmetrized curve starts ever "
-        "later, since each lattice point costs $2^{s-1}$ evaluations. A hollow marker on the floor "
-        "is an error too small to measure."
-    )
+def _caption(studies: Studies, target: truth.Truth) -> str:
+    named = [name for name in studies if name in LATTICE_RULES] or list(studies)
+    gains, unfitted = [], []
+    for name in named:
+        label = f"the {name} rule" if name in LATTICE_RULES else theme.BASELINES[name].label
+        rate = fit_rate(studies[name], uncertainty=target.uncertainty)
+        if rate is None:
+            unfitted.append(label)
+        else:
+            gains.append(f"**{2**rate:.1f}** for {label}")
+    levels = [level for study in studies.values() for level in study]
+    sentences = {
+        f"On average, doubling $n$ divides the error by {', '.join(gains)}: that is $2^p$ for a "
+        "slope of $-p$, fitted to at most the last ten levels above the floor.": gains,
+        f"Too few levels clear the floor to fit a slope for {', '.join(unfitted)}.": unfitted,
+        f"Errors are against {target.words}.": True,
+        "Each random curve is one run.": _RANDOM & set(studies),
+        "A hollow marker on the floor is an error too small to measure.": any(
+            (level.error or 0) <= level.floor + target.uncertainty for level in levels
+        ),
+    }
+    return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
 
 def show() -> None:
@@ -196,11 +188,13 @@ def show() -> None:
         race = _read_controls()
     with main, messages.in_place():
         f = race.integrand.build()
-        exact, uncertainty = _true_value(f, race)
+        target = truth.find(f, race.integrand.dim, race.exact_text, race.budget, race.job)
+        if target.objection:
+            messages.note(target.objection)
         notes: list[str] = []
-        curves = _curves(f, exact, race, notes)
+        curves = _curves(f, target.value, race, notes)
         chart = st.empty()
-        look: dict[str, Any] = {"against": race.against, "uncertainty": uncertainty}
+        look: dict[str, Any] = {"against": race.against, "uncertainty": target.uncertainty}
         studies: Studies = {}
         job = race.job("Integrating", sum(map(costs.convergence, curves)))
         with job.running() as progress:
@@ -223,6 +217,6 @@ def show() -> None:
         for note in dict.fromkeys(notes):
             messages.note(note)
         st.latex(race.integrand.latex(f))
-        st.markdown(_caption(studies, exact, uncertainty))
+        st.markdown(_caption(studies, target))
         drawn = [curve for curve in curves if curve.method in studies]
         figures.offer("convergence", columns(studies), _code(f, drawn, race))

@@ -6,6 +6,7 @@ from qmclib.experiments import convergence as experiments
 from qmclib.explorer import controls, figures
 from qmclib.explorer.views.convergence.curves import Studies, columns
 from qmclib.explorer.work import compute
+from qmclib.integration.levels import fit_rate
 from qmclib.plots import theme
 from qmclib.plots.convergence import convergence_figure
 from qmclib.rules import LATTICE_RULES
@@ -22,6 +23,23 @@ _CODE = """
 """
 
 
+def _caption(panels: dict[tuple[str, float], Studies], against: str) -> str:
+    leads: dict[str, list[str]] = {}
+    for (name, w), studies in panels.items():
+        leads.setdefault(experiments.leader(studies, against), []).append(f"${name}_{{w={w}}}$")
+    winners = ", and ".join(
+        f"the **{rule}** rule for {', '.join(cases)}" for rule, cases in leads.items()
+    )
+    tent, mirrored = (fit_rate(panels["h", 0.1][rule]) for rule in ("tent", "symmetrized"))
+    return (
+        f"At the highest {'time' if against == 'seconds' else 'cost'} that all three reach, the "
+        f"best is {winners}. For $h$ the paper expects order 1; at $w=0.1$ we measure {tent:.1f} "
+        f"(tent) and {mirrored:.1f} (symmetrized). Coordinate $j$ has the weight $w^j$."
+    ) + " As in the paper, the tent rule is charged $n$ evaluations, though half would do." * (
+        against == "evaluations"
+    )
+
+
 def show() -> None:
     axes = {"evaluations": "Evaluations", "seconds": "Time"}
     with st.container(
@@ -29,12 +47,13 @@ def show() -> None:
     ):
         figures.legend([theme.RULES[name] for name in LATTICE_RULES])
         against = controls.switch("against", "Error against", axes, show_label=False)
-    panels = []
+    panels, by_panel = [], {}
     everything: Studies = {}
     for integrand, dim, w in experiments.FIGURE_1:
         f = integrand(dim, w)
         studies = {name: compute(experiments.figure_1_study, f, name) for name in LATTICE_RULES}
         title = f"{integrand.__name__}, s = {dim}, w = {w}"
+        by_panel[integrand.__name__, w] = studies
         panels.append(
             compute(
                 convergence_figure, studies, against=against, title=title, height=320, legend=False
@@ -44,12 +63,7 @@ def show() -> None:
     figures.show(
         panels,
         name="figure-1",
-        caption="The experiment of Dick, Nuyens and Pillichshammer, computed afresh on their "
-        "lattice sequence, `hkkn`. Coordinate $j$ of $s$ has the weight $w^j$. As in the paper, "
-        "the tent rule is charged $n$ evaluations, though half would do, and the symmetrized rule "
-        "$2^{s-1}n+1$. With small $w$, on the left, the tent rule wins. With large $w$, on the "
-        "right, every coordinate matters and symmetrizing pays. For $h$ the paper expects first "
-        "order; with $w=0.1$ both rules show second order.",
+        caption=_caption(by_panel, against),
         data=columns(everything),
         code=_CODE,
         across=3,

@@ -7,7 +7,10 @@ from qmclib.experiments import convergence as experiments
 from qmclib.experiments import costs
 from qmclib.explorer import controls, figures, integrands, lattices, messages, page
 from qmclib.explorer.labels import RULE_LABELS
+from qmclib.explorer.views.convergence import truth
 from qmclib.explorer.work import Job, compute
+from qmclib.integration.estimates import Estimate
+from qmclib.integration.stopping import ALL_EQUAL
 from qmclib.plots.convergence import intervals_figure
 from qmclib.rules import LATTICE_RULES
 
@@ -18,12 +21,36 @@ PRESETS = {
     "An option price": {"view": "intervals", "integrand": "asian-option", "dim": "12"},
 }
 _RUNS = 60
+_FEWEST_BY_CHANCE = 52  # Honest intervals cover less often than this once in 350 times.
+_REFERENCE_FACTOR = 256
+
+
+def _caption(runs: list[Estimate], target: truth.Truth, shifts: int) -> str:
+    covering = sum(run.covers(target.value) for run in runs)
+    undecided = sum(
+        any(abs(end - target.value) < target.uncertainty for end in run.interval) for run in runs
+    )
+    doubts = [run.doubt for run in runs if run.doubt]
+    causes = dict.fromkeys(
+        "all values equal" if doubt.endswith(ALL_EQUAL) else "heavy tails" for doubt in doubts
+    )
+    is_low = covering + undecided < _FEWEST_BY_CHANCE and not target.objection
+    reach = digits.pretty(runs[0].interval[1] - runs[0].value, most=2)
+    sentences = {
+        f"**{covering} of {_RUNS}** intervals cover {target.words}; 95% would be 57.": True,
+        "So many misses are no accident.": is_low,
+        f"The reference is too uncertain to decide {undecided} of them.": undecided,
+        f"Hollow markers: `estimate` itself warns of {len(doubts)} ({', '.join(causes)}).": doubts,
+        f"Each interval comes from {shifts} random shifts of the same {runs[0].n:,} points; the "
+        f"first is ±{reach}.": True,
+    }
+    return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
 
 def show() -> None:
     main, side = page.columns()
     with side:
-        integrand = integrands.choose(integrands.IntegrandChoice("g", 5), typed=False)
+        integrand = integrands.choose(integrands.IntegrandChoice("g", 5))
         shifts = controls.integer("shifts", "Random shifts", 2, 64, 8)
         controls.presets(PRESETS)
         with st.expander("Rule, lattice and seed"):
@@ -31,30 +58,29 @@ def show() -> None:
             rule = controls.switch("rule", "Rule", rules)
             choice = lattices.choose(integrand.dim)
             n, seed = lattices.level(choice, 8, 16), controls.seed()
+            exact_text = truth.typed_exact(integrand)
     with main, messages.in_place():
         f, dim = integrand.build(), integrand.dim
-        exact, seeds = getattr(f, "exact", 0.0), range(seed * _RUNS, (seed + 1) * _RUNS)
-        job = Job(
-            "Estimating",
-            costs.evaluations(f, dim, _RUNS * shifts * (n + 1000)),
-            "n, the shifts or the dimension",
+        seeds = range(seed * _RUNS, (seed + 1) * _RUNS)
+        command = (
             f"qmclib integrate {integrand.flags()} {choice.flags(dim, n)} --rule {rule} --shifts "
-            f"{shifts}",
+            f"{shifts}"
         )
+
+        def job(label: str, seconds: float) -> Job:
+            return Job(label, seconds, "n, the shifts or the dimension", command)
+
+        target = truth.find(f, dim, exact_text, _REFERENCE_FACTOR * n, job)
+        if target.objection:
+            messages.note(target.objection)
+        work = job("Estimating", costs.repeated_estimates(f, dim, n, shifts * _RUNS))
         runs = compute(
-            experiments.repeated_estimates, f, choice.at(dim, n), rule, shifts, seeds, job=job
+            experiments.repeated_estimates, f, choice.at(dim, n), rule, shifts, seeds, job=work
         )
-        reach = digits.pretty(runs[0].interval[1] - runs[0].value, most=2)
         figures.show(
-            compute(intervals_figure, runs, exact),
+            compute(intervals_figure, runs, target.value, uncertainty=target.uncertainty),
             name="intervals",
-            caption=f"One rule gives a number but no error bar. Moving its {n:,} points by a "
-            f"random shift, {shifts} times over, gives {shifts} independent answers, and from "
-            f"their spread a 95% interval: ±{reach} in the first run. Here that whole experiment "
-            f"is repeated {_RUNS} times, and **{sum(run.covers(exact) for run in runs)} of "
-            f"{_RUNS}** intervals "
-            "cover the true value; about 57 should. The promise rests on the answers being roughly "
-            "normal. Try *A narrow peak*, which most shifts never meet.",
+            caption=_caption(runs, target, shifts),
             data={
                 "seed": list(seeds),
                 "value": [run.value for run in runs],

@@ -1,0 +1,136 @@
+"""Shifts that agree are no proof: an estimate is right, or says why it may not be."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import qmclib as q
+from qmclib.integration.jumps import total_jump
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def lattice(dim, n=2**11):
+    return q.published("cbc-a2", dim=dim, n=n)
+
+
+def single(x):
+    return np.float32(0.1) * np.exp(x[:, 0].astype(np.float32))
+
+
+@pytest.mark.parametrize(
+    ("f", "dim", "tolerance", "cause", "exact"),
+    [
+        ("(1+sign(0.5001-x))/2", 1, 1e-6, "a jump", 0.5001),
+        ("floor(x+0.37)", 1, 1e-8, "a jump", 0.37),
+        ("x1 + 1e-3 floor(x2+0.50001)", 2, 1e-9, "a jump", 0.50050001),
+        ("x1 + floor(x2+1e-6)", 2, 1e-8, "a jump", 0.500001),
+        ("x + 1e-9/x", 1, 1e-3, "heavy tails", None),
+        ("tanh(1e7(x-0.50001))", 1, 1e-6, "too steep", -2e-5),
+        ("floor(1024x+0.01)", 1, 1e-3, "a jump", 511.51),
+        (single, 1, 1e-10, "precision of f", (math.e - 1) / 10),
+        (lambda x: single(x).astype(float), 1, 1e-10, "float32", (math.e - 1) / 10),
+        ("x", 1, 1e-18, "float64", 0.5),
+        ("max(0,sign(1-sum(x_j)))", 12, 1e-3, "every value was equal", None),
+        ("1 + exp(-1e18(x-0.3)^2)", 1, 1e-12, "every value was equal", None),
+        (lambda x: 2.0**24 * (((2 * x - 1) ** 2).sum(1) < 1), 24, 1e-3, "every value", None),
+        ("x^-0.99", 1, 20, "heavy tails", None),
+        ("1e-9/x", 1, 1e-3, "heavy tails", None),
+        ("1/(x-0.3)", 1, 100, "heavy tails", None),
+    ],
+)
+def test_an_unmet_tolerance_names_its_cause(f, dim, tolerance, cause, exact):
+    f = q.formula(f, dim) if isinstance(f, str) else f
+    with pytest.warns(RuntimeWarning, match=cause):
+        found = q.estimate(f, lattice(dim), tolerance=tolerance)
+    assert found.converged is False and cause in found.doubt
+    assert exact is None or found.covers(exact)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("x^-0.99", "heavy"), ("1/x", "heavy"), ("-1/(1-x)", "heavy"), ("floor(x+1e-9)", "equal")],
+)
+def test_an_interval_is_doubted_without_a_tolerance_too(text, cause):
+    with pytest.warns(RuntimeWarning, match=f"cannot be trusted.*{cause}"):
+        assert q.estimate(q.formula(text, 1), lattice(1)).converged is None
+
+
+@pytest.mark.parametrize(
+    ("text", "dim", "tolerance", "exact"),
+    [
+        ("pi", 3, 1e-12, math.pi),
+        ("0", 1, 1e-12, 0),
+        ("x - x + 2", 1, 1e-12, 2),
+        ("x", 1, 1e-12, 0.5),
+        ("abs(x-0.5)", 1, 1e-12, 0.25),
+        ("exp(x1+x2)", 2, 1e-4, (math.e - 1) ** 2),
+        ("exp(-1000(x-0.3)^2)", 1, 1e-12, math.sqrt(math.pi / 1000)),
+        ("(1-cos(2 pi x))/x", 1, 1e-3, 2.4376533930572244),
+        ("1/sqrt(x)", 1, 0.1, 2),
+    ],
+)
+def test_what_can_converge_does_at_little_cost(text, dim, tolerance, exact):
+    f, calls = q.formula(text, dim), []
+    found = q.estimate(f, lattice(dim), tolerance=tolerance)
+    assert found.converged and abs(found.value - exact) <= tolerance
+    assert found.evaluations <= 1.2 * 16 * found.n
+    if found.evaluations > 16 * found.n:
+        q.estimate(lambda x: calls.append(len(x)) or f(x), lattice(dim), tolerance=tolerance)
+        assert sum(calls) == found.evaluations
+
+
+@pytest.mark.parametrize("rule", [q.TentRule, q.PlainRule])
+@pytest.mark.parametrize(
+    ("f", "dim", "exact"),
+    [
+        (lambda x: x[:, 0] < 0.7071, 1, 0.7071),
+        (lambda x: np.exp(x[:, 0]) * (x[:, 0] < 0.7071), 1, math.expm1(0.7071)),
+        (lambda x: np.cos(2 * np.pi * x[:, 0]) + (x[:, 1] < 0.7071), 2, 0.7071),
+    ],
+)
+def test_a_fixed_interval_covers_across_a_jump(f, dim, exact, rule):
+    runs = [q.estimate(f, lattice(dim, 256), rule, seed=seed) for seed in range(10)]
+    assert all(run.covers(exact) and np.ptp(run.interval) < 0.01 for run in runs)
+
+
+@pytest.mark.parametrize("n", [2, 8, 1000])
+def test_a_jump_is_covered_at_any_size(n):
+    assert q.estimate(lambda x: x[:, 0] < 0.50001, q.Lattice([1], n)).covers(0.50001)
+
+
+@settings(max_examples=25)
+@given(st.floats(0.01, 0.99), st.floats(0.1, 100), st.integers(0, 2))
+def test_a_jump_is_measured_and_a_kink_is_none(place, size, axis):
+    def found(shape):
+        def f(x):
+            return x.sum(axis=1) + size * shape(x[:, axis] - place)
+
+        return total_jump(f, np.array([0.2, 0.6, 0.9]), 256, 512, 1e-12, None)[0]
+
+    assert found(lambda t: t > 0) == pytest.approx(2 * size, rel=1e-3)  # It is crossed twice.
+    assert found(np.abs) < size / 1000
+
+
+def test_no_rate_is_fitted_to_float32_noise():
+    rule = q.TentRule(q.Lattice([1], 2**18))
+    for f in (single, lambda x: single(x).astype(float)):
+        study = list(q.convergence(f, rule, exact=(math.e - 1) / 10))
+        assert q.fit_rate(study) == pytest.approx(2, abs=0.05)
+        assert study[-1].error < study[-1].floor
+
+
+@pytest.mark.parametrize("rule", [q.TentRule, q.PlainRule])
+@pytest.mark.parametrize("powers", [(2, 0), (1, 1), (3, 0), (2, 1), (2, 2)])
+def test_short_exact_values_are_not_taken_for_float32(powers, rule):
+    study = q.convergence(lambda x: np.prod(x**powers, axis=1), rule(lattice(2, 2**14)))
+    assert max(level.floor for level in study) < 1e-15
+
+
+def test_a_trial_does_not_understate_the_error_on_a_jump():
+    # One shift is off by 2/64 with the chance 32 · 10⁻⁴, and else by 10⁻⁴.
+    found = q.tuning.trial(q.formula("floor(x + 0.5001)", 1), q.Korobov(1, [1]), max_n=64)
+    assert found.errors[0] > math.sqrt(32e-4) * 2 / 64
