@@ -7,7 +7,7 @@ page.start(
     "cost hardly more than ten.",
     dimension=("Against dimension", pinned.against_dimension),
     projections=("By coordinate and pair", pinned.projections),
-    points=("Points needed", pinned.points_needed),
+    points=("Points for the worst case", pinned.points_needed),
     mismatch=("Mismatch", advice.mismatch_map),
     suggest=("For an integrand", advice.for_an_integrand),
 )

@@ -4,7 +4,7 @@ from qmclib.explorer.views.worst_case import anatomy, curves, points
 page.start(
     "Worst-case error",
     "How wrong can a rule be? Its error $e$ on the hardest function of norm 1 bounds its error on "
-    "all the others.",
+    r"any $f$ of the space by $e\,\|f\|$.",
     curves=("Error against n", curves.curves),
     gap=("Exact or bound?", curves.gap),
     hardest=("Hardest function", anatomy.hardest),

@@ -122,12 +122,6 @@ def leader(studies: Mapping[str, Sequence[Level]], against: str) -> str:
     return min(studies, key=standing)
 
 
-def random_points_needed(f: Function, dim: int, error: float) -> float:
-    """The size at which Monte Carlo's root-mean-square error is `error`."""
-    values = checked_values(f, published("cbc-a2", dim=dim, n=2**12).points())
-    return float(values.var()) / error**2
-
-
 def fibonacci_studies(indices: range) -> dict[str, list[Level]]:
     """The three rules on Fibonacci lattices, for g in two dimensions."""
     lattices = [Lattice.fibonacci(index) for index in indices]

@@ -192,10 +192,6 @@ def seed() -> int:
 
 def presets(states: Presets) -> None:
     """Named states of the current view. One resets it, but no shared value that it leaves out."""
-    states = {
-        title: {name: text for name, text in values.items() if name != "view"}
-        for title, values in states.items()
-    }
     matching = [
         title
         for title, values in states.items()

@@ -74,11 +74,10 @@ class IntegrandChoice:
         )
 
 
-def choose(default: IntegrandChoice, *, typed: bool = True) -> IntegrandChoice:
+def choose(default: IntegrandChoice) -> IntegrandChoice:
     """The visitor's integrand, or `default` until they have chosen one."""
     state.alias("dim", state.INTEGRAND_DIM)  # Other views mean another dimension by it.
-    labels = {name: label for name, label in LABELS.items() if typed or name != "formula"}
-    name = controls.select("integrand", "Integrand", labels, default.name)
+    name = controls.select("integrand", "Integrand", LABELS, default.name)
     text, w = "", default.w
     if name == "formula":
         text = controls.text(

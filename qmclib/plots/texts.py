@@ -2,8 +2,9 @@
 
 import math
 
-from qmclib._support.digits import plus_minus, pretty, root_uncertainty
+from qmclib._support.digits import plus_minus, pretty, raised, root_uncertainty
 from qmclib.construction.alternatives import ACCURACY
+from qmclib.integration.levels import Level
 from qmclib.series import Decay, Membership, Norm
 from qmclib.worst_case import WorstCaseError
 
@@ -50,3 +51,11 @@ def slope_text(fit: Decay) -> str:
         return f"slope −{plus_minus(fit.rate, fit.uncertainty)}"
     words = {"zero": "zero to rounding", "rapid": "faster than any visible power"}
     return words.get(fit.kind, "no clear slope")
+
+
+def error_in_words(level: Level) -> str:
+    """What follows "off by": the error, or a bound if rounding hides it."""
+    error = level.error or 0.0
+    if error > 2 * level.floor:
+        return pretty(error, level.floor, 2)
+    return f"less than 10{raised(math.ceil(math.log10(error + level.floor)))}"

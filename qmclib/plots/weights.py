@@ -181,7 +181,7 @@ def trials(found: Mapping[str, Trial]) -> go.Figure:
     traces = []
     for style, (label, trial) in zip(_STYLES, found.items(), strict=False):
         pairs = zip(trial.errors, trial.resolved, strict=True)
-        text = [f"about {pretty(e, most=1)}" if known else "rounding level" for e, known in pairs]
+        text = [f"about {pretty(e, most=1)}" if known else "not resolved" for e, known in pairs]
         more = {"text": text, "hovertemplate": "n = %{x:,}: %{text}<extra></extra>"}
         traces.append(_curve(label, style, trial.n, trial.errors, trial.resolved, 7).update(more))
     sizes = next(iter(found.values())).n

@@ -14,7 +14,12 @@ def test_pin_change_and_copy_the_link(visit):
 
 def test_every_view_draws(visit):
     visitor = visit("weights")
-    for view in ("By coordinate and pair", "Points needed", "Mismatch", "For an integrand"):
+    for view in (
+        "By coordinate and pair",
+        "Points for the worst case",
+        "Mismatch",
+        "For an integrand",
+    ):
         with visitor.changing_the_figure():
             visitor.click(view)
         assert visitor.problems() == []

@@ -101,7 +101,6 @@ def check_presets(link):
     """Each preset works in the view that offers it. Returns their runs, by title."""
     run = run_page(link)
     assert run.presets
-    view = run.parameters.get("view")
     for title, values in run.presets.items():
-        assert values.get("view", view) == view, f"{title} is made for another view"
+        assert "view" not in values, f"{title} would leave its view"
     return {title: check_page(link, values) for title, values in run.presets.items()}

@@ -15,10 +15,10 @@ from qmclib.plots.convergence import intervals_figure
 from qmclib.rules import LATTICE_RULES
 
 PRESETS = {
-    "Smooth": {"view": "intervals", "integrand": "oscillatory", "dim": "5", "shifts": "32"},
-    "A narrow peak": {"view": "intervals", "integrand": "corner-peak", "dim": "12", "w": "1.2"}
+    "Smooth": {"integrand": "oscillatory", "dim": "5", "shifts": "32"},
+    "A narrow peak": {"integrand": "corner-peak", "dim": "12", "w": "1.2"}
     | {"shifts": "4", "m": "6"},
-    "An option price": {"view": "intervals", "integrand": "asian-option", "dim": "12"},
+    "An option price": {"integrand": "asian-option", "dim": "12"},
 }
 _RUNS = 60
 _FEWEST_BY_CHANCE = 52  # Honest intervals cover less often than this once in 350 times.

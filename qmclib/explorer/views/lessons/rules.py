@@ -15,14 +15,7 @@ from qmclib.experiments.lessons import PERIODIC, periodic_error, random_points_n
 from qmclib.experiments.point_sets import Sample
 from qmclib.explorer import controls, lattices
 from qmclib.explorer.views.convergence.curves import columns
-from qmclib.explorer.views.lessons.step import (
-    Content,
-    Lesson,
-    Question,
-    error_in_words,
-    in_ranges,
-    nearest,
-)
+from qmclib.explorer.views.lessons.step import Content, Lesson, Question, in_ranges, nearest
 from qmclib.explorer.views.point_sets.nodes import fold_animation
 from qmclib.formulas import formula
 from qmclib.integrands import g
@@ -32,6 +25,7 @@ from qmclib.plots import theme
 from qmclib.plots.coefficients import partial_sums
 from qmclib.plots.convergence import convergence_figure
 from qmclib.plots.point_sets import nodes_figure
+from qmclib.plots.texts import error_in_words
 from qmclib.rules import PlainRule, SymmetrizedRule, TentRule
 
 _HEIGHT = 400

@@ -5,9 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from qmclib._support.digits import pretty, raised
 from qmclib.explorer.figures import Columns
-from qmclib.integration.levels import Level
 
 
 @dataclass(frozen=True)
@@ -54,11 +52,3 @@ def in_ranges(
     """A question about a value that varies widely. Each option has its upper end and its label."""
     answer = next(key for key, (end, _) in options.items() if value < end)
     return Question(text, {key: label for key, (_, label) in options.items()}, answer, explanation)
-
-
-def error_in_words(level: Level) -> str:
-    """What follows "off by": the error, or a bound if rounding hides it."""
-    error = level.error or 0.0
-    if error > 2 * level.floor:
-        return pretty(error, level.floor, 2)
-    return f"less than 10{raised(math.ceil(math.log10(error + level.floor)))}"

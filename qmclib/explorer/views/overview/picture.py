@@ -6,12 +6,12 @@ import streamlit as st
 from qmclib.experiments import convergence as experiments
 from qmclib.experiments.point_sets import sample
 from qmclib.explorer import controls, figures
-from qmclib.explorer.views.lessons.step import error_in_words
 from qmclib.explorer.work import compute
 from qmclib.lattice import Lattice
 from qmclib.plots import theme
 from qmclib.plots.convergence import convergence_figure
 from qmclib.plots.point_sets import MAX_DRAWN, rules_in_a_row
+from qmclib.plots.texts import error_in_words
 from qmclib.rules import LATTICE_RULES
 
 _INDICES = range(6, 17)

@@ -104,7 +104,7 @@ def for_an_integrand() -> None:
         st.markdown(
             f"{captions.trial_verdict(experiments.gain(suggested, without))} Each error is the "
             f"spread of a tent rule over {trials.SHIFTS} random shifts, and samples can miss "
-            "a narrow feature; a hollow marker is at rounding level.\n\n"
+            "a narrow feature; a hollow marker is not resolved.\n\n"
             f"**Weights.** {found.reasons[0]}\n\n**Smoothness.** {found.reasons[1]}"
         )
         _offer_to_adopt(found)

@@ -115,7 +115,7 @@ def mismatch(loss: Floats, labels: Sequence[str], n: int, dim: int) -> str:
 
 def trial_verdict(gain: float | None) -> str:
     if gain is None:
-        return "At every n an error is at rounding level, so the two cannot be compared."
+        return "At every n an error is not resolved, so the two cannot be compared."
     start = "Over the last levels above rounding, the"
     if 1 / 1.5 < gain < 1.5:
         return f"{start} two do **about equally well**."
