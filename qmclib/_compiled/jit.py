@@ -6,13 +6,16 @@
 
 import hashlib
 import re
+import threading
+import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit, types
+from numba import config, njit, types
+from numba.core import event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -22,6 +25,10 @@ Complexes = NDArray[np.complex128]
 Loop = TypeVar("Loop", bound=Callable[..., Any])
 
 _IMPORT = re.compile(r"^\s*from (?:qmclib\._compiled|\.)\.?(\w*) import (.*)", re.MULTILINE)
+_UNKNOWN_CACHE = (
+    "qmclib cannot keep machine code with this version of Numba, so each start compiles again. "
+    "Install a version that qmclib's requirements allow."
+)
 
 
 @cache
@@ -37,23 +44,67 @@ def _source_stamp(path: Path) -> str:
     return digest.hexdigest()
 
 
+class _CompileRegardless(event.Listener):
+    """Lifts `NUMBA_DISABLE_JIT` for our loops, whose SIMD intrinsics cannot be interpreted.
+
+    It must also be lifted while they compile, since Numba then jits helpers of its own. At other
+    times it holds, so that the user's own functions stay plain Python.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._depth, self._disabled = threading.Lock(), 0, False
+
+    def on_start(self, _: object = None) -> None:
+        with self._lock:
+            if not self._depth:
+                config.reload_config()  # Numba would read a changed environment in mid-compilation.
+            self._depth += 1
+            if config.DISABLE_JIT:
+                self._disabled, config.DISABLE_JIT = True, False
+
+    def on_end(self, _: object = None) -> None:
+        with self._lock:
+            self._depth = max(self._depth - 1, 0)  # We may have been imported in mid-compilation.
+            if self._disabled and not self._depth:
+                self._disabled, config.DISABLE_JIT = False, True
+
+
+_regardless = _CompileRegardless()
+event.register("numba:compiler_lock", _regardless)
+
+
+def _dispatcher(function: Callable[..., Any], **options: bool) -> Any:
+    _regardless.on_start()
+    try:
+        return njit(nogil=True, error_model="numpy", **options)(function)
+    finally:
+        _regardless.on_end()
+
+
 def compiled(function: Loop) -> Loop:
     """Compile on first call, and keep the machine code on disk where a folder is writable."""
-    dispatcher = njit(nogil=True, error_model="numpy")(function)
+    dispatcher = _dispatcher(function)
     try:
         dispatcher.enable_caching()
     except RuntimeError:  # Nowhere to write: compile in memory.
         return cast(Loop, dispatcher)
-    # Numba watches the function's own file only, and would miss an edit to an inlined helper.
-    index, stamp = dispatcher._cache._cache_file, _source_stamp(Path(function.__code__.co_filename))
-    # It compares versions before it unpickles an index, which may name types that are now gone.
-    index._source_stamp, index._version = stamp, f"{index._version}+{stamp}"
+    stamp = _source_stamp(Path(function.__code__.co_filename))
+    try:
+        index = dispatcher._cache._cache_file
+        # Numba watches the function's own file only, and would miss an edit to an inlined helper.
+        del index._source_stamp  # This raises if the field has been renamed; setting would not.
+        index._source_stamp = stamp
+        # It compares versions before it unpickles an index, which may name types that are now gone.
+        index._version = f"{index._version}+{stamp}"
+    except AttributeError:  # Stale machine code would give wrong numbers; none only costs time.
+        warnings.warn(_UNKNOWN_CACHE, RuntimeWarning, stacklevel=1)
+        return cast(Loop, _dispatcher(function))
     return cast(Loop, dispatcher)
 
 
 def inlined(function: Loop) -> Loop:
     """A helper that is merged into its compiled callers, so that their loops vectorize."""
-    return cast(Loop, njit(nogil=True, error_model="numpy", forceinline=True)(function))
+    return cast(Loop, _dispatcher(function, forceinline=True))
 
 
 @intrinsic
