@@ -164,7 +164,6 @@ class Lattice:
         start = checks.integer("start", start, 0, stop)
         in_parts = "take them in parts with start= and stop="
         checks.array_fits(stop - start, self.dim, in_parts)
-        machine.require(8 * (stop - start) * self.dim, "These points", in_parts)
         out = np.empty((stop - start, self.dim))
         vector = np.array(self.vector, dtype=np.uint32)
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from qmclib._compiled.kernels import multiply_kernel
 from qmclib._numerics.omega import MAX_ALPHA, expansion
 from qmclib._numerics.polynomials import bernoulli_values
-from qmclib._support import checks
+from qmclib._support import checks, machine
 from qmclib._support.checks import Floats
 from qmclib._support.errors import Refusal
 from qmclib._support.threads import ordered_map
@@ -117,6 +117,7 @@ class Space:
                 f"A {len(rows)} × {len(columns)} kernel matrix passes the limit of 8 GB in one "
                 "array; ask for it in blocks of rows."
             )
+        machine.require(8 * len(rows) * len(columns), "This kernel matrix", "take blocks of rows")
         # K is symmetric, and the loops are fastest with the longer side inside.
         swapped = len(columns) < min(len(rows), 64)
         if swapped:

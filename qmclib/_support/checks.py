@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from qmclib._support import machine
 from qmclib._support.errors import Refusal
 
 Floats = NDArray[np.float64]
@@ -116,6 +117,7 @@ def array_fits(rows: int, dim: int, way_out: str) -> None:
             f"{shown(rows)} points in {dim} dimensions pass the limit of "
             f"{shown(MAX_ARRAY_NUMBERS)} numbers (8 GB) in one array: {way_out}."
         )
+    machine.require(8 * rows * dim, "These points", way_out)
 
 
 def generator(seed: Any) -> np.random.Generator:

@@ -30,7 +30,7 @@ _MAX_DENOMINATOR = 2**24
 Route = dict[int, tuple[float, Fraction]]
 
 
-class _Visit(NamedTuple):
+class _Evaluated(NamedTuple):
     route: Route
     result: Enclosure
     divisors: list[Enclosure | None]
@@ -59,7 +59,7 @@ class _Approach:
         self._formula, self._mp, self._node = formula, formula.mp, node
         self._point = {axis: _meant(value) for axis, value in point.items()}
         self._divisors: list[int] = []
-        self._visits: list[_Visit] = []
+        self._visits: list[_Evaluated] = []
         self._precision = _PRECISIONS[0]
         self._limit = self._tolerance = self._mp.zero
 
@@ -131,7 +131,7 @@ class _Approach:
                 return
             if depth == _DEPTHS[0]:
                 divisors = list(map(self._formula.parts.get, self._divisors))
-                self._visits.append(_Visit(route, result, divisors))
+                self._visits.append(_Evaluated(route, result, divisors))
             precisions = tuple(more for more in precisions if more >= bits)
             yield result
 
@@ -210,7 +210,7 @@ class _Approach:
     def _is_tame_at_zero(self, place: int) -> bool:
         """Whether the formula stays near the limit where a divisor changes sign near the point."""
         mp = self._mp
-        ends: dict[bool, tuple[_Visit, Any]] = {}
+        ends: dict[bool, tuple[_Evaluated, Any]] = {}
         for visit in self._visits:
             divisor = visit.divisors[place]
             if divisor and mp.isfinite(divisor.value) and not divisor.may_vanish:

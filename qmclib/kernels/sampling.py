@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qmclib._numerics.omega import MAX_ALPHA
-from qmclib._support import checks
+from qmclib._support import checks, machine
 from qmclib._support.checks import Floats
 from qmclib.kernels.features import features, product, product_weights
 from qmclib.spaces import Space
@@ -50,6 +50,7 @@ def random_functions(
     weights = product_weights(space, max_dim=2)
     points = checks.integer("points", points, 2, MAX_POINTS[space.dim])
     count = checks.integer("count", count, 1, checks.MAX_ARRAY_NUMBERS // points**space.dim)
+    machine.require(8 * count * points**space.dim, "These functions", "use a smaller count")
     random = checks.generator(seed)
     root = covariance_root(space, points)
     factors = [np.column_stack([np.ones(points), np.sqrt(weight) * root]) for weight in weights]

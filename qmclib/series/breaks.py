@@ -12,7 +12,7 @@ from typing import Any
 from qmclib._numerics.precise import fraction_of
 from qmclib.formulas.tree import Node
 from qmclib.series.derived import MAX_ORDER, derivative_name
-from qmclib.series.expansions import LENGTHS, Expander, Expansion, Exponent, UndecidedError
+from qmclib.series.expansions import LENGTHS, Expander, Exponent, LocalSeries, UndecidedError
 from qmclib.series.pieces import Piece, cut
 from qmclib.series.tails import Wave
 from qmclib.series.taylor import additive_terms, varies
@@ -38,7 +38,7 @@ class Break:
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class BreakSurvey:
     """The pieces of a formula, its breaks (the worst first), and its ends.
 
     `ends` has the rows of `derived.Ends`, up to a little past the order of the worst break.
@@ -49,7 +49,7 @@ class Survey:
     ends: list[tuple[Any, Any, Any, Any]]
 
 
-def survey(node: Node) -> Survey:
+def survey(node: Node) -> BreakSurvey:
     """Raises `UndecidedError` unless every point is understood."""
     expander = Expander(node)
     pieces = cut(node, expander)
@@ -74,7 +74,7 @@ def survey(node: Node) -> Survey:
     if any(order < min(enough, _LEAST_ORDER) for order, _ in reached):
         raise UndecidedError
     breaks.sort(key=lambda found: (found.power, -found.size))
-    return Survey(pieces, breaks, _ends(pieces, worst, expander))
+    return BreakSurvey(pieces, breaks, _ends(pieces, worst, expander))
 
 
 def _examined(
@@ -136,10 +136,10 @@ def _is_regular(term: Node, x: Any, expander: Expander, length: int) -> bool:
     return is_deep and not (jumps.terms or before.singular() or after.singular())
 
 
-def _regular(found: Expansion, side: int) -> Expansion:
+def _regular(found: LocalSeries, side: int) -> LocalSeries:
     """The Taylor terms, in powers of x - c."""
     terms = found.without(*found.singular()).terms
-    return Expansion({key: c * side ** key[0] for key, c in terms.items()}, found.order)
+    return LocalSeries({key: c * side ** key[0] for key, c in terms.items()}, found.order)
 
 
 def _ends(pieces: list[Piece], worst: float, expander: Expander) -> list[Any]:
@@ -151,7 +151,7 @@ def _ends(pieces: list[Piece], worst: float, expander: Expander) -> list[Any]:
             first.remove(term)
             constants.append(last.pop(last.index(term)))
 
-    def beside(terms: list[Node], end: int, length: int) -> Expansion:
+    def beside(terms: list[Node], end: int, length: int) -> LocalSeries:
         x, side = expander.one * end, 1 - 2 * end
         return _regular(expander.total(*(expander.expand(t, x, side, length) for t in terms)), side)
 

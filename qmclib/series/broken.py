@@ -17,7 +17,7 @@ from qmclib._support.checks import Floats
 from qmclib.formulas.tree import Node
 from qmclib.integrands.calls import Function
 from qmclib.series import sampling, taylor
-from qmclib.series.breaks import Survey
+from qmclib.series.breaks import BreakSurvey
 from qmclib.series.derived import Ends
 from qmclib.series.estimated import Estimated
 from qmclib.series.evidence import PARTS, Critical, Lazy, Part, SplitTerms, integral
@@ -34,7 +34,7 @@ _FINEST = 2.0**-40  # relative to x, the narrowest panel on which floats still t
 class Broken(Estimated):
     basis = "derived"
 
-    def __init__(self, function: Function, node: Node, survey: Survey) -> None:
+    def __init__(self, function: Function, node: Node, survey: BreakSurvey) -> None:
         super().__init__(function, node)
         self._pieces, self._breaks = survey.pieces, survey.breaks
         self._ends = Ends(survey.ends)

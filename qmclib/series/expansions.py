@@ -31,7 +31,7 @@ class UndecidedError(Exception):
 
 
 @dataclass(frozen=True)
-class Expansion:
+class LocalSeries:
     """The coefficient of each (p, m), the largest term first, up to an error like t^order."""
 
     terms: dict[Key, Any]
@@ -44,12 +44,12 @@ class Expansion:
     def at(self, power: int) -> Any:
         return self.terms.get((power, 0), 0)
 
-    def scaled(self, factor: Any, shift: Exponent = 0) -> "Expansion":
+    def scaled(self, factor: Any, shift: Exponent = 0) -> "LocalSeries":
         terms = {(_tidy(p + shift), m): factor * c for (p, m), c in self.terms.items()}
-        return Expansion(terms, self.order + shift)
+        return LocalSeries(terms, self.order + shift)
 
-    def without(self, *keys: Key) -> "Expansion":
-        return Expansion({k: c for k, c in self.terms.items() if k not in keys}, self.order)
+    def without(self, *keys: Key) -> "LocalSeries":
+        return LocalSeries({k: c for k, c in self.terms.items() if k not in keys}, self.order)
 
     def singular(self) -> list[Key]:
         """The terms that no Taylor series has."""
@@ -67,12 +67,12 @@ class Expander(taylor.PreciseArithmetic):
         self.tolerance = context.mpf(10) ** -digits
         self._work = 0
 
-    def expand(self, node: Node, x: Any, side: int, length: int) -> Expansion:
+    def expand(self, node: Node, x: Any, side: int, length: int) -> LocalSeries:
         """At x + side t, with at most `length` terms."""
         self.length = length
         return self._expand(node, self._collected([((0, 0), x), ((1, 0), side * self.one)]))
 
-    def leading(self, node: Node, x: Any, side: int) -> Expansion:
+    def leading(self, node: Node, x: Any, side: int) -> LocalSeries:
         """A short expansion with a term in it; one without, if the node vanishes there."""
         for length in LENGTHS[:-1]:
             try:
@@ -82,7 +82,7 @@ class Expander(taylor.PreciseArithmetic):
                 continue
         return self.expand(node, x, side, LENGTHS[-1])
 
-    def total(self, *parts: Expansion) -> Expansion:
+    def total(self, *parts: LocalSeries) -> LocalSeries:
         terms = (term for part in parts for term in part.terms.items())
         return self._collected(terms, min((part.order for part in parts), default=math.inf))
 
@@ -99,7 +99,9 @@ class Expander(taylor.PreciseArithmetic):
         if self._work > _MAX_WORK:
             raise UndecidedError
 
-    def _collected(self, terms: Iterable[tuple[Key, Any]], order: Exponent = math.inf) -> Expansion:
+    def _collected(
+        self, terms: Iterable[tuple[Key, Any]], order: Exponent = math.inf
+    ) -> LocalSeries:
         groups: dict[Key, list[Any]] = {}
         for key, value in terms:
             if key[0] < order and value:
@@ -114,14 +116,14 @@ class Expander(taylor.PreciseArithmetic):
             if len(values) > 2 and abs(value) <= self.tolerance * max(map(abs, values)):
                 continue
             if len(kept) == self.length:
-                return Expansion({k: c for k, c in kept.items() if k[0] < key[0]}, key[0])
+                return LocalSeries({k: c for k, c in kept.items() if k[0] < key[0]}, key[0])
             kept[key] = value
-        return Expansion(kept, order)
+        return LocalSeries(kept, order)
 
-    def _constant(self, value: Any) -> Expansion:
-        return Expansion({(0, 0): self.context.mpf(value)} if value else {})
+    def _constant(self, value: Any) -> LocalSeries:
+        return LocalSeries({(0, 0): self.context.mpf(value)} if value else {})
 
-    def _expand(self, node: Node, x: Expansion) -> Expansion:
+    def _expand(self, node: Node, x: LocalSeries) -> LocalSeries:
         operands = [self._expand(operand, x) for operand in tree.children(node)]
         match node:
             case tree.Variable():
@@ -144,7 +146,7 @@ class Expander(taylor.PreciseArithmetic):
                 return self._called(name, operands[0])
         return self._constant(self.jet(node, None)[0])
 
-    def _times(self, u: Expansion, v: Expansion, order: Exponent = math.inf) -> Expansion:
+    def _times(self, u: LocalSeries, v: LocalSeries, order: Exponent = math.inf) -> LocalSeries:
         order = min(order, u.order + v.lead, v.order + u.lead)
         terms = (
             ((_tidy(p + q), m + n), a * b)
@@ -154,28 +156,28 @@ class Expander(taylor.PreciseArithmetic):
         )
         return self._collected(terms, order)
 
-    def _over(self, u: Expansion, v: Expansion) -> Expansion:
+    def _over(self, u: LocalSeries, v: LocalSeries) -> LocalSeries:
         return self._times(u, self._raised(v, Fraction(-1)))
 
-    def _composed(self, jet: taylor.Jet, v: Expansion) -> Expansion:
+    def _composed(self, jet: taylor.Jet, v: LocalSeries) -> LocalSeries:
         """Σ jet[n] v^n, for a v that tends to zero."""
         if v.lead <= 0:
             raise UndecidedError
         order = min(v.order, len(jet) * v.lead)
-        parts, power = [Expansion(self._constant(jet[0]).terms, order)], self._constant(1)
+        parts, power = [LocalSeries(self._constant(jet[0]).terms, order)], self._constant(1)
         for coefficient in jet[1:] if v.terms else ():
             power = self._times(power, v, order)
             parts.append(power.scaled(coefficient))
         return self.total(*parts)
 
-    def _factored(self, u: Expansion) -> tuple[Any, Exponent, Expansion]:
+    def _factored(self, u: LocalSeries) -> tuple[Any, Exponent, LocalSeries]:
         """c, p and v with u = c t^p (1 + v)."""
         (p, logs), c = next(iter(u.terms.items()), ((0, 1), 0))
         if logs:
             raise UndecidedError
         return c, p, u.without((p, 0)).scaled(1 / c, -p)
 
-    def _raised(self, u: Expansion, q: Fraction) -> Expansion:
+    def _raised(self, u: LocalSeries, q: Fraction) -> LocalSeries:
         whole = _tidy(q).denominator == 1
         if whole and 0 <= q <= 64:
             result = self._constant(1)
@@ -184,7 +186,7 @@ class Expander(taylor.PreciseArithmetic):
                 result = self._times(result, u) if bit == "1" else result
             return result
         if not u.terms and q > 0:
-            return Expansion({}, u.order * q)
+            return LocalSeries({}, u.order * q)
         c, p, v = self._factored(u)
         if (c < 0 and not whole) or abs(q) > 1e9:
             raise UndecidedError
@@ -193,7 +195,7 @@ class Expander(taylor.PreciseArithmetic):
             binomials.append(binomials[-1] * (exponent - n + 1) / n)
         return self._composed(binomials, v).scaled(c**exponent, p * q)
 
-    def _log(self, u: Expansion) -> Expansion:
+    def _log(self, u: LocalSeries) -> LocalSeries:
         c, p, v = self._factored(u)
         if c < 0:
             raise UndecidedError
@@ -201,7 +203,7 @@ class Expander(taylor.PreciseArithmetic):
         pole = self._collected([((0, 1), -self.number(Fraction(p)))])
         return self.total(pole, self._composed(jet[: self.length], v))
 
-    def _called(self, name: str, u: Expansion) -> Expansion:
+    def _called(self, name: str, u: LocalSeries) -> LocalSeries:
         one, half = self._constant(1), self.one / 2
         match name:
             case "sqrt":
@@ -229,13 +231,13 @@ class Expander(taylor.PreciseArithmetic):
         jet = self.call(name, [self.one * u.at(0), self.one])
         return self._composed(jet, u.without((0, 0)))
 
-    def _at_infinity(self, name: str, u: Expansion) -> Expansion:
+    def _at_infinity(self, name: str, u: LocalSeries) -> LocalSeries:
         sign = 1 if next(iter(u.terms.values())) > 0 else -1
         if name == "atan":
             rest = self._called("atan", self._raised(u, Fraction(-1)))
             return self.total(self._constant(sign * self.pi / 2), rest.scaled(-1))
         if name in ("tanh", "erf") or (name == "exp" and sign < 0):
-            return Expansion(self._constant(0 if name == "exp" else sign).terms, _FLAT)
+            return LocalSeries(self._constant(0 if name == "exp" else sign).terms, _FLAT)
         raise UndecidedError
 
 
