@@ -108,12 +108,18 @@ class _Approach:
         return bool(mp.isfinite(result.value) and result.error <= mp.ldexp(abs(result.value), -64))
 
     def _is_steady(self, here: Enclosure, bits: int) -> bool:
-        """Whether no pole lies within the rounding of the point, as that of 1/(x - pi/4) may."""
+        """False if this is the float nearest to a pole, such as that of 1/(x - pi/4)."""
         if abs(here.value) < 2**20:
             return True
-        nudges = {axis: float(x) * 2.0**-53 / (1 + axis % 7) for axis, x in self._point.items()}
-        nudged = self._at({axis: (c, Fraction(0)) for axis, c in nudges.items()}, 0, bits)
-        return bool(abs(nudged.value - here.value) < abs(here.value) / 64)
+        for sign in 1, -1:
+            steps = {axis: sign * math.ulp(x) / (1 + axis % 7) for axis, x in self._point.items()}
+            try:
+                beside = self._at({axis: (c, Fraction(0)) for axis, c in steps.items()}, 0, bits)
+            except NoValueError:
+                return True
+            if not abs(beside.value) < abs(here.value) * 63 / 64:
+                return True
+        return False
 
     def _along(self, route: Route, enough: Any, precisions: tuple[int, ...]) -> Iterator[Enclosure]:
         """The values at growing depths, as long as they are known or within `enough`."""

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qmclib as q
-from qmclib.formulas import singularities
+from qmclib.formulas import formula, singularities
 from qmclib.formulas.functions import UNARY
 
 PI = math.pi
@@ -139,3 +139,8 @@ def test_a_difference_quotient_gives_the_derivative(name, twentieths):
     slope = np.diff(f([[a - 1e-6], [a + 1e-6]]))[0] / 2e-6
     quotient = q.formula(f"({f.text} - {name}({a} + {shift}))/(x - {a})", 1)
     assert quotient([[a]])[0] == pytest.approx(slope, rel=1e-7, abs=1e-8)
+
+
+def test_the_floats_beside_a_pole_have_their_finite_values():
+    points = [[1 - 2.0**-52], [1 - 2.0**-53], [1.0]]
+    assert formula("1/(1 - x)", 1)(points).tolist() == [2.0**52, 2.0**53, math.inf]
