@@ -3,10 +3,11 @@
 import streamlit as st
 
 from qmclib.explorer import launcher, page
+from qmclib.explorer.live.routes import routes
 
 if __name__ == "app":
     # Streamlit finds this assignment and imports the file once, before its first connection.
-    app = st.App(__file__, lifespan=launcher.serving)
+    app = st.App(__file__, lifespan=launcher.serving, routes=routes())
 else:
     page.run_app(
         {

@@ -3,6 +3,6 @@
 import subprocess
 import sys
 
-for name in sys.argv[1:] or ["points", "kernels", "worst_case", "cbc", "redraw", "classroom"]:
+for name in sys.argv[1:] or ["points", "kernels", "worst_case", "cbc", "dragging", "classroom"]:
     print(f"\n== {name}", flush=True)
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

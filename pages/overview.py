@@ -8,8 +8,8 @@ page.start(
     "A lattice rule averages a function over evenly spread points, and is superb if the function "
     "is smooth and periodic. Most are not periodic. **Fold the points, or mirror them,** and fast "
     "convergence comes back.",
+    picture=("", picture.show),
 )
-picture.show()
 
 WAYS_IN = {
     "lessons": "New here? The whole story in eight short steps.",
@@ -22,7 +22,7 @@ WAYS_IN = {
     "weights": "Choose weights and smoothness, and see what they cost.",
     "construct": "Build a generating vector, and take it with you.",
 }
-with st.container(key="panels-3-ways-in"):
+with st.container(key="ways-in"):
     for name, sentence in WAYS_IN.items():
         with st.container(border=True, gap=None, height="stretch"):
             page.link(name, f"**{page.TITLES[name]}**")

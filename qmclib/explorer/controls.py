@@ -4,10 +4,9 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
-import streamlit as st
-
 from qmclib._support.digits import decimal, raised
-from qmclib.explorer import state
+from qmclib.explorer import state, ui
+from qmclib.explorer.live import sliders
 
 Value = TypeVar("Value")
 Presets = Mapping[str, Mapping[str, str]]
@@ -15,8 +14,8 @@ Presets = Mapping[str, Mapping[str, str]]
 
 def hold(key: str, value: Any) -> None:
     """Make the widget with this key show `value`."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    if key not in ui.session_state or ui.session_state[key] != value:
+        ui.session_state[key] = value
 
 
 def bound(name: str, value: Any, to_text: Callable[[Any], str] = str) -> dict[str, Any]:
@@ -24,7 +23,7 @@ def bound(name: str, value: Any, to_text: Callable[[Any], str] = str) -> dict[st
     hold(key := f"control-{name}", value)
 
     def changed() -> None:
-        state.update({name: to_text(st.session_state[key])})
+        state.update({name: to_text(ui.session_state[key])})
 
     return {"key": key, "on_change": changed}
 
@@ -51,8 +50,8 @@ def integer(
 ) -> int:
     """A slider over whole numbers; nothing is shown if there is only one."""
     value = read_integer(name, low, high, default)
-    if low < high:
-        st.slider(label, low, high, help=help, **bound(name, value))
+    texts = list(map(str, range(low, high + 1)))
+    sliders.show(name, label, dict(zip(texts, texts, strict=True)), str(value), help)
     return value
 
 
@@ -61,7 +60,7 @@ def typed_integer(
 ) -> int:
     value = read_integer(name, low, high, default)
     limits = f"{help or ''} From {low:,} to {high:,}."
-    st.number_input(label, low, high, step=1, help=limits, **bound(name, value))
+    ui.number_input(label, low, high, step=1, help=limits, **bound(name, value))
     return value
 
 
@@ -74,9 +73,7 @@ def power_of_two(name: str, label: str, low: int, high: int, default: int) -> in
 def stops(name: str, label: str, labels: Mapping[int, str], default: int) -> int:
     """A slider over consecutive whole numbers, each shown as its label."""
     value = read_integer(name, min(labels), max(labels), default)
-    if len(labels) > 1:
-        binding = bound(name, value)
-        st.select_slider(label, list(labels), format_func=labels.__getitem__, **binding)
+    sliders.show(name, label, {str(stop): text for stop, text in labels.items()}, str(value), None)
     return value
 
 
@@ -89,12 +86,31 @@ def real(
     step: float,
     *,
     help: str | None = None,
+    play: bool = False,
 ) -> float:
     value = state.read(name, lambda text: _number(text, low, high, whole=False), decimal(default))
-    limits = float(low), float(high)
-    binding = bound(name, value, decimal)
-    st.slider(label, *limits, step=float(step), format="%g", help=help, **binding)
+    among(name, label, grid(low, high, step), value, help=help, play=play)
     return value
+
+
+def grid(low: float, high: float, step: float) -> list[float]:
+    return [low + k * step for k in range(round((high - low) / step) + 1)]
+
+
+def among(
+    name: str,
+    label: str,
+    values: Sequence[float],
+    value: float,
+    *,
+    template: str = "{}",
+    help: str | None = None,
+    play: bool = False,
+) -> None:
+    """A slider over numbers, which the URL holds inside `template`. A link may lie between them."""
+    texts = map(decimal, sorted([*values, value]))
+    stops = {template.format(text): text for text in texts}
+    sliders.show(name, label, stops, template.format(decimal(value)), help, play)
 
 
 def _option(name: str, options: Mapping[str, str], default: str | None) -> str:
@@ -109,14 +125,14 @@ def _option(name: str, options: Mapping[str, str], default: str | None) -> str:
 def select(name: str, label: str, options: Mapping[str, str], default: str | None = None) -> str:
     """A menu. `options` maps the lasting names in URLs to labels, which may change."""
     value = _option(name, options, default)
-    st.selectbox(label, list(options), format_func=options.__getitem__, **bound(name, value))
+    ui.selectbox(label, list(options), format_func=options.__getitem__, **bound(name, value))
     return value
 
 
 def switch(name: str, label: str, options: Mapping[str, str], *, show_label: bool = True) -> str:
     """Like `select`, as a row of buttons."""
     value = _option(name, options, None)
-    st.segmented_control(
+    ui.segmented_control(
         label,
         list(options),
         required=True,
@@ -146,7 +162,7 @@ def several(name: str, label: str, options: Mapping[str, str], default: Sequence
         return ",".join(names) or "none"
 
     value = state.read(name, parse, to_text(default))
-    st.pills(
+    ui.pills(
         label,
         list(options),
         selection_mode="multi",
@@ -162,7 +178,7 @@ def prediction(name: str, options: Mapping[str, str]) -> str | None:
     chosen = _option(name, {"none": "", **options}, "none")
     value = None if chosen == "none" else chosen
     binding = bound(name, value, lambda option: option or "none")
-    st.radio(
+    ui.radio(
         "Your prediction",
         list(options),
         index=None,
@@ -175,14 +191,14 @@ def prediction(name: str, options: Mapping[str, str]) -> str | None:
 
 def toggle(name: str, label: str, default: bool = False, *, help: str | None = None) -> bool:
     value = _option(name, {"0": "off", "1": "on"}, str(int(default))) == "1"
-    st.toggle(label, help=help, **bound(name, value, lambda on: str(int(on))))
+    ui.toggle(label, help=help, **bound(name, value, lambda on: str(int(on))))
     return value
 
 
 def text(name: str, label: str, default: str, *, help: str | None = None) -> str:
-    """Typed text. It is kept even when wrong, so parse it inside `messages.in_place`."""
+    """Typed text. It is kept even when wrong, so parse it after all controls."""
     value = state.read(name, str, default)
-    st.text_input(label, max_chars=state.MAX_VALUE_LENGTH, help=help, **bound(name, value))
+    ui.text_input(label, max_chars=state.MAX_VALUE_LENGTH, help=help, **bound(name, value))
     return value
 
 
@@ -201,8 +217,8 @@ def presets(states: Presets) -> None:
     hold(key := "presets", current)
 
     def changed() -> None:
-        title = st.session_state[key] or current
+        title = ui.session_state[key] or current
         if title is not None and title in states:
             state.apply_preset(states[title])
 
-    st.pills("Try", list(states), key=key, on_change=changed, wrap=True)
+    ui.pills("Try", list(states), key=key, on_change=changed, wrap=True)

@@ -3,11 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
-
 from qmclib.experiments.coefficients import GALLERY
-from qmclib.explorer import controls, figures, messages, page, state
+from qmclib.explorer import controls, state, ui
+from qmclib.explorer.scene import Scene
 from qmclib.explorer.snippets import IMPORTS
 from qmclib.explorer.work import compute
 from qmclib.formulas import Formula, formula
@@ -26,13 +24,13 @@ def choose(
     hint: str = _HINT,
 ) -> str:
     """The text of the function. The gallery only fills it in, so a link holds nothing else."""
-    key, menu = f"gallery-{name}", st.container()
+    key, menu = f"gallery-{name}", ui.container()
     text = controls.text(name, label, default, help=hint)
-    st.session_state[key] = text if text in gallery else None
+    ui.session_state[key] = text if text in gallery else None
 
     def picked() -> None:
-        if st.session_state[key] in gallery:
-            state.update({name: st.session_state[key]})
+        if ui.session_state[key] in gallery:
+            state.update({name: ui.session_state[key]})
 
     menu.selectbox(
         "Gallery",
@@ -45,18 +43,12 @@ def choose(
     return text
 
 
-def read(text: str, dim: int = 1) -> Formula:
-    """Read the text, and show how it was understood."""
-    function = formula(text, dim)
-    st.latex(rf"\textstyle f({'x' if dim == 1 else 'x_1, x_2'}) = {function.latex}")
-    return function
-
-
-def show(name: str, function: Formula, content: Shown) -> None:
-    """Show a figure about the function; its snippet can use `np`, `q` and `f`."""
+def scene(name: str, function: Formula, content: Shown) -> Scene:
+    """A figure under the function as it was understood. Its snippet can use `np`, `q` and `f`."""
     figure, caption, data, code = content
-    start = f"f = q.formula({function.text!r}, dim={function.dim})"
-    figures.show(figure, name=name, caption=caption, data=data, code=f"{IMPORTS}\n{start}\n{code}")
+    heading = rf"$f({'x' if function.dim == 1 else 'x_1, x_2'}) = {function.latex}$"
+    code = f"{IMPORTS}\nf = q.formula({function.text!r}, dim={function.dim})\n{code}"
+    return Scene(figure, name=name, heading=heading, caption=caption, data=data, code=code)
 
 
 def view(
@@ -65,13 +57,9 @@ def view(
     presets: controls.Presets,
     default: str,
     more: Callable[[], tuple[Any, ...]] = tuple,
-) -> DeltaGenerator:
-    """Show `build(f, *more())` for the visitor's f, and return the column of its controls."""
-    main, side = page.columns()
-    with side:
-        text, settings = choose(default), more()
-        controls.presets(presets)
-    with main, messages.in_place():
-        f = read(text)
-        show(name, f, compute(build, f, *settings))
-    return side
+) -> Scene:
+    """The scene of `build(f, *more())` for the visitor's f."""
+    text, settings = choose(default), more()
+    controls.presets(presets)
+    f = formula(text, 1)
+    return scene(name, f, compute(build, f, *settings))

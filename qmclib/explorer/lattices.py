@@ -8,11 +8,9 @@ import re
 import shlex
 from dataclasses import dataclass
 
-import streamlit as st
-
 from qmclib._numerics.integers import is_power_of_two
 from qmclib.data.catalog import DESCRIPTIONS, published
-from qmclib.explorer import controls, messages, state
+from qmclib.explorer import controls, messages, state, ui
 from qmclib.files import format_lattice, parse_lattice
 from qmclib.lattice import MAX_N, Lattice
 
@@ -55,7 +53,7 @@ def to_text(lattice: Lattice) -> str:
     text = as_link(lattice)
     if len(text) > state.MAX_VALUE_LENGTH:
         text = state.fingerprint(text)
-    kept = st.session_state.setdefault("lattices", {})
+    kept = ui.session_state.setdefault("lattices", {})
     kept[text] = kept.pop(text, lattice)
     for old in [key for key in kept if key != state.chosen("lattice")][:-_MAX_KEPT]:
         del kept[old]
@@ -64,15 +62,15 @@ def to_text(lattice: Lattice) -> str:
 
 def adopt(lattice: Lattice) -> None:
     """Make this the lattice of every page; for a button's `on_click`."""
-    st.session_state["own lattice"] = lattice
+    ui.session_state["own lattice"] = lattice
     state.update({"lattice": to_text(lattice)})
 
 
 def _parse(text: str) -> LatticeChoice:
     if text in DESCRIPTIONS:
         return LatticeChoice(published(text), text)
-    if text in st.session_state.get("lattices", {}):
-        return LatticeChoice(st.session_state["lattices"][text])
+    if text in ui.session_state.get("lattices", {}):
+        return LatticeChoice(ui.session_state["lattices"][text])
     if text.startswith(state.LONG):
         raise ValueError(
             "Its vector was too long for a link. Ask the sender for the file, then choose "
@@ -93,9 +91,9 @@ def choose(dim: int = 1, default: str = "cbc-a2") -> LatticeChoice:
     """The control. A lattice of fewer than `dim` dimensions gives way, and a note says so."""
     choice = current(default)
     if not choice.name and state.is_own("lattice"):
-        st.session_state["own lattice"] = choice.full
+        ui.session_state["own lattice"] = choice.full
     controls.hold("lattice-source", choice.name or _OWN)
-    st.selectbox(
+    ui.selectbox(
         "Lattice",
         [*DESCRIPTIONS, _OWN],
         format_func=lambda name: "Your own vector" if name == _OWN else f"Sequence {name}",
@@ -130,21 +128,21 @@ def _with_dimensions(choice: LatticeChoice, dim: int) -> LatticeChoice:
 
 
 def _source_changed() -> None:
-    source = st.session_state["lattice-source"]
+    source = ui.session_state["lattice-source"]
     if source == _OWN:
-        adopt(st.session_state.get("own lattice", _FIRST_OWN))
+        adopt(ui.session_state.get("own lattice", _FIRST_OWN))
     else:
         state.update({"lattice": source})
 
 
 def _editor(lattice: Lattice) -> None:
-    session = st.session_state
+    session = ui.session_state
     # What the visitor typed stays as typed, until the lattice changes some other way.
     if "lattice-text" not in session or session.get("lattice shown") != lattice:
         session["lattice-text"] = ", ".join(map(str, lattice.vector))
         session["lattice-n"], session["lattice shown"] = lattice.n, lattice
         session["lattice problem"] = session["lattice file"] = None
-    st.text_area(
+    ui.text_area(
         "Generating vector g",
         height=68,
         max_chars=_MAX_TEXT,
@@ -152,7 +150,7 @@ def _editor(lattice: Lattice) -> None:
         key="lattice-text",
         on_change=_text_changed,
     )
-    st.number_input(
+    ui.number_input(
         "Points n", 1, MAX_N, None, 1, help="From 1 to 2³².", key="lattice-n", on_change=_n_changed
     )
     if session["lattice problem"]:
@@ -160,14 +158,14 @@ def _editor(lattice: Lattice) -> None:
     too_long = (state.chosen("lattice") or "").startswith(state.LONG)
     if too_long:
         messages.note("This vector is too long for a link. To share the figure, send its file too.")
-    with st.container(horizontal=True, gap="small"):
-        with st.popover("Upload", icon=":material/upload:", type="tertiary"):
-            st.file_uploader("Vector file", key="lattice-upload", on_change=_uploaded)
+    with ui.container(horizontal=True, gap="small"):
+        with ui.popover("Upload", icon=":material/upload:", type="tertiary"):
+            ui.file_uploader("Vector file", key="lattice-upload", on_change=_uploaded)
         download(lattice, "Save", type="secondary" if too_long else "tertiary")
 
 
 def download(lattice: Lattice, label: str, **style: str) -> None:
-    st.download_button(
+    ui.download_button(
         label,
         lambda: format_lattice(lattice),
         f"lattice-{lattice.n}-{lattice.dim}d.txt",
@@ -182,33 +180,33 @@ def _load(data: bytes | str, name: str, n: int | None) -> Lattice | None:
     try:
         lattice = parse_lattice(data, name=name, n=n)
     except ValueError as error:
-        st.session_state["lattice problem"] = messages.worded(error)
+        ui.session_state["lattice problem"] = messages.worded(error)
         state.update({})
         return None
-    st.session_state["lattice problem"] = st.session_state["lattice file"] = None
-    st.session_state["lattice-n"] = lattice.n
+    ui.session_state["lattice problem"] = ui.session_state["lattice file"] = None
+    ui.session_state["lattice-n"] = lattice.n
     if isinstance(data, str):
-        st.session_state["lattice shown"] = lattice
+        ui.session_state["lattice shown"] = lattice
     adopt(lattice)
     return lattice
 
 
 def _text_changed() -> None:
     # A pasted file may state its own n, which then replaces the one in the box.
-    text = st.session_state["lattice-text"]
-    st.session_state["lattice file"] = None
+    text = ui.session_state["lattice-text"]
+    ui.session_state["lattice file"] = None
     if _load(text, "", None) is None:
-        _load(text, "", st.session_state["lattice-n"])
+        _load(text, "", ui.session_state["lattice-n"])
 
 
 def _n_changed() -> None:
-    waiting = st.session_state["lattice file"] or (st.session_state["lattice-text"], "")
-    _load(*waiting, n=st.session_state["lattice-n"])  # type: ignore[misc]
+    waiting = ui.session_state["lattice file"] or (ui.session_state["lattice-text"], "")
+    _load(*waiting, n=ui.session_state["lattice-n"])  # type: ignore[misc]
 
 
 def _uploaded() -> None:
-    upload = st.session_state["lattice-upload"]
+    upload = ui.session_state["lattice-upload"]
     if upload is not None and _load(upload.getvalue(), upload.name, None) is None:
         # The box holds another vector's n; the file waits for its own.
-        st.session_state["lattice file"] = (upload.getvalue(), upload.name)
-        st.session_state["lattice-n"] = None
+        ui.session_state["lattice file"] = (upload.getvalue(), upload.name)
+        ui.session_state["lattice-n"] = None

@@ -2,13 +2,10 @@
 
 import html
 import shlex
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-import streamlit as st
 
 from qmclib._support import shells
 from qmclib._support.errors import Remedy, as_refusal
+from qmclib.explorer import ui
 
 _NAMES = {"alpha": "α", "dim": "The dimension s", "max_n": "n"}
 # Where no control does what a remedy says, it is left out.
@@ -28,10 +25,12 @@ REMEDIES: dict[str, str] = {
 }
 
 
-def worded(error: ValueError) -> str:
+def worded(error: ValueError | MemoryError) -> str:
     """The message of an error, in the terms of the pages."""
-    refusal = as_refusal(error)
-    return refusal.sentence(_NAMES, REMEDIES) + refusal.pointer()
+    if isinstance(error, MemoryError):
+        return "The server ran out of memory. Reduce the points or the dimension."
+    parts = as_refusal(error)
+    return parts.sentence(_NAMES, REMEDIES) + parts.pointer()
 
 
 class DeadEnd(ValueError):
@@ -42,37 +41,32 @@ class DeadEnd(ValueError):
         self.command = command
 
 
-def _box(kind: str, role: str, text: str) -> None:
+def as_html(kind: str, text: str) -> str:
     # Further lines quote the input and point at a place in it, so they must line up.
     first, _, rest = text.partition("\n")
     quoted = f"<pre>{html.escape(rest)}</pre>" if rest else ""
-    st.html(f'<div class="qmc-box qmc-{kind}" role="{role}">{html.escape(first)}{quoted}</div>')
+    role = "alert" if kind == "problem" else "note"
+    return f'<div class="qmc-box qmc-{kind}" role="{role}">{html.escape(first)}{quoted}</div>'
 
 
 def note(text: str) -> None:
-    _box("note", "note", text)
+    ui.html(as_html("note", text))
 
 
 def problem(text: str) -> None:
-    _box("problem", "alert", text)
+    ui.html(as_html("problem", text))
 
 
-@contextmanager
-def in_place() -> Iterator[None]:
-    """Show a ValueError here as a message, and go on after the block."""
-    try:
-        yield
-    except ValueError as error:
-        problem(worded(error))
-        if isinstance(error, DeadEnd) and error.command:
-            _show_command(error.command)
-    except MemoryError:
-        problem("The server ran out of memory. Reduce the points or the dimension.")
+def refusal(error: ValueError | MemoryError) -> None:
+    """Show why there is no figure, and the command that would do the work."""
+    problem(worded(error))
+    if isinstance(error, DeadEnd) and error.command:
+        _show_command(error.command)
 
 
 def _show_command(command: str) -> None:
     """One line that suits every shell, or else a tab for each."""
     lines = shells.spellings(shlex.split(command))
-    places = st.tabs(list(lines)) if len(lines) > 1 else [st.container()]
+    places = ui.tabs(list(lines)) if len(lines) > 1 else [ui.container()]
     for place, line in zip(places, lines.values(), strict=True):
         place.code(line, language=None, wrap_lines=True)

@@ -1,15 +1,16 @@
-"""The frame of every page: navigation, title, columns and links."""
+"""The frame of every page: navigation, title, tabs and links."""
 
 import runpy
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
 from pathlib import Path
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from qmclib.explorer import compiling, controls, messages, state
+from qmclib.explorer import compiling, controls, messages, presentation, state, ui
 from qmclib.explorer.launcher import app_folder
+from qmclib.explorer.live import stage
+from qmclib.explorer.live.frames import View
 
 TITLES = {
     "overview": "Overview",
@@ -23,7 +24,7 @@ TITLES = {
     "weights": "Weights",
     "construct": "Construct a vector",
 }
-_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text(encoding='utf-8')}</style>"
+_STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
 # A Material icon would be fetched from outside.
 _ICON = Path(__file__).with_name("icon.svg").read_text(encoding="utf-8")
 _inside_app = ContextVar("inside_app", default=False)
@@ -40,12 +41,14 @@ def run_app(groups: Mapping[str, Sequence[str]]) -> None:
     }
     current = st.navigation(pages, position="top")
     st.set_page_config(f"{current.title} · qmclib", _ICON, layout="wide")
-    st.html(_STYLE)
     state.begin(current.url_path or "overview")
+    if (turned := state.take(presentation.TURN)) in TITLES:
+        st.switch_page(_script(turned))
+    st.html(f"<style>{_STYLE}{presentation.style()}</style>")
     notices = st.container(key="notices")
     token = _inside_app.set(True)
     try:
-        with compiling.announced(notices.empty()), messages.in_place():
+        with compiling.announced(notices.empty()):
             current.run()
     finally:
         _inside_app.reset(token)
@@ -53,31 +56,29 @@ def run_app(groups: Mapping[str, Sequence[str]]) -> None:
     with notices:
         for text in state.ignored():
             messages.problem(text)
-        for text in state.remarks():
-            messages.note(text)
 
 
-def start(title: str, sentence: str, **views: tuple[str, Callable[[], None]]) -> None:
-    """The first call of every page. Each view is a tab's label and what draws it."""
+def start(title: str, sentence: str, **views: tuple[str, View]) -> None:
+    """The first call of every page. Each view is a tab's label, and the function of its scene."""
     if not _inside_app.get():
         # A deep link to a cold server runs the page without app.py, which then runs it again.
         runpy.run_path(str(app_folder() / "app.py"))
         st.stop()
-    st.title(title, anchor=False)
-    st.markdown(sentence)
-    if views:
-        views[controls.view({name: label for name, (label, _) in views.items()})][1]()
+    presenting, labels = presentation.is_on(), {name: label for name, (label, _) in views.items()}
 
-
-def columns() -> tuple[DeltaGenerator, DeltaGenerator]:
-    """Room for a figure, and for its controls beside it. On a phone the figure comes first."""
-    main, side = st.container(key="figure-row").columns([3, 1], gap="medium")
-    return main, side
+    with st.container(key="title-row", horizontal=True, vertical_alignment="center"):
+        heading = st.container(width="content")
+        view = controls.view(labels) if len(views) > 1 else next(iter(views))
+        named = f"{title}: {labels[view]}" if presenting and len(views) > 1 else title
+        heading.title(named, anchor=False, width="content")
+        presentation.button()
+    st.container(key="subtitle").markdown(sentence)
+    stage.show(state.page(), views[view][1], presentation.keys(list(views), view, list(TITLES)))
 
 
 def link(name: str, label: str, values: Mapping[str, str] | None = None) -> None:
     """A link to a page, in the state that `values` give."""
-    st.page_link(
+    ui.page_link(
         _script(name), label=label, icon=":material/arrow_forward:", query_params=dict(values or {})
     )
 

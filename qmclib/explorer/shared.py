@@ -1,8 +1,5 @@
 """The smoothness and weights that follow the visitor from page to page."""
 
-import streamlit as st
-
-from qmclib._support.digits import decimal
 from qmclib.explorer import controls, state
 from qmclib.spaces import Korobov
 
@@ -24,13 +21,8 @@ def parse_alpha(text: str) -> float:
 def alpha() -> float:
     """The smoothness α; an int where it is whole. A link may hold any α, not only the slider's."""
     value = state.read("alpha", parse_alpha, "2")
-    st.select_slider(
-        "Smoothness α",
-        sorted(set(map(float, (*_ALPHAS, value)))),
-        format_func=decimal,
-        help="The functions of a space have coefficients that fall faster than k^−α.",
-        **controls.bound("alpha", value, decimal),
-    )
+    meaning = "The functions of a space have coefficients that fall faster than k^−α."
+    controls.among("alpha", "Smoothness α", _ALPHAS, value, help=meaning)
     return int(value) if value == int(value) else value
 
 

@@ -2,12 +2,12 @@
 
 import hashlib
 from collections.abc import Callable, Iterable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-import streamlit as st
-
 from qmclib._support.checks import shown
+from qmclib.explorer import ui
 from qmclib.explorer.messages import worded
 
 Value = TypeVar("Value")
@@ -19,6 +19,7 @@ _SUBJECTS = {
     "weights": {"weights", "order_weights"},
     "lattice": {"lattice"},
     "function": {"function"},
+    "present": {"present"},
     "integrand": {"integrand", "formula", "w", INTEGRAND_DIM},
 }
 _SUBJECT_OF = {name: subject for subject, names in _SUBJECTS.items() for name in names}
@@ -28,7 +29,7 @@ _PICKED_WITH_A_PRESET = {"function", "integrand"}
 _EXAMPLE = "example"
 MAX_VALUE_LENGTH = 2000
 LONG = "file-"
-_MAX_VALUES = 60
+_MAX_VALUES, _MAX_NAME_LENGTH = 60, 40
 
 
 @dataclass
@@ -38,6 +39,7 @@ class _Visit:
     defaults: dict[str, str] = field(default_factory=dict)
     published: dict[str, str] = field(default_factory=dict)
     from_link: set[str] = field(default_factory=set)
+    from_browser: set[str] = field(default_factory=set)
     # For each subject that an example has replaced, the visitor's own values.
     set_aside: dict[str, dict[str, str]] = field(default_factory=dict)
     aliases: dict[str, str] = field(default_factory=dict)
@@ -69,7 +71,7 @@ class _Visit:
 
 
 def _visit() -> _Visit:
-    return st.session_state.setdefault("visit", _Visit())
+    return ui.session_state.setdefault("visit", _Visit())
 
 
 def _subjects(names: Iterable[str]) -> set[str]:
@@ -78,7 +80,7 @@ def _subjects(names: Iterable[str]) -> set[str]:
 
 def begin(page: str) -> None:
     """Take the URL as the state, unless a control has just changed: the URL lags behind those."""
-    visit, link = _visit(), st.query_params.to_dict()
+    visit, link = _visit(), ui.query_params.to_dict()
     visit.complete_subjects()
     visit.ignored, visit.defaults, visit.aliases, visit.remarks = {}, {}, {}, []
     if page != visit.page or (not visit.changed_by_control and link != visit.published):
@@ -118,15 +120,19 @@ def read(name: str, parse: Callable[[str], Value], default: str) -> Value:
                 raise ValueError(f"It is longer than {MAX_VALUE_LENGTH} characters.")
             return parse(text)
         except ValueError as error:
-            if from_link:
-                visit.ignored[name] = (
-                    f"Ignored {name} = {shown(text)} in this link. {worded(error)}"
-                )
+            is_reported = from_link or key in visit.from_browser
+            if is_reported:
+                source = " in this link" * from_link
+                visit.ignored[name] = f"Ignored {name} = {shown(text)}{source}. {worded(error)}"
             # A shared value that does not suit this page may still suit the next.
-            if from_link or not follows:
+            if is_reported or not follows:
                 del visit.chosen[key]
     visit.defaults[key] = default
     return parse(default)
+
+
+def page() -> str:
+    return _visit().page
 
 
 def chosen(name: str) -> str | None:
@@ -158,6 +164,38 @@ def update(values: Mapping[str, str]) -> None:
     visit.changed_by_control = True
 
 
+def is_link(values: object) -> bool:
+    """Whether what a browser sent has the form of a link. `read` then checks each value."""
+    return (
+        isinstance(values, dict)
+        and len(values) <= _MAX_VALUES
+        and all(isinstance(text, str) and len(text) <= MAX_VALUE_LENGTH for text in values.values())
+        and all(len(name) <= _MAX_NAME_LENGTH for name in values)
+    )
+
+
+def update_from_browser(values: Mapping[str, str]) -> None:
+    """`update` after a gesture. As in a link, a value that does not fit is dropped and named."""
+    visit = _visit()
+    if len(visit.chosen.keys() | values.keys()) <= _MAX_VALUES:
+        update(values)
+        visit.from_browser |= set(map(visit.resolved, values))
+
+
+def replace(values: Mapping[str, str]) -> None:
+    """For a preview: work on a copy of the visit, in which `values` are all that is chosen."""
+    visit = ui.session_state["visit"] = deepcopy(_visit())
+    before = in_link(defaults=False)
+    visit.chosen = {visit.resolved(name): before[name] for name in before.keys() & values.keys()}
+    visit.from_link, visit.defaults, visit.ignored, visit.remarks = set(), {}, {}, []
+    update_from_browser({name: text for name, text in values.items() if before.get(name) != text})
+
+
+def take(name: str) -> str | None:
+    """Remove a parameter that is a request rather than a state, and return it."""
+    return _visit().chosen.pop(name, None)
+
+
 def apply_preset(values: Mapping[str, str]) -> None:
     """Start the view afresh with these values, and the visitor's own for subjects left out."""
     visit = _visit()
@@ -181,7 +219,7 @@ def _marking(examples: Iterable[str]) -> dict[str, str]:
 
 
 def remark(text: str) -> None:
-    """Say at the top of the page how a choice was adapted; its control may be out of sight."""
+    """Say under the figure how a choice was adapted; its control may be out of sight."""
     _visit().remarks.append(text)
 
 
@@ -193,16 +231,22 @@ def ignored() -> list[str]:
     return list(_visit().ignored.values())
 
 
-def publish() -> None:
-    """Write the state to the URL, defaults included, so that a link outlives their change."""
+def in_link(*, defaults: bool = True) -> dict[str, str]:
+    """The state, under the names that a link to this view uses."""
     visit = _visit()
-    values = visit.chosen | visit.defaults
+    values = visit.chosen | (visit.defaults if defaults else {})
     for name, meaning in visit.aliases.items():
         if meaning in values:
             values[name] = values.pop(meaning)
-    visit.published = values | _marking(visit.set_aside)
-    if st.query_params.to_dict() != visit.published:
-        st.query_params.from_dict(visit.published)
+    return values
+
+
+def publish() -> None:
+    """Write the state to the URL, defaults included, so that a link outlives their change."""
+    visit = _visit()
+    visit.published, visit.from_browser = in_link() | _marking(visit.set_aside), set()
+    if ui.query_params.to_dict() != visit.published:
+        ui.query_params.from_dict(visit.published)
 
 
 def fingerprint(data: str | bytes) -> str:

@@ -5,12 +5,10 @@ import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-import streamlit as st
-
 from qmclib._support.digits import decimal
 from qmclib._support.errors import introduced
 from qmclib.experiments.kernels import four_spaces
-from qmclib.explorer import controls, shared, state
+from qmclib.explorer import controls, shared, state, ui
 from qmclib.explorer.labels import SPACE_LABELS
 from qmclib.formulas.weights import listed_length, parse_pod_weights, parse_weights
 from qmclib.spaces import Korobov, Space
@@ -149,7 +147,7 @@ def current() -> WeightsChoice:
     fitting = [name for name, family in _FAMILIES.items() if family.value_in(text) is not None]
     typing = state.chosen("family") == "typed" or not fitting
     name = "pod" if order else "typed" if typing else fitting[0]
-    st.selectbox(
+    ui.selectbox(
         "Family of weights",
         list(_LABELS),
         format_func=_LABELS.__getitem__,
@@ -157,9 +155,8 @@ def current() -> WeightsChoice:
     )
     if name in _FAMILIES:
         family = _FAMILIES[name]
-        low, high, step = map(float, family.limits)
-        binding = _setting(name, family.value_in(text), lambda v: {"weights": family.text(v)})
-        st.slider(family.parameter, low, high, step=step, format="%g", **binding)
+        stops, value = controls.grid(*family.limits), family.value_in(text) or 0.0
+        controls.among("weights", family.parameter, stops, value, template=family.template)
     else:
         shared.weights_text()
     if name == "pod":
@@ -183,7 +180,7 @@ def _switch_family(name: str) -> dict[str, str]:
 def _setting(name: str, value: object, changes: Callable[..., dict[str, str]]) -> dict:
     """Like `controls.bound`, for a widget that sets other parameters than its own."""
     binding = controls.bound(name, value)
-    return binding | {"on_change": lambda: state.update(changes(st.session_state[binding["key"]]))}
+    return binding | {"on_change": lambda: state.update(changes(ui.session_state[binding["key"]]))}
 
 
 def with_pinned() -> list[WeightsChoice]:
@@ -191,8 +188,8 @@ def with_pinned() -> list[WeightsChoice]:
     choice = current()
     text = state.read("pinned_weights", str, "0.1")
     pin = {"pinned_alpha": f"{choice.alpha:.12g}", "pinned_weights": choice.text}
-    with st.container(horizontal=True, gap="small"):
-        st.button(
+    with ui.container(horizontal=True, gap="small"):
+        ui.button(
             "Pin this",
             icon=":material/keep:",
             help="Keep this choice on the figure, to compare others with it.",
@@ -201,7 +198,7 @@ def with_pinned() -> list[WeightsChoice]:
         )
         if text == UNPINNED:
             return [choice]
-        st.button("Unpin", on_click=state.update, args=({"pinned_weights": UNPINNED},))
+        ui.button("Unpin", on_click=state.update, args=({"pinned_weights": UNPINNED},))
     alpha = state.read("pinned_alpha", shared.parse_alpha, "2")
     return [
         choice,
@@ -219,5 +216,5 @@ def dimension(choices: Sequence[WeightsChoice], high: int, default: int) -> int:
             except ValueError:
                 continue  # the figure's place gets the message
     if limit < high:
-        st.caption(f"A typed list of weights ends at s = {limit}.")
+        ui.caption(f"A typed list of weights ends at s = {limit}.")
     return controls.integer("dim", "Dimension s", 1, limit, default)

@@ -7,11 +7,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-import streamlit as st
-
 from qmclib._support.digits import duration
 from qmclib._support.threads import Progress
-from qmclib.explorer import state
+from qmclib.explorer import state, ui
 from qmclib.explorer.cache import STORE, key_of
 from qmclib.explorer.messages import DeadEnd
 
@@ -20,6 +18,7 @@ Result = TypeVar("Result")
 BUDGET_SECONDS = 20
 # An estimate can be wrong. This leaves room for a full class, and for compiling.
 _DEADLINE_SECONDS = 6 * BUDGET_SECONDS
+_PREVIEW_DEADLINE_SECONDS = 3.0
 _HEAVY_SECONDS = 1.0
 _REDRAW_SECONDS = 0.3
 # Heavy jobs take turns, which bounds their memory; light ones never wait for them.
@@ -50,13 +49,19 @@ class Job:
     def running(self) -> Iterator[Progress]:
         """Give the progress callback, which also ends the work once the visitor has moved on."""
         self.check_budget()
-        bar, heavy = st.empty(), self.seconds > _HEAVY_SECONDS
+        preview = ui.current_preview()
+        if preview and self.seconds > preview.seconds:
+            raise ui.TooSlowError
+        place = ui if preview else ui.session_state.get("status", ui)
+        bar, heavy = place.empty(), self.seconds > _HEAVY_SECONDS
         drawn = 0.0
 
         def progress(fraction: float) -> None:
             nonlocal drawn
             if time.monotonic() - drawn > _REDRAW_SECONDS:
                 drawn = time.monotonic()
+                if preview and drawn - started > _PREVIEW_DEADLINE_SECONDS:
+                    raise ui.TooSlowError
                 if drawn - started > _DEADLINE_SECONDS:
                     raise self.refusal(f"This was stopped after {_DEADLINE_SECONDS} seconds.")
                 # Streamlit raises from any drawing call in a run that has been replaced.

@@ -116,16 +116,17 @@ def square_map(
 
 def slices(x: Floats, curves: Mapping[str, Floats], y: float, labels: Labels = None) -> go.Figure:
     """x ↦ K(x, y) for several kernels."""
-    figure = theme.figure(
-        _curves(x, curves, labels, "%{y:.4~f}"),
+    rule, heights = theme.muted("dot", 1), np.concatenate(list(curves.values()))
+    guides = [
+        theme.guide([0, 1], [1, 1], rule),
+        theme.guide([y, y], [heights.min(), heights.max()], rule),
+    ]
+    return theme.figure(
+        _curves(x, curves, labels, "%{y:.4~f}") + guides,
         xaxis=theme.axis("x", range=[0, 1]),
-        yaxis=theme.axis(f"K(x, {y:g})"),
+        yaxis=theme.axis("K(x, y), whose mean is 1"),
         hovermode="x unified",
     )
-    rule = theme.muted("dot", 1)
-    figure.add_hline(1, line=rule, annotation_text="mean 1", annotation_position="top right")
-    figure.add_vline(y, line=rule, annotation_text=" x = y ", annotation_position="bottom right")
-    return figure
 
 
 def gap_slice(x: Floats, gap: Floats, y: float) -> go.Figure:

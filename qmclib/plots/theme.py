@@ -113,7 +113,23 @@ def figure(traces: Any = (), *, title: str = "", height: int = 440, **layout: An
         defaults["title"] = {"text": title, "x": 0.5, "xanchor": "center", "font": {"size": 15}}
         # Below the plot, the legend cannot run into the title when it wraps.
         defaults["legend"] |= {"y": 0, "yref": "container"}
-    return go.Figure(traces, defaults | layout)
+    # Plotly's checks take many times as long as the mathematics; the tests run them instead.
+    listed = [
+        {"type": "scatter"} | (t if isinstance(t, dict) else t.to_plotly_json()) for t in traces
+    ]
+    built = go.Figure({"data": listed, "layout": defaults | layout}, _validate=False)
+    for part in built, built.layout, *built.data:
+        part._validate = True  # A user's later changes are checked as usual.
+    return built
+
+
+def bare_margins(layout: Mapping[str, Any]) -> dict[str, int]:
+    """The top and bottom margins of a figure whose title and legend stand elsewhere."""
+    across = layout.get("xaxis", {})
+    if not across.get("visible", bool(across)):
+        return {"t": 6, "b": 6}
+    room = 48 if across.get("title", {}).get("text") else 28
+    return {"t": room, "b": 10} if across.get("side") == "top" else {"t": 10, "b": room}
 
 
 def _margins(title: str, legend: bool, layout: dict[str, Any]) -> dict[str, int]:

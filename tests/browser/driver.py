@@ -9,16 +9,30 @@ import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
 
 from playwright.sync_api import Error, expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
-TIMEOUT_MS = 240_000  # A cold cache compiles first.
+TIMEOUT_MS = int(os.environ.get("BROWSER_TIMEOUT_MS", 240_000))  # A cold cache compiles first.
 STREAMLIT = [sys.executable, "-m", "streamlit", "run", "--server.headless=true"]
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 _FIGURES = """() => JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map(
     plot => [plot.data, plot.layout?.annotations]),
     (key, value) => key == 'uid' ? undefined : value)"""
+
+_TRACE = """([panel, index]) => {
+    const trace = document.querySelectorAll('.js-plotly-plot')[panel].data[index];
+    const listed = value => value?.length >= 0 && typeof value != 'string'
+        ? Array.from(value, listed) : value;
+    return {name: trace.name, x: listed(trace.x), y: listed(trace.y), z: listed(trace.z)};
+}"""
+_PIXEL = """([panel, subplot, x, y]) => {
+    const plot = document.querySelectorAll('.js-plotly-plot')[panel];
+    const [across, up] = ['x', 'y'].map(side => plot._fullLayout[`${side}axis${subplot}`]);
+    const {left, top} = plot.getBoundingClientRect();
+    return [left + across._offset + across.d2p(x), top + up._offset + up.d2p(y)];
+}"""
 
 expect.set_options(timeout=60_000)
 
@@ -71,16 +85,24 @@ def _listening(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
+def centre(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
 class Visitor:
     """One browser profile. `page` is its Playwright page."""
 
-    def __init__(self, browser, url, *, width=1400, height=900, scheme="light"):
+    def __init__(self, browser, url, *, width=1280, height=720, scheme="light", touch=False):
         self.url, self.requests = url, []
         context = browser.new_context(
-            viewport={"width": width, "height": height}, color_scheme=scheme
+            viewport={"width": width, "height": height}, color_scheme=scheme, has_touch=touch
         )
+        context.add_init_script("addEventListener('live-frame', e => window.frame = e.detail)")
         self.page = context.new_page()
         self.page.set_default_timeout(30_000)
+        self.errors = []
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack))
         self.page.on("request", lambda request: self.requests.append(request.url))
 
     def open(self, path):
@@ -94,11 +116,12 @@ class Visitor:
         self.page.wait_for_function(
             """() => document.querySelector('[data-test-script-state=notRunning]')
                 && !document.querySelector('[data-testid=stSkeleton]')
-                && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(
-                    chart => chart.querySelector('.main-svg'))""",
+                && document.querySelector(
+                    '[aria-busy=false][data-settled=true], [data-testid=stException]')""",
             timeout=TIMEOUT_MS,
         )
         assert self.page.locator("[data-testid=stException]").count() == 0, "the page crashed"
+        assert self.errors == []
         return self
 
     def figures(self):
@@ -106,7 +129,7 @@ class Visitor:
         return self.page.evaluate(_FIGURES)
 
     def problems(self):
-        return self.page.locator(".qmc-problem").all_inner_texts()
+        return self.page.locator(".qmc-problem:visible").all_inner_texts()
 
     @contextmanager
     def changing_the_figure(self):
@@ -134,18 +157,78 @@ class Visitor:
     def slide(self, name, key="ArrowRight"):
         self.control(name).get_by_role("slider").press(key)
 
+    def parameters(self):
+        """What the address bar holds."""
+        return dict(parse_qsl(urlsplit(self.page.url).query, keep_blank_values=True))
+
+    def frame(self):
+        """The frame on screen, as `qmclib.explorer.live.frames` made it."""
+        return self.page.evaluate("window.frame")
+
+    def trace(self, index=0, panel=0):
+        """The arrays that Plotly holds for one trace."""
+        return self.page.evaluate(_TRACE, [panel, index])
+
+    def text(self):
+        """The words of the figure: its heading, legend, titles and caption."""
+        parts = self.page.locator(".live-heading, .live-legend, .live-title, .live-text")
+        return " ".join(" ".join(parts.all_inner_texts()).split())
+
+    def main_slider(self):
+        """Its parameter, or None."""
+        dock = self.page.locator(".live-dock:not([hidden]) .live-slider")
+        return dock.get_attribute("data-name") if dock.count() else None
+
+    def stop(self, name, index):
+        """Where on screen a slider's thumb is at one of its stops."""
+        slider = self.control(name).get_by_role("slider")
+        box, share = slider.bounding_box(), index / int(slider.get_attribute("max"))
+        return box["x"] + 8 + share * (box["width"] - 16), box["y"] + box["height"] / 2
+
+    def pixel(self, x, y, panel=0, subplot=""):
+        """Where on screen a point of a panel is."""
+        return self.page.evaluate(_PIXEL, [panel, subplot, x, y])
+
+    def handle(self, label):
+        return self.page.get_by_role("button", name=label, exact=True).first
+
+    @contextmanager
+    def holding(self, start, end):
+        """Drag from one pixel to another. The block runs on the new frame, before the release."""
+        mouse = self.page.mouse
+        mouse.move(*start)
+        mouse.down()
+        mouse.move(*end, steps=4)
+        self.drawn()
+        yield
+        mouse.up()
+        self.settle()
+
+    def drawn(self):
+        """Wait until the frame that the hand asks for is on screen."""
+        self.page.wait_for_timeout(100)
+        self.page.wait_for_selector(".live-stage[aria-busy=false]", timeout=TIMEOUT_MS)
+        self.page.wait_for_timeout(50)
+
     def select(self, name, label):
         self.control(name).get_by_role("combobox").click()
         self.page.get_by_role("option", name=label).first.click()
 
-    def screenshot(self, path):
-        """The whole page, which scrolls inside the window."""
+    def screenshot(self, path, *, whole=True):
+        """The window, or the whole page, which scrolls inside it."""
+        self.page.mouse.move(0, 0)
+        if not whole:
+            return self.page.screenshot(path=path)
+        # The stage would grow with the window.
+        self.page.evaluate(
+            """() => { const { style, clientHeight } = document.querySelector('.live-stage');
+                if (innerWidth > 640) style.height = `${clientHeight}px`; }"""
+        )
         size = self.page.viewport_size
         height = self.page.evaluate(
             "document.querySelector('[data-testid=stMainBlockContainer]').scrollHeight"
         )
         self.page.set_viewport_size(size | {"height": max(height, 400)})
-        self.page.mouse.move(0, 0)
         self.page.wait_for_timeout(700)
         self.page.screenshot(path=path)
         self.page.set_viewport_size(size)

@@ -10,7 +10,7 @@ _BROUGHT = "alpha=0.9&weights=3&order_weights=k!&lattice=12:2,3"
 
 def words(run):
     """The page's text, without its bold and with plain spaces."""
-    return " ".join(" ".join(text.value for text in run.app.markdown).replace("**", "").split())
+    return " ".join(run.text.replace("**", "").split())
 
 
 def number(run, pattern):

@@ -8,9 +8,11 @@ from unittest import mock
 from urllib.parse import parse_qsl
 
 import numpy as np
+import plotly.graph_objects as go
 from streamlit.testing.v1 import AppTest
 
-from qmclib.explorer import controls, figures
+from qmclib.explorer import controls, downloads, state
+from qmclib.explorer.live import frames, stage
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
 
@@ -19,8 +21,21 @@ APP = Path(__file__).resolve().parents[2] / "app.py"
 class Run:
     app: AppTest
     page: str
-    offers: list  # (name, data, code) of each figure
+    scene: object  # None at a dead end
+    frame: dict
     presets: dict
+
+    @property
+    def offers(self):
+        """(name, data, code) of the figure, if there is one."""
+        scene = self.scene
+        return [(scene.name, scene.data, scene.code)] if scene and scene.panels else []
+
+    @property
+    def text(self):
+        """The Markdown of the scene, and of the page around it."""
+        own = [self.scene.heading, self.scene.caption] if self.scene else []
+        return " ".join([*own, *(element.value for element in self.app.markdown)])
 
     @property
     def parameters(self):
@@ -28,7 +43,7 @@ class Run:
         return {name: str(np.ravel(value)[0]) for name, value in self.app.query_params.items()}
 
     def messages(self, kind="problem"):
-        bodies = [element.proto.body for element in self.app.get("html")]
+        bodies = [element.proto.body for element in self.app.get("html")] + self.frame["notes"]
         return [re.sub("<[^>]*>", " ", body) for body in bodies if f'qmc-{kind}"' in body]
 
     def data(self, name):
@@ -40,7 +55,21 @@ class Run:
 
     def set(self, name, value):
         """Change the control of a parameter."""
-        return self._change(f"control-{name}", value)
+        if name not in self.app.session_state["sliders"]:
+            return self._change(f"control-{name}", value)
+        assert str(value) in self.app.session_state["sliders"][name]["texts"]
+        return self.commit({name: str(value)})
+
+    def commit(self, values):
+        """End a gesture. `AppTest` runs no JavaScript, so this stands in for the component."""
+        begin = state.begin
+
+        def after_the_callback(page):
+            state.update_from_browser(values)
+            begin(page)
+
+        with mock.patch.object(state, "begin", after_the_callback):
+            return _run(self.app, self.page)
 
     def preset(self, title):
         return self._change("presets", title)
@@ -66,13 +95,15 @@ def _open(app, link, values):
 
 def _run(app, page):
     with (
-        mock.patch.object(figures, "offer", wraps=figures.offer) as offer,
+        mock.patch.object(stage, "frame_of", wraps=frames.frame_of) as framed,
+        mock.patch.object(stage, "_deliver", wraps=stage._deliver) as delivered,
         mock.patch.object(controls, "presets", wraps=controls.presets) as presets,
     ):
         app.run()
     assert not app.exception, app.exception
-    offers = [(*call.args, *call.kwargs.values()) for call in offer.call_args_list]
-    return Run(app, page, offers, presets.call_args.args[0] if presets.called else {})
+    frame = delivered.call_args.args[2]
+    scene = None if frame["problem"] else framed.call_args.args[0]
+    return Run(app, page, scene, frame, presets.call_args.args[0] if presets.called else {})
 
 
 def check_snippets(run):
@@ -86,7 +117,7 @@ def check_snippets(run):
         for column in compared:
             computed, shown = (np.asarray(c[column], dtype=float) for c in (variables, data))
             np.testing.assert_allclose(computed, shown, rtol=1e-9, err_msg=f"{name}: {column}")
-        assert figures.to_csv(data).count("\n") > 1
+        assert downloads.to_csv(data).count("\n") > 1
 
 
 def check_page(link, values=None):
@@ -94,6 +125,8 @@ def check_page(link, values=None):
     run = run_page(link, values)
     assert run.messages() == []
     check_snippets(run)
+    for figure in run.scene.panels:  # They are built without Plotly's checks.
+        go.Figure(figure.to_dict())
     return run
 
 

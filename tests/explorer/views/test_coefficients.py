@@ -63,7 +63,7 @@ def test_a_preset_shows_what_its_name_says_in_its_own_view(link, title):
     values = (series if page == "coefficients" else theorem).PRESETS[view][title]
     run = check_page(link, values)
     assert title in run.presets and "view" not in values
-    assert PROMISES[title] in " ".join(element.value for element in run.app.markdown)
+    assert PROMISES[title] in run.text
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ def test_the_vector_is_offered_even_where_its_error_overflows():
     run = run_page("construct?alpha=1&weights=1e20&dim=30&j=30&m=5")
     assert "weights" in run.messages()[0]
     vector = q.cbc(q.Korobov(1, [1e20] * 30), 32).vector
-    assert any(f"**{vector[-1]}**)" in text.value for text in run.app.markdown)
+    assert f"**{vector[-1]}**)" in run.text
 
 
 @pytest.mark.slow

@@ -21,9 +21,7 @@ def test_convergence_presets_show_what_they_promise(preset, order):
 
 def test_intervals_miss_a_narrow_peak_too_often():
     values = run_page("convergence?view=intervals").presets["A narrow peak"]
-    text = " ".join(
-        block.value for block in run_page("convergence?view=intervals", values).app.markdown
-    )
+    text = run_page("convergence?view=intervals", values).text
     assert int(text.split(" of 60**")[0].rpartition("*")[2]) < 48
 
 

@@ -7,7 +7,7 @@ from tests.explorer.pages import check_page, run_page
 
 
 def text_of(run):
-    return " ".join(element.value for element in run.app.markdown)
+    return run.text
 
 
 def test_the_open_question_is_answered_with_its_witness():

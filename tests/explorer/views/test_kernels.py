@@ -26,7 +26,7 @@ def test_heat_maps_show_the_kernel():
 def test_lemma_1_shows_at_alpha_1_only(alpha, equal):
     run = run_page(f"kernels?view=difference&first=sobolev&second=cosine&alpha={alpha}")
     assert run.data("kernel-difference")["difference"].any() != equal
-    assert any("They are equal" in text.value for text in run.app.markdown) == equal
+    assert ("They are equal" in run.text) == equal
 
 
 def test_the_visitors_weights_set_the_sliders():

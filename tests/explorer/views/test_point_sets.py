@@ -9,7 +9,7 @@ from tests.explorer.pages import check_page, check_presets, run_page
 
 
 def caption(run):
-    return " ".join(text.value for text in run.app.markdown)
+    return run.text
 
 
 def test_hidden_planes_lie_on_the_stated_planes_and_show_on_no_face():

@@ -7,11 +7,12 @@ from qmclib._support.threads import Progress
 from qmclib.experiments import coefficients as examples
 from qmclib.experiments import costs
 from qmclib.experiments.kernels import grid
-from qmclib.explorer import controls, functions, messages, page, state
+from qmclib.explorer import controls, functions, page, state
 from qmclib.explorer.functions import Shown
+from qmclib.explorer.scene import Scene
 from qmclib.explorer.views.coefficients import captions
 from qmclib.explorer.work import Job, compute
-from qmclib.formulas import Formula
+from qmclib.formulas import Formula, formula
 from qmclib.plots import coefficients as plots
 from qmclib.series import cosine_coefficients, fourier_coefficients
 
@@ -60,10 +61,11 @@ def _decay(f: Formula) -> Shown:
     )
 
 
-def decay() -> None:
-    with functions.view("decay", _decay, PRESETS["decay"], _DEFAULT):
-        text = state.read("function", str, _DEFAULT)
-        page.link("embeddings", "Which spaces hold it?", {"view": "yours", "function": text})
+def decay() -> Scene:
+    scene = functions.view("decay", _decay, PRESETS["decay"], _DEFAULT)
+    text = state.read("function", str, _DEFAULT)
+    page.link("embeddings", "Which spaces hold it?", {"view": "yours", "function": text})
+    return scene
 
 
 def _sums(f: Formula, pairs: int) -> Shown:
@@ -79,12 +81,12 @@ def _sums(f: Formula, pairs: int) -> Shown:
     return plots.partial_sums(x, exact, values), caption, {"x": x, "function": exact} | values, code
 
 
-def sums() -> None:
+def sums() -> Scene:
     def pairs() -> tuple[int]:
         meaning = "Fourier keeps |h| up to this, and cosine k up to twice this: equally many terms."
         return (controls.integer("pairs", "Highest frequency h", 1, 64, 8, help=meaning),)
 
-    functions.view("partial-sums", _sums, PRESETS["sums"], _DEFAULT, pairs)
+    return functions.view("partial-sums", _sums, PRESETS["sums"], _DEFAULT, pairs)
 
 
 def _extension(f: Formula) -> Shown:
@@ -103,8 +105,8 @@ def _extension(f: Formula) -> Shown:
     )
 
 
-def extension() -> None:
-    functions.view("extensions", _extension, PRESETS["extension"], _DEFAULT)
+def extension() -> Scene:
+    return functions.view("extensions", _extension, PRESETS["extension"], _DEFAULT)
 
 
 def _map(f: Formula, pairs: int, progress: Progress) -> Shown:
@@ -130,15 +132,12 @@ def _map(f: Formula, pairs: int, progress: Progress) -> Shown:
     return plots.maps(cosine, fourier), caption, data, code
 
 
-def coefficient_map() -> None:
-    main, side = page.columns()
-    with side:
-        hint = "A function of `x1` and `x2` on the unit square."
-        text = functions.choose("exp(x1 x2)", "surface", "f(x₁, x₂) =", examples.SURFACES, hint)
-        pairs = controls.integer("reach", "Highest frequency h", 4, 48, 16)
-        controls.presets(PRESETS["map"])
-    with main, messages.in_place():
-        f = functions.read(text, 2)
-        seconds = costs.evaluations(f, 2, 2 * _SURFACE_SAMPLES)
-        job = Job("Computing the coefficients", seconds, "the length of the formula")
-        functions.show("coefficient-map", f, compute(_map, f, pairs, job=job))
+def coefficient_map() -> Scene:
+    hint = "A function of `x1` and `x2` on the unit square."
+    text = functions.choose("exp(x1 x2)", "surface", "f(x₁, x₂) =", examples.SURFACES, hint)
+    pairs = controls.integer("reach", "Highest frequency h", 4, 48, 16)
+    controls.presets(PRESETS["map"])
+    f = formula(text, 2)
+    seconds = costs.evaluations(f, 2, 2 * _SURFACE_SAMPLES)
+    job = Job("Computing the coefficients", seconds, "the length of the formula")
+    return functions.scene("coefficient-map", f, compute(_map, f, pairs, job=job))

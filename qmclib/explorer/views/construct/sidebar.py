@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 
-import streamlit as st
-
 from qmclib._numerics.integers import prime_below
 from qmclib.construction import cbc
 from qmclib.construction.memory import search_bytes
 from qmclib.experiments import costs
-from qmclib.explorer import controls, lattices, messages, page, state
+from qmclib.explorer import controls, lattices, messages, page, state, ui
 from qmclib.explorer import weights as weights_choice
 from qmclib.explorer.work import Job, compute
 from qmclib.lattice import Lattice
@@ -72,8 +70,8 @@ def choose(
         n = primes[controls.stops("m", "Points n", labels, default_level)]
     else:
         n = controls.power_of_two("m", "Points n", 4, MAX_LEVEL, default_level)
-    dimension_place = st.container()
-    with st.expander("Smoothness and weights"):
+    dimension_place = ui.container()
+    with ui.expander("Smoothness and weights"):
         choice = weights_choice.current()
     with dimension_place:
         dim = weights_choice.dimension([choice], _MAX_DIM, 10)
@@ -90,10 +88,10 @@ def offer_vector(lattice: Lattice, marked: int = 0) -> None:
     ]
     entries = ["…"] * (first > 0) + entries + ["…"] * (first + _LISTED < lattice.dim)
     in_use = lattices.current().full == lattice
-    with st.container(border=True, horizontal=True, gap="small", vertical_alignment="center"):
-        st.markdown(f"g = ({', '.join(entries)})", width="content")
-        st.space("stretch")
-        st.button(
+    with ui.container(border=True, horizontal=True, gap="small", vertical_alignment="center"):
+        ui.markdown(f"g = ({', '.join(entries)})", width="content")
+        ui.space("stretch")
+        ui.button(
             "In use on every page" if in_use else "Use on every page",
             key="adopt",
             type="primary",

@@ -6,17 +6,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-import streamlit as st
-
 from qmclib._support.errors import Remedy, as_refusal
 from qmclib._support.threads import Progress
 from qmclib.baselines import TRANSFORMS
 from qmclib.experiments import convergence as experiments
 from qmclib.experiments import costs
 from qmclib.experiments.convergence import Curve
-from qmclib.explorer import controls, figures, integrands, lattices, messages, page
+from qmclib.explorer import controls, integrands, lattices, messages, ui
 from qmclib.explorer.cache import STORE, key_of
 from qmclib.explorer.labels import BASELINE_LABELS, RULE_LABELS
+from qmclib.explorer.live import stage
+from qmclib.explorer.scene import Columns, Scene
 from qmclib.explorer.snippets import rule_code
 from qmclib.explorer.views.convergence import truth
 from qmclib.explorer.work import Job, compute
@@ -40,7 +40,7 @@ PRESETS = {
     | {"rules": "plain,tent", "baselines": "monte-carlo,polynomial,sine"},
 }
 _RANDOM = {"monte-carlo", "sobol", "shifted-tent"}
-_FIRST_DRAW_SECONDS, _REDRAW_SECONDS = 0.01, 0.4
+_REDRAW_SECONDS = 0.3
 
 Studies = dict[str, list[Level]]
 
@@ -67,7 +67,7 @@ def _read_controls() -> _Race:
     axes = {"evaluations": "Evaluations", "n": "n", "seconds": "Time"}
     against = controls.switch("against", "Error against", axes)
     controls.presets(PRESETS)
-    with st.expander("Curves, budget and lattice"):
+    with ui.expander("Curves, budget and lattice"):
         methods = controls.several("rules", "Rules", RULE_LABELS, list(RULE_LABELS))
         methods += controls.several(
             "baselines", "Baselines", BASELINE_LABELS, ["monte-carlo", "sobol"]
@@ -129,7 +129,7 @@ def _grow(curves: list[Curve], progress: Progress, notes: list[str]) -> Iterator
     yield studies
 
 
-def columns(studies: Mapping[str, list[Level]]) -> figures.Columns:
+def columns(studies: Mapping[str, list[Level]]) -> Columns:
     rows = [(name, level) for name, study in studies.items() for level in study]
     fields = ("n", "evaluations", "value", "error", "floor", "seconds")
     return {"method": [name for name, _ in rows]} | {
@@ -182,41 +182,31 @@ def _caption(studies: Studies, target: truth.Truth) -> str:
     return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
 
-def show() -> None:
-    main, side = page.columns()
-    with side:
-        race = _read_controls()
-    with main, messages.in_place():
-        f = race.integrand.build()
-        target = truth.find(f, race.integrand.dim, race.exact_text, race.budget, race.job)
-        if target.objection:
-            messages.note(target.objection)
-        notes: list[str] = []
-        curves = _curves(f, target.value, race, notes)
-        chart = st.empty()
-        look: dict[str, Any] = {"against": race.against, "uncertainty": target.uncertainty}
-        studies: Studies = {}
-        job = race.job("Integrating", sum(map(costs.convergence, curves)))
-        with job.running() as progress:
-            due = time.monotonic() + _FIRST_DRAW_SECONDS
-            up_to = max((c.n for c in curves), default=0) * (race.against != "seconds")
-            for step, studies in enumerate(_grow(curves, progress, notes)):
-                if time.monotonic() > due and any(studies.values()):
-                    with chart:
-                        figures.draw(
-                            convergence_figure(studies, **look, up_to=up_to), f"live-{step}"
-                        )
-                    due = time.monotonic() + _REDRAW_SECONDS
-        if not studies:
-            chart.empty()
-            raise ValueError(
-                " ".join(dict.fromkeys(notes)) or "Choose a rule or a baseline to draw."
-            )
-        with chart:
-            figures.draw(compute(convergence_figure, studies, **look), "convergence")
-        for note in dict.fromkeys(notes):
-            messages.note(note)
-        st.latex(race.integrand.latex(f))
-        st.markdown(_caption(studies, target))
-        drawn = [curve for curve in curves if curve.method in studies]
-        figures.offer("convergence", columns(studies), _code(f, drawn, race))
+def show() -> Scene:
+    race = _read_controls()
+    f = race.integrand.build()
+    target = truth.find(f, race.integrand.dim, race.exact_text, race.budget, race.job)
+    notes = [target.objection] * bool(target.objection)
+    curves, heading = _curves(f, target.value, race, notes), f"${race.integrand.latex(f)}$"
+    look: dict[str, Any] = {"against": race.against, "uncertainty": target.uncertainty}
+    studies: Studies = {}
+    job = race.job("Integrating", sum(map(costs.convergence, curves)))
+    with job.running() as progress:
+        due = time.monotonic() + _REDRAW_SECONDS
+        up_to = max((c.n for c in curves), default=0) * (race.against != "seconds")
+        for studies in _grow(curves, progress, notes):
+            if time.monotonic() > due and any(studies.values()):
+                figure = convergence_figure(studies, **look, up_to=up_to)
+                stage.show_growing(Scene(figure, name="convergence", heading=heading, caption=""))
+                due = time.monotonic() + _REDRAW_SECONDS
+    if not studies:
+        raise ValueError(" ".join(dict.fromkeys(notes)) or "Choose a rule or a baseline to draw.")
+    return Scene(
+        compute(convergence_figure, studies, **look),
+        name="convergence",
+        heading=heading,
+        caption=_caption(studies, target),
+        notes=notes,
+        data=columns(studies),
+        code=_code(f, [curve for curve in curves if curve.method in studies], race),
+    )

@@ -1,9 +1,8 @@
 """The six panels of the paper's Figure 1."""
 
-import streamlit as st
-
 from qmclib.experiments import convergence as experiments
-from qmclib.explorer import controls, figures
+from qmclib.explorer import controls
+from qmclib.explorer.scene import Scene
 from qmclib.explorer.views.convergence.curves import Studies, columns
 from qmclib.explorer.work import compute
 from qmclib.integration.levels import fit_rate
@@ -40,13 +39,9 @@ def _caption(panels: dict[tuple[str, float], Studies], against: str) -> str:
     )
 
 
-def show() -> None:
+def show() -> Scene:
     axes = {"evaluations": "Evaluations", "seconds": "Time"}
-    with st.container(
-        horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"
-    ):
-        figures.legend([theme.RULES[name] for name in LATTICE_RULES])
-        against = controls.switch("against", "Error against", axes, show_label=False)
+    against = controls.switch("against", "Error against", axes)
     panels, by_panel = [], {}
     everything: Studies = {}
     for integrand, dim, w in experiments.FIGURE_1:
@@ -60,11 +55,12 @@ def show() -> None:
             )
         )
         everything |= {f"{title}: {name}": study for name, study in studies.items()}
-    figures.show(
+    return Scene(
         panels,
         name="figure-1",
         caption=_caption(by_panel, against),
         data=columns(everything),
         code=_CODE,
         across=3,
+        legend=[theme.RULES[name] for name in LATTICE_RULES],
     )

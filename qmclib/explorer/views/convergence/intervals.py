@@ -1,12 +1,11 @@
 """Confidence intervals from random shifts, repeated to see how often they hold the truth."""
 
-import streamlit as st
-
 from qmclib._support import digits
 from qmclib.experiments import convergence as experiments
 from qmclib.experiments import costs
-from qmclib.explorer import controls, figures, integrands, lattices, messages, page
+from qmclib.explorer import controls, integrands, lattices, messages, ui
 from qmclib.explorer.labels import RULE_LABELS
+from qmclib.explorer.scene import Scene
 from qmclib.explorer.views.convergence import truth
 from qmclib.explorer.work import Job, compute
 from qmclib.integration.estimates import Estimate
@@ -47,54 +46,51 @@ def _caption(runs: list[Estimate], target: truth.Truth, shifts: int) -> str:
     return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
 
-def show() -> None:
-    main, side = page.columns()
-    with side:
-        integrand = integrands.choose(integrands.IntegrandChoice("g", 5))
-        shifts = controls.integer("shifts", "Random shifts", 2, 64, 8)
-        controls.presets(PRESETS)
-        with st.expander("Rule, lattice and seed"):
-            rules = {name: RULE_LABELS[name] for name in ("tent", "plain")}
-            rule = controls.switch("rule", "Rule", rules)
-            choice = lattices.choose(integrand.dim)
-            n, seed = lattices.level(choice, 8, 16), controls.seed()
-            exact_text = truth.typed_exact(integrand)
-    with main, messages.in_place():
-        f, dim = integrand.build(), integrand.dim
-        seeds = range(seed * _RUNS, (seed + 1) * _RUNS)
-        command = (
-            f"qmclib integrate {integrand.flags()} {choice.flags(dim, n)} --rule {rule} --shifts "
-            f"{shifts}"
-        )
+def show() -> Scene:
+    integrand = integrands.choose(integrands.IntegrandChoice("g", 5))
+    shifts = controls.integer("shifts", "Random shifts", 2, 64, 8)
+    controls.presets(PRESETS)
+    with ui.expander("Rule, lattice and seed"):
+        rules = {name: RULE_LABELS[name] for name in ("tent", "plain")}
+        rule = controls.switch("rule", "Rule", rules)
+        choice = lattices.choose(integrand.dim)
+        n, seed = lattices.level(choice, 8, 16), controls.seed()
+        exact_text = truth.typed_exact(integrand)
+    f, dim = integrand.build(), integrand.dim
+    seeds = range(seed * _RUNS, (seed + 1) * _RUNS)
+    command = (
+        f"qmclib integrate {integrand.flags()} {choice.flags(dim, n)} --rule {rule} --shifts "
+        f"{shifts}"
+    )
 
-        def job(label: str, seconds: float) -> Job:
-            return Job(label, seconds, "n, the shifts or the dimension", command)
+    def job(label: str, seconds: float) -> Job:
+        return Job(label, seconds, "n, the shifts or the dimension", command)
 
-        target = truth.find(f, dim, exact_text, _REFERENCE_FACTOR * n, job)
-        if target.objection:
-            messages.note(target.objection)
-        work = job("Estimating", costs.repeated_estimates(f, dim, n, shifts * _RUNS))
-        runs = compute(
-            experiments.repeated_estimates, f, choice.at(dim, n), rule, shifts, seeds, job=work
-        )
-        figures.show(
-            compute(intervals_figure, runs, target.value, uncertainty=target.uncertainty),
-            name="intervals",
-            caption=_caption(runs, target, shifts),
-            data={
-                "seed": list(seeds),
-                "value": [run.value for run in runs],
-                "low": [run.interval[0] for run in runs],
-                "high": [run.interval[1] for run in runs],
-            },
-            code=f"""
-                import qmclib as q
+    target = truth.find(f, dim, exact_text, _REFERENCE_FACTOR * n, job)
+    if target.objection:
+        messages.note(target.objection)
+    work = job("Estimating", costs.repeated_estimates(f, dim, n, shifts * _RUNS))
+    runs = compute(
+        experiments.repeated_estimates, f, choice.at(dim, n), rule, shifts, seeds, job=work
+    )
+    return Scene(
+        compute(intervals_figure, runs, target.value, uncertainty=target.uncertainty),
+        name="intervals",
+        caption=_caption(runs, target, shifts),
+        data={
+            "seed": list(seeds),
+            "value": [run.value for run in runs],
+            "low": [run.interval[0] for run in runs],
+            "high": [run.interval[1] for run in runs],
+        },
+        code=f"""
+            import qmclib as q
 
-                f = {integrand.code(f)}
-                lattice = {choice.code(dim, n)}
-                rule = q.{LATTICE_RULES[rule].__name__}
-                runs = [q.estimate(f, lattice, rule, shifts={shifts}, seed=s) for s in {seeds}]
-                value = [run.value for run in runs]
-                low, high = zip(*[run.interval for run in runs])
-            """,
-        )
+            f = {integrand.code(f)}
+            lattice = {choice.code(dim, n)}
+            rule = q.{LATTICE_RULES[rule].__name__}
+            runs = [q.estimate(f, lattice, rule, shifts={shifts}, seed=s) for s in {seeds}]
+            value = [run.value for run in runs]
+            low, high = zip(*[run.interval for run in runs])
+        """,
+    )

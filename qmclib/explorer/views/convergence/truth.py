@@ -3,12 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import streamlit as st
-
 from qmclib._support import digits
 from qmclib.experiments import convergence as experiments
 from qmclib.experiments import costs
-from qmclib.explorer import controls, state
+from qmclib.explorer import controls, state, ui
 from qmclib.explorer.integrands import IntegrandChoice
 from qmclib.explorer.work import Job, compute
 from qmclib.formulas import sequence
@@ -33,12 +31,12 @@ class Truth:
 def typed_exact(integrand: IntegrandChoice) -> str:
     """The box for the exact integral. Its text goes when the formula or the dimension changes."""
     subject = {"integrand": integrand.name, "formula": integrand.text, "dim": str(integrand.dim)}
-    is_unchanged = st.session_state.get("exact-is-for") == subject
-    st.session_state["exact-is-for"] = subject
+    is_unchanged = ui.session_state.get("exact-is-for") == subject
+    ui.session_state["exact-is-for"] = subject
 
     def still_meant(text: str) -> str:
         # After a control has changed, the address still shows what the value was given for.
-        link = st.query_params.to_dict()
+        link = ui.query_params.to_dict()
         is_linked = link.get("exact") == text and all(
             link.get(name, now) == now for name, now in subject.items()
         )

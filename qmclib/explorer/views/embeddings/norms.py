@@ -11,6 +11,7 @@ from qmclib.experiments import embeddings
 from qmclib.experiments import kernels as grids
 from qmclib.explorer import functions
 from qmclib.explorer.functions import Shown
+from qmclib.explorer.scene import Scene
 from qmclib.explorer.snippets import space_code
 from qmclib.explorer.views.embeddings.theorem import DEFAULT_FUNCTION, PRESETS, YOURS, function_view
 from qmclib.explorer.views.kernels.sidebar import weight
@@ -63,8 +64,8 @@ def _split(f: Formula, alpha: float, gamma: float) -> Shown:
     return plots.split(x, exact, korobov, cosine), caption, data, code
 
 
-def split() -> None:
-    function_view("split", "best-split", _split)
+def split() -> Scene:
+    return function_view("split", "best-split", _split)
 
 
 def _lemma(f: Formula, gamma: float, y: float) -> Shown:
@@ -114,8 +115,8 @@ def _lemma(f: Formula, gamma: float, y: float) -> Shown:
     return panels, caption, square_columns("x", "y") | data, code
 
 
-def lemma() -> None:
-    functions.view(
+def lemma() -> Scene:
+    return functions.view(
         "lemma-1", _lemma, PRESETS["lemma"], DEFAULT_FUNCTION, lambda: (weight(), height())
     )
 
@@ -152,7 +153,7 @@ def _constant(f: Formula, gamma: float) -> Shown:
     return plots.ratios(_ALPHAS, constants, found, YOURS), caption, data, code
 
 
-def constant() -> None:
-    functions.view(
+def constant() -> Scene:
+    return functions.view(
         "embedding-constant", _constant, PRESETS["constant"], "exp(cos(pi x))", lambda: (weight(),)
     )

@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import permutations
 from typing import Any
 
-import streamlit as st
-
 from qmclib.experiments import embeddings
 from qmclib.experiments.coefficients import G_FACTOR, GALLERY
-from qmclib.explorer import controls, functions, messages, page, shared
+from qmclib.explorer import controls, functions, shared
 from qmclib.explorer.functions import Shown
 from qmclib.explorer.labels import SPACE_LABELS
+from qmclib.explorer.scene import Scene
 from qmclib.explorer.snippets import column, space_code
 from qmclib.explorer.views.kernels.sidebar import weight
 from qmclib.explorer.work import compute
@@ -144,16 +144,13 @@ def _relations_table(alpha: float) -> str:
     return f"Does the row's space lie in the column's at α = {alpha:g}?\n\n{table}"
 
 
-def theorem() -> None:
-    main, side = page.columns()
-    with side:
-        alpha = shared.alpha()
-        pair = _PAIRS[controls.select("relation", "Relation", _QUESTIONS, "korobov-in-cosine")]
-        controls.presets(PRESETS["theorem"])
-    with main, messages.in_place():
-        witness = formula(embeddings.relation(*pair, alpha).function, 1)
-        functions.show("theorem-1", witness, compute(_theorem, alpha, *pair))
-        st.markdown(_relations_table(alpha))
+def theorem() -> Scene:
+    alpha = shared.alpha()
+    pair = _PAIRS[controls.select("relation", "Relation", _QUESTIONS, "korobov-in-cosine")]
+    controls.presets(PRESETS["theorem"])
+    witness = formula(embeddings.relation(*pair, alpha).function, 1)
+    scene = functions.scene("theorem-1", witness, compute(_theorem, alpha, *pair))
+    return replace(scene, heading="", caption=f"{scene.caption}\n\n{_relations_table(alpha)}")
 
 
 def _verdict_line(name: str, found: Norm) -> str:
@@ -181,10 +178,12 @@ def _yours(f: Formula, alpha: float, gamma: float) -> Shown:
     return [diagram, curves], caption, data, code
 
 
-def function_view(view: str, name: str, build: Callable[[Formula, float, float], Shown]) -> None:
+def function_view(view: str, name: str, build: Callable[[Formula, float, float], Shown]) -> Scene:
     """A view of the visitor's function at their α and γ."""
-    functions.view(name, build, PRESETS[view], DEFAULT_FUNCTION, lambda: (shared.alpha(), weight()))
+    return functions.view(
+        name, build, PRESETS[view], DEFAULT_FUNCTION, lambda: (shared.alpha(), weight())
+    )
 
 
-def yours() -> None:
-    function_view("yours", "your-function", _yours)
+def yours() -> Scene:
+    return function_view("yours", "your-function", _yours)

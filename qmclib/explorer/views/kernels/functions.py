@@ -4,8 +4,9 @@ from typing import Any
 
 from qmclib._support.checks import Floats
 from qmclib.experiments import kernels as grids
-from qmclib.explorer import controls, figures, messages, page, shared
+from qmclib.explorer import controls, page, shared
 from qmclib.explorer.labels import SPACE_LABELS
+from qmclib.explorer.scene import Scene
 from qmclib.explorer.snippets import IMPORTS, column
 from qmclib.explorer.views.kernels import captions, presets, sidebar
 from qmclib.explorer.views.kernels.sidebar import FourSpaces
@@ -34,24 +35,21 @@ def _eigenpairs(setting: FourSpaces, rank: int) -> tuple[Any, dict[str, Any]]:
     ], data
 
 
-def eigenpairs() -> None:
-    main, side = page.columns()
-    with side:
-        setting, rank = sidebar.choose(
-            presets.EIGEN, lambda: controls.integer("rank", "Rank k", 1, MAX_COUNT, 3)
-        )
-    with main, messages.in_place():
-        panels, data = compute(_eigenpairs, setting, rank)
-        figures.show(
-            panels,
-            name="kernel-eigenpairs",
-            caption=captions.eigenpairs(setting, rank, data["cosine"][rank - 1]),
-            data=data,
-            code=f"{IMPORTS}from qmclib.kernels import spectrum\n\n"
-            + setting.each(f"spectrum({{}}, count={MAX_COUNT}).values")
-            + f"\nx = np.linspace(0, 1, {_STEPS + 1})\ncosine_function = "
-            f"spectrum({setting.code('cosine')}, x, count={rank}).functions[-1]",
-        )
+def eigenpairs() -> Scene:
+    setting, rank = sidebar.choose(
+        presets.EIGEN, lambda: controls.integer("rank", "Rank k", 1, MAX_COUNT, 3)
+    )
+    panels, data = compute(_eigenpairs, setting, rank)
+    return Scene(
+        panels,
+        name="kernel-eigenpairs",
+        caption=captions.eigenpairs(setting, rank, data["cosine"][rank - 1]),
+        data=data,
+        code=f"{IMPORTS}from qmclib.kernels import spectrum\n\n"
+        + setting.each(f"spectrum({{}}, count={MAX_COUNT}).values")
+        + f"\nx = np.linspace(0, 1, {_STEPS + 1})\ncosine_function = "
+        f"spectrum({setting.code('cosine')}, x, count={rank}).functions[-1]",
+    )
 
 
 def _draws(setting: FourSpaces, seed: int) -> tuple[Any, dict[str, Floats], float]:
@@ -74,22 +72,19 @@ def _draws(setting: FourSpaces, seed: int) -> tuple[Any, dict[str, Floats], floa
     return panels, data, float(deviations["korobov"][0])
 
 
-def random_draws() -> None:
-    main, side = page.columns()
-    with side:
-        setting, seed = sidebar.choose(presets.RANDOM, controls.seed)
-    with main, messages.in_place():
-        panels, data, deviation = compute(_draws, setting, seed)
-        figures.show(
-            panels,
-            across=2,
-            name="kernel-random-functions",
-            caption=captions.draws(setting.alpha, deviation),
-            data=data,
-            code=f"{IMPORTS}from qmclib.kernels import random_functions\n\n"
-            f"options = dict(seed={seed}, count={_DRAWS}, points={_STEPS + 1}, centred=True)\n"
-            + setting.each("random_functions({}, **options)[0]"),
-        )
+def random_draws() -> Scene:
+    setting, seed = sidebar.choose(presets.RANDOM, controls.seed)
+    panels, data, deviation = compute(_draws, setting, seed)
+    return Scene(
+        panels,
+        across=2,
+        name="kernel-random-functions",
+        caption=captions.draws(setting.alpha, deviation),
+        data=data,
+        code=f"{IMPORTS}from qmclib.kernels import random_functions\n\n"
+        f"options = dict(seed={seed}, count={_DRAWS}, points={_STEPS + 1}, centred=True)\n"
+        + setting.each("random_functions({}, **options)[0]"),
+    )
 
 
 def _product(setting: FourSpaces, name: str, y: tuple[float, float], seed: int) -> tuple[Any, Any]:
@@ -102,32 +97,29 @@ def _product(setting: FourSpaces, name: str, y: tuple[float, float], seed: int) 
     ], {"kernel": kernel.ravel(), "random_function": draw.ravel()}
 
 
-def product() -> None:
-    main, side = page.columns()
-    with side:
-        name = controls.select("space", "Space", SPACE_LABELS, "cosine")
-        alpha = shared.alpha()
-        weights = (sidebar.weight(1, "Weight γ₁"), sidebar.weight(2, "Weight γ₂"))
-        with sidebar.more(presets.PRODUCT):
-            y = (
-                controls.real("y1", "Fixed point y₁", 0, 1, 0.25, 0.05),
-                controls.real("y2", "Fixed point y₂", 0, 1, 0.25, 0.05),
-            )
-            seed = controls.seed()
-            setting = FourSpaces(alpha, weights, name == "sobolev" and sidebar.match_toggle())
-    with main, messages.in_place():
-        panels, data = compute(_product, setting, name, y, seed)
-        figures.show(
-            panels,
-            name="kernel-product",
-            caption=captions.product(
-                setting.spaces[name], data["random_function"].reshape(MAP_STEPS + 1, -1)
-            ),
-            data=square_columns("x1", "x2") | data,
-            code=f"{IMPORTS}from qmclib.kernels import random_functions\n\n"
-            f"space = {setting.code(name)}\ngrid = np.arange({MAP_STEPS + 1}) / {MAP_STEPS}\n"
-            f"kernel = space.kernel([(a, b) for b in grid for a in grid], [{y!r}])[:, 0]\n"
-            f"draws = random_functions(space, seed={seed}, points=len(grid), centred=True)\n"
-            "random_function = draws[0].T.ravel()",
+def product() -> Scene:
+    name = controls.select("space", "Space", SPACE_LABELS, "cosine")
+    alpha = shared.alpha()
+    weights = (sidebar.weight(1, "Weight γ₁"), sidebar.weight(2, "Weight γ₂"))
+    with sidebar.more(presets.PRODUCT):
+        y = (
+            controls.real("y1", "Fixed point y₁", 0, 1, 0.25, 0.05),
+            controls.real("y2", "Fixed point y₂", 0, 1, 0.25, 0.05),
         )
-        page.link("weights", "Choose weights for many dimensions")
+        seed = controls.seed()
+        setting = FourSpaces(alpha, weights, name == "sobolev" and sidebar.match_toggle())
+    panels, data = compute(_product, setting, name, y, seed)
+    page.link("weights", "Choose weights for many dimensions")
+    return Scene(
+        panels,
+        name="kernel-product",
+        caption=captions.product(
+            setting.spaces[name], data["random_function"].reshape(MAP_STEPS + 1, -1)
+        ),
+        data=square_columns("x1", "x2") | data,
+        code=f"{IMPORTS}from qmclib.kernels import random_functions\n\n"
+        f"space = {setting.code(name)}\ngrid = np.arange({MAP_STEPS + 1}) / {MAP_STEPS}\n"
+        f"kernel = space.kernel([(a, b) for b in grid for a in grid], [{y!r}])[:, 0]\n"
+        f"draws = random_functions(space, seed={seed}, points=len(grid), centred=True)\n"
+        "random_function = draws[0].T.ravel()",
+    )

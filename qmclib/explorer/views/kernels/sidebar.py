@@ -4,11 +4,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
-import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
-
 from qmclib.experiments.kernels import four_spaces
-from qmclib.explorer import controls, shared, state
+from qmclib.explorer import controls, shared, state, ui
 from qmclib.explorer.controls import Value
 from qmclib.explorer.labels import SPACE_LABELS
 from qmclib.explorer.snippets import column
@@ -59,10 +56,10 @@ def weight(index: int = 1, label: str = "Weight γ") -> float:
     return controls.real(name, label, low, _MAX_WEIGHT, default, 0.05, help=meaning)
 
 
-def more(presets: controls.Presets) -> DeltaGenerator:
+def more(presets: controls.Presets) -> ui.Place:
     """The presets, and below them room for the controls that are seldom needed."""
     controls.presets(presets)
-    return st.expander("More")
+    return ui.expander("More")
 
 
 def match_toggle() -> bool:

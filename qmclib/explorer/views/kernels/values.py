@@ -6,8 +6,9 @@ import numpy as np
 
 from qmclib._support.checks import Floats
 from qmclib.experiments import kernels as grids
-from qmclib.explorer import controls, figures, messages, page, shared
+from qmclib.explorer import controls, shared
 from qmclib.explorer.labels import SPACE_LABELS
+from qmclib.explorer.scene import Handle, Scene, Slot
 from qmclib.explorer.snippets import IMPORTS, column
 from qmclib.explorer.views.kernels import captions, presets, sidebar
 from qmclib.explorer.views.kernels.sidebar import FourSpaces
@@ -35,19 +36,16 @@ def _maps(setting: FourSpaces) -> tuple[Any, dict[str, Floats]]:
     return plots.kernels_figure(matrices, setting.labels), data
 
 
-def maps() -> None:
-    main, side = page.columns()
-    with side:
-        setting, _ = sidebar.choose(presets.MAPS, lambda: None)
-    with main, messages.in_place():
-        figure, data = compute(_maps, setting)
-        figures.show(
-            figure,
-            name="kernel-maps",
-            caption=captions.maps(setting, data["korobov"], data["cosine"][: MAP_STEPS + 1]),
-            data=square_columns("x", "y") | data,
-            code=_MAP_GRID + setting.each("{}.kernel(grid, grid).ravel()"),
-        )
+def maps() -> Scene:
+    setting, _ = sidebar.choose(presets.MAPS, lambda: None)
+    figure, data = compute(_maps, setting)
+    return Scene(
+        figure,
+        name="kernel-maps",
+        caption=captions.maps(setting, data["korobov"], data["cosine"][: MAP_STEPS + 1]),
+        data=square_columns("x", "y") | data,
+        code=_MAP_GRID + setting.each("{}.kernel(grid, grid).ravel()"),
+    )
 
 
 def _slices(setting: FourSpaces, y: float) -> tuple[Any, dict[str, Floats]]:
@@ -58,20 +56,21 @@ def _slices(setting: FourSpaces, y: float) -> tuple[Any, dict[str, Floats]]:
     return plots.slices(x, curves, y, setting.labels), data
 
 
-def slices() -> None:
-    main, side = page.columns()
-    with side:
-        setting, y = sidebar.choose(presets.SLICES, height)
-    with main, messages.in_place():
-        figure, data = compute(_slices, setting, y)
-        figures.show(
-            figure,
-            name="kernel-slices",
-            caption=captions.slices(setting.alpha, data),
-            data=data,
-            code=f"{IMPORTS}\nx = np.union1d(np.arange({_SLICE_STEPS + 1}) / {_SLICE_STEPS}, "
-            f"[{y!r}])\n" + setting.each(f"{{}}.kernel(x[:, None], [[{y!r}]])[:, 0]"),
-        )
+def slices() -> Scene:
+    setting, y = sidebar.choose(presets.SLICES, height)
+    figure, data = compute(_slices, setting, y)
+    return Scene(
+        figure,
+        name="kernel-slices",
+        gestures=[
+            Handle("The fixed point y", y, 1, {"y": "{x}"}, across=Slot(0, 1, 0.01), anywhere=True)
+        ],
+        slider="y",
+        caption=captions.slices(setting.alpha, data),
+        data=data,
+        code=f"{IMPORTS}\nx = np.union1d(np.arange({_SLICE_STEPS + 1}) / {_SLICE_STEPS}, "
+        f"[{y!r}])\n" + setting.each(f"{{}}.kernel(x[:, None], [[{y!r}]])[:, 0]"),
+    )
 
 
 def _difference(setting: FourSpaces, pair: tuple[str, str], y: float) -> tuple[Any, Floats, Any]:
@@ -87,25 +86,22 @@ def _difference(setting: FourSpaces, pair: tuple[str, str], y: float) -> tuple[A
     return panels, gap, {"first": matrices[0].ravel(), "second": matrices[1].ravel()}
 
 
-def difference() -> None:
-    main, side = page.columns()
-    with side:
-        first = controls.select("first", "Kernel", SPACE_LABELS, "korobov")
-        second = controls.select("second", "Minus", SPACE_LABELS, "cosine")
-        alpha, gamma = shared.alpha(), sidebar.weight()
-        with sidebar.more(presets.DIFFERENCE):
-            y = height()
-            matched = "sobolev" in (first, second) and sidebar.match_toggle()
+def difference() -> Scene:
+    first = controls.select("first", "Kernel", SPACE_LABELS, "korobov")
+    second = controls.select("second", "Minus", SPACE_LABELS, "cosine")
+    alpha, gamma = shared.alpha(), sidebar.weight()
+    with sidebar.more(presets.DIFFERENCE):
+        y = height()
+        matched = "sobolev" in (first, second) and sidebar.match_toggle()
     setting = FourSpaces(alpha, (gamma,), matched)
-    with main, messages.in_place():
-        panels, gap, data = compute(_difference, setting, (first, second), y)
-        data = square_columns("x", "y") | data | {"difference": gap.ravel()}
-        figures.show(
-            panels,
-            name="kernel-difference",
-            caption=captions.difference(setting, (first, second), data),
-            data=data,
-            code=f"{_MAP_GRID}first = {setting.code(first)}.kernel(grid, grid).ravel()\n"
-            f"second = {setting.code(second)}.kernel(grid, grid).ravel()\n"
-            "print(abs(first - second).max())",
-        )
+    panels, gap, data = compute(_difference, setting, (first, second), y)
+    data = square_columns("x", "y") | data | {"difference": gap.ravel()}
+    return Scene(
+        panels,
+        name="kernel-difference",
+        caption=captions.difference(setting, (first, second), data),
+        data=data,
+        code=f"{_MAP_GRID}first = {setting.code(first)}.kernel(grid, grid).ravel()\n"
+        f"second = {setting.code(second)}.kernel(grid, grid).ravel()\n"
+        "print(abs(first - second).max())",
+    )

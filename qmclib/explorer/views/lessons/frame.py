@@ -1,10 +1,11 @@
 """Showing a step: its text and figure, the prediction, and the way on."""
 
+from functools import partial
 from pathlib import Path
 
-import streamlit as st
-
-from qmclib.explorer import controls, figures, messages, page, state
+from qmclib.explorer import controls, page, state, ui
+from qmclib.explorer.live.frames import View
+from qmclib.explorer.scene import Scene
 from qmclib.explorer.views.lessons import rules, spaces
 from qmclib.explorer.views.lessons.step import Question
 from qmclib.explorer.work import compute
@@ -14,47 +15,48 @@ TABS = {name: f"{i} {step.tab}" for i, (name, step) in enumerate(STEPS.items(), 
 TABS["glossary"] = "Glossary"
 
 
-def show_glossary() -> None:
-    st.markdown(Path(__file__).with_name("glossary.md").read_text(encoding="utf-8"))
+def views() -> dict[str, tuple[str, View]]:
+    return {
+        name: (tab, partial(_step, name) if name in STEPS else _glossary)
+        for name, tab in TABS.items()
+    }
 
 
-def show_step(name: str) -> None:
+def _glossary() -> Scene:
+    text = Path(__file__).with_name("glossary.md").read_text(encoding="utf-8")
+    return Scene([], name="glossary", caption=text)
+
+
+def _step(name: str) -> Scene:
     step = STEPS[name]
-    main, side = st.columns([7, 3], gap="medium")
-    with side:
-        setting = step.control()
-    with main, messages.in_place():
-        content = compute(step.content, setting)
-        st.markdown(
-            f"**{step.title}{'' if step.title.endswith('?') else '.'}** {step.introduction}"
-        )
-        figures.show(
-            content.figure,
-            name=f"lesson-{name}",
-            caption=content.caption,
-            data=content.data,
-            code=f"import qmclib as q\n\n{content.code}",
-        )
-        with side:
-            _ask(f"guess_{name}", content.question)
-            target, label, values = content.link
-            page.link(target, label, state.as_example(values))
+    content = compute(step.content, step.control())
+    _ask(f"guess_{name}", content.question)
+    target, label, values = content.link
+    page.link(target, label, state.as_example(values))
     following = list(TABS)[list(TABS).index(name) + 1]
-    side.button(
+    ui.button(
         f"Next: {TABS[following].lstrip('0123456789 ')}",
         type="primary",
         on_click=state.update,
         args=({"view": following},),
     )
+    return Scene(
+        content.figure,
+        name=f"lesson-{name}",
+        heading=f"**{step.title}{'' if step.title.endswith('?') else '.'}** {step.introduction}",
+        caption=content.caption,
+        data=content.data,
+        code=f"import qmclib as q\n\n{content.code}",
+    )
 
 
 def _ask(parameter: str, question: Question) -> None:
-    with st.container(border=True):
-        st.markdown(f"**Predict.** {question.text}")
+    with ui.container(border=True):
+        ui.markdown(f"**Predict.** {question.text}")
         guess = controls.prediction(parameter, question.options)
         if guess is not None:
             right = question.options[question.answer]
             verdict = (
                 ":green[**Yes.**]" if guess == question.answer else f":orange[**No: {right}.**]"
             )
-            st.markdown(f"{verdict} {question.explanation}")
+            ui.markdown(f"{verdict} {question.explanation}")

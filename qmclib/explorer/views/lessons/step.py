@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from qmclib.explorer.figures import Columns
+from qmclib.explorer.scene import Columns
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
 """The idea in one picture: three point sets, and their errors."""
 
 import plotly.graph_objects as go
-import streamlit as st
 
 from qmclib.experiments import convergence as experiments
 from qmclib.experiments.point_sets import sample
-from qmclib.explorer import controls, figures
+from qmclib.explorer import controls
+from qmclib.explorer.scene import Scene
 from qmclib.explorer.work import compute
 from qmclib.lattice import Lattice
 from qmclib.plots import theme
@@ -29,31 +29,24 @@ def _panels(index: int) -> list[go.Figure]:
     return [rules_in_a_row(samples, _HEIGHT), errors]
 
 
-def show() -> None:
-    pictures = st.columns([7, 3], gap="medium")
-    main, side = st.columns([7, 3], gap="medium")
-    with side:
-        sizes = {index: str(Lattice.fibonacci(index).n) for index in _INDICES}
-        index = controls.stops("fibonacci", "Lattice points n", sizes, 10)
-    for number, panel in enumerate(compute(_panels, index)):
-        with pictures[number]:
-            figures.draw(panel, f"overview-{number}")
+def show() -> Scene:
+    sizes = {index: str(Lattice.fibonacci(index).n) for index in _INDICES}
+    index = controls.stops("fibonacci", "Lattice points n", sizes, 10)
     studies = compute(experiments.fibonacci_studies, _INDICES)
     now = [study[_INDICES.index(index)] for study in studies.values()]
     plain, tent, symmetrized = map(error_in_words, now)
     _, folded, mirrored = (level.evaluations for level in now)
-    with main:
-        st.markdown(
-            f"With {sizes[index]} lattice points, the plain rule is off by {plain}. Folded by the "
-            f"tent map into {folded:,} nodes, it is off by **{tent}**; mirrored into {mirrored:,}, "
-            f"by **{symmetrized}**. All three integrate the same polynomial, which is flat at the "
-            "edges but not periodic."
-        )
-        figures.offer(
-            "overview",
-            {"n": list(map(int, sizes.values()))}
-            | {name: [level.error for level in study] for name, study in studies.items()},
-            f"""
+    return Scene(
+        compute(_panels, index),
+        name="overview",
+        shares=(7, 3),
+        caption=f"With {sizes[index]} lattice points, the plain rule is off by {plain}. Folded by "
+        f"the tent map into {folded:,} nodes, it is off by **{tent}**; mirrored into "
+        f"{mirrored:,}, by **{symmetrized}**. All three integrate the same polynomial, which is "
+        "flat at the edges but not periodic.",
+        data={"n": list(map(int, sizes.values()))}
+        | {name: [level.error for level in study] for name, study in studies.items()},
+        code=f"""
             import qmclib as q
 
             f = q.integrands.g(dim=2, w=1)
@@ -63,4 +56,4 @@ def show() -> None:
                 for rule in (q.PlainRule, q.TentRule, q.SymmetrizedRule)
             )
             """,
-        )
+    )

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import plotly.graph_objects as go
-import streamlit as st
 
 from qmclib import baselines
 from qmclib.experiments import point_sets
 from qmclib.experiments.point_sets import Sample
-from qmclib.explorer import controls, figures, lattices, messages, page
+from qmclib.explorer import controls, lattices, ui
 from qmclib.explorer.labels import BASELINE_LABELS, RULE_LABELS
+from qmclib.explorer.scene import Scene
 from qmclib.explorer.snippets import column, rule_code
 from qmclib.explorer.views.point_sets import captions
 from qmclib.explorer.work import compute
@@ -71,7 +71,7 @@ def _choose(view: str, count: int, default: str = "55:1,34", highest: int = 32) 
     whole = choice.at(choice.full.dim, lattices.level(choice, 7, highest))
     axes = tuple(range(1, count + 1))
     if whole.dim > count:
-        with st.container(horizontal=True):
+        with ui.container(horizontal=True):
             axes = tuple(
                 controls.typed_integer(name, label, 1, whole.dim, j)
                 for j, name, label in zip(axes, "xyz", ["Across", "Up", "Deep"], strict=False)
@@ -93,9 +93,9 @@ def _columns(samples: Mapping[str, Sample]) -> dict[str, np.ndarray]:
     return data
 
 
-def _offer(
+def _scene(
     figure: go.Figure | Sequence[go.Figure], shown: _Projection, rules: Sequence[str], caption: str
-) -> None:
+) -> Scene:
     samples = {name: _sample(name, shown.lattice) for name in rules}
     data, lines = _columns(samples), [shown.code()]
     for name, nodes in samples.items():
@@ -106,7 +106,7 @@ def _offer(
         else:
             names = ", ".join(f"{prefix}x{j}" for j in range(1, len(shown.axes) + 1))
             lines += [f"points, {prefix}weight = {rule}.nodes()", f"{names} = points.T"]
-    figures.show(figure, name="nodes", caption=caption, data=data, code="\n".join(lines))
+    return Scene(figure, name="nodes", caption=caption, data=data, code="\n".join(lines))
 
 
 def _rule_panels(lattice: Lattice, axes: tuple[int, ...]) -> list[go.Figure]:
@@ -118,34 +118,28 @@ def _rule_panels(lattice: Lattice, axes: tuple[int, ...]) -> list[go.Figure]:
     ]
 
 
-def three_rules() -> None:
-    main, side = page.columns()
-    with side:
-        shown = _choose("rules", 2)
-    with main, messages.in_place():
-        _offer(
-            compute(_rule_panels, shown.lattice, shown.axes),
-            shown,
-            list(LATTICE_RULES),
-            f"{compute(captions.rules, shown.lattice)}\n\n{compute(captions.counts, shown.whole)}",
-        )
+def three_rules() -> Scene:
+    shown = _choose("rules", 2)
+    return _scene(
+        compute(_rule_panels, shown.lattice, shown.axes),
+        shown,
+        list(LATTICE_RULES),
+        f"{compute(captions.rules, shown.lattice)}\n\n{compute(captions.counts, shown.whole)}",
+    )
 
 
 def fold_animation(lattice: Lattice) -> go.Figure:
     return plots.fold_figure(point_sets.fold_stages(lattice, 610))
 
 
-def fold() -> None:
-    main, side = page.columns()
-    with side:
-        shown = _choose("fold", 2)
-    with main, messages.in_place():
-        _offer(
-            compute(fold_animation, shown.lattice),
-            shown,
-            ["plain", "tent"],
-            captions.fold(shown.lattice),
-        )
+def fold() -> Scene:
+    shown = _choose("fold", 2)
+    return _scene(
+        compute(fold_animation, shown.lattice),
+        shown,
+        ["plain", "tent"],
+        captions.fold(shown.lattice),
+    )
 
 
 def _dual_panels(lattice: Lattice, axes: tuple[int, ...], radius: int) -> list[go.Figure]:
@@ -159,22 +153,19 @@ def _dual_panels(lattice: Lattice, axes: tuple[int, ...], radius: int) -> list[g
     return [nodes, plots.dual_figure(vectors, radius, harmful)]
 
 
-def dual() -> None:
-    main, side = page.columns()
-    with side:
-        shown = _choose("dual", 2)
-        spacing = math.isqrt(PlainRule(shown.lattice).size)
-        widest = min(20 * spacing, 5000)
-        radius = controls.integer("radius", "Box radius", 1, widest, 4 * spacing)
-    with main, messages.in_place():
-        vectors = shown.lattice.dual(radius)
-        figures.show(
-            compute(_dual_panels, shown.lattice, shown.axes, radius),
-            name="dual",
-            caption=captions.dual(vectors, can_grow=radius < widest),
-            data={"h1": vectors[:, 0], "h2": vectors[:, 1]},
-            code=f"{shown.code()}\nh1, h2 = lattice.dual({radius}).T",
-        )
+def dual() -> Scene:
+    shown = _choose("dual", 2)
+    spacing = math.isqrt(PlainRule(shown.lattice).size)
+    widest = min(20 * spacing, 5000)
+    radius = controls.integer("radius", "Box radius", 1, widest, 4 * spacing)
+    vectors = shown.lattice.dual(radius)
+    return Scene(
+        compute(_dual_panels, shown.lattice, shown.axes, radius),
+        name="dual",
+        caption=captions.dual(vectors, can_grow=radius < widest),
+        data={"h1": vectors[:, 0], "h2": vectors[:, 1]},
+        code=f"{shown.code()}\nh1, h2 = lattice.dual({radius}).T",
+    )
 
 
 def _pairs_figure(rule: str, lattice: Lattice, first: int) -> go.Figure:
@@ -185,37 +176,31 @@ def _pairs_figure(rule: str, lattice: Lattice, first: int) -> go.Figure:
     return plots.pairs_figure(samples, theme.RULES[rule])
 
 
-def pairs() -> None:
-    main, side = page.columns()
-    with side:
-        controls.presets(PRESETS["pairs"])
-        choice = lattices.choose(3, "cbc-a1")
-        whole = choice.at(choice.full.dim, lattices.level(choice, 7))
-        count = min(whole.dim, _MAX_PAIR_COORDINATES)
-        rule = controls.select("rule", "Rule", RULE_LABELS)
-        first = controls.integer("first", "First coordinate", 1, whole.dim - count + 1, 1)
-    with main, messages.in_place():
-        shown = _Projection(whole, tuple(range(first, first + count)))
-        _offer(
-            compute(_pairs_figure, rule, shown.lattice, first),
-            shown,
-            [rule],
-            compute(captions.pairs, shown.lattice, first, rule),
-        )
+def pairs() -> Scene:
+    controls.presets(PRESETS["pairs"])
+    choice = lattices.choose(3, "cbc-a1")
+    whole = choice.at(choice.full.dim, lattices.level(choice, 7))
+    count = min(whole.dim, _MAX_PAIR_COORDINATES)
+    rule = controls.select("rule", "Rule", RULE_LABELS)
+    first = controls.integer("first", "First coordinate", 1, whole.dim - count + 1, 1)
+    shown = _Projection(whole, tuple(range(first, first + count)))
+    return _scene(
+        compute(_pairs_figure, rule, shown.lattice, first),
+        shown,
+        [rule],
+        compute(captions.pairs, shown.lattice, first, rule),
+    )
 
 
-def cube() -> None:
-    main, side = page.columns()
-    with side:
-        shown = _choose("cube", 3, "cbc-a1")
-        rule = controls.select("rule", "Rule", RULE_LABELS)
-    with main, messages.in_place():
-        _offer(
-            compute(plots.cube_figure, _sample(rule, shown.lattice), theme.RULES[rule], shown.axes),
-            shown,
-            [rule],
-            compute(captions.cube, shown.lattice, shown.axes, rule),
-        )
+def cube() -> Scene:
+    shown = _choose("cube", 3, "cbc-a1")
+    rule = controls.select("rule", "Rule", RULE_LABELS)
+    return _scene(
+        compute(plots.cube_figure, _sample(rule, shown.lattice), theme.RULES[rule], shown.axes),
+        shown,
+        [rule],
+        compute(captions.cube, shown.lattice, shown.axes, rule),
+    )
 
 
 def _baseline_sample(name: str, lattice: Lattice, axes: tuple[int, ...], seed: int) -> Sample:
@@ -237,38 +222,33 @@ def _baseline_code(name: str, axes: tuple[int, ...], seed: int) -> str:
     return f"{points}.T[{[j - 1 for j in axes]}]"
 
 
-def others() -> None:
-    main, side = page.columns()
-    with side:
-        default = ["monte-carlo", "sobol", "halton", "net2", "shifted-tent", "sine"]
-        names = controls.several("sets", "Point sets", BASELINE_LABELS, default)
-        shown = _choose("others", 2, "cbc-a1", 12)
-        seed = controls.seed()
-    with main, messages.in_place():
-        if not names:
-            raise ValueError("Choose at least one point set.")
-        if shown.whole.n > 4096 or max(shown.axes) > 200:
-            raise ValueError("This view draws up to 4,096 points, in the first 200 coordinates.")
-        samples = {n: compute(_baseline_sample, n, shown.lattice, shown.axes, seed) for n in names}
-        variables = {name: column(name) for name in names}
-        lines = [
-            f"{variable}_x1, {variable}_x2 = {_baseline_code(name, shown.axes, seed)}"
-            for name, variable in variables.items()
-        ]
-        figures.show(
-            [
-                compute(
-                    plots.nodes_figure, nodes, theme.BASELINES[name], axes=shown.axes, height=340
-                )
-                for name, nodes in samples.items()
-            ],
-            name="others",
-            caption=captions.others(samples, shown.whole.n),
-            data={
-                f"{variables[name]}_{heading}": values
-                for name, nodes in samples.items()
-                for heading, values in _columns({name: nodes}).items()
-            },
-            code="\n".join(["import numpy as np", shown.code(), *lines]),
-            across=3,
-        )
+def others() -> Scene:
+    default = ["monte-carlo", "sobol", "halton", "net2", "shifted-tent", "sine"]
+    names = controls.several("sets", "Point sets", BASELINE_LABELS, default)
+    shown = _choose("others", 2, "cbc-a1", 12)
+    seed = controls.seed()
+    if not names:
+        raise ValueError("Choose at least one point set.")
+    if shown.whole.n > 4096 or max(shown.axes) > 200:
+        raise ValueError("This view draws up to 4,096 points, in the first 200 coordinates.")
+    samples = {n: compute(_baseline_sample, n, shown.lattice, shown.axes, seed) for n in names}
+    variables = {name: column(name) for name in names}
+    lines = [
+        f"{variable}_x1, {variable}_x2 = {_baseline_code(name, shown.axes, seed)}"
+        for name, variable in variables.items()
+    ]
+    return Scene(
+        [
+            compute(plots.nodes_figure, nodes, theme.BASELINES[name], axes=shown.axes, height=340)
+            for name, nodes in samples.items()
+        ],
+        name="others",
+        caption=captions.others(samples, shown.whole.n),
+        data={
+            f"{variables[name]}_{heading}": values
+            for name, nodes in samples.items()
+            for heading, values in _columns({name: nodes}).items()
+        },
+        code="\n".join(["import numpy as np", shown.code(), *lines]),
+        across=3,
+    )

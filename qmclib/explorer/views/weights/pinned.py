@@ -4,12 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-import streamlit as st
-
 from qmclib.experiments import costs
 from qmclib.experiments import weights as experiments
-from qmclib.explorer import controls, figures, lattices, messages, page
+from qmclib.explorer import controls, lattices, ui
 from qmclib.explorer import weights as weights_choice
+from qmclib.explorer.scene import Scene
 from qmclib.explorer.views.weights import captions, presets
 from qmclib.explorer.weights import WeightsChoice
 from qmclib.explorer.work import Job, compute
@@ -64,7 +63,7 @@ class _Vectors:
 
 
 def _vectors(choices: Sequence[WeightsChoice], high: int, default: int) -> _Vectors:
-    with st.expander("Dimension, points and vector"):
+    with ui.expander("Dimension, points and vector"):
         dim = weights_choice.dimension(choices, high, default)
         kinds = {"built": "Built for the weights", "own": "Your lattice"}
         if controls.select("vector", "Generating vector", kinds) == "built":
@@ -80,29 +79,26 @@ def _error_columns(prefix: str, errors: Sequence[WorstCaseError]) -> dict[str, A
     }
 
 
-def against_dimension() -> None:
-    main, side = page.columns()
-    with side:
-        choices = weights_choice.with_pinned()
-        controls.presets(presets.DIMENSION)
-        vectors = _vectors(choices, MAX_DIM, 50)
-    with main, messages.in_place():
-        studies = vectors.study(choices, experiments.growth, costs.scoring)
-        data: dict[str, Any] = {"dim": range(1, vectors.dim + 1)}
-        for choice, study in zip(choices, studies.values(), strict=True):
-            data |= _error_columns(choice.prefix, study.errors)
-            data[f"{choice.prefix}cbc_bound"] = [study.bounds.get(dim) for dim in data["dim"]]
-        figures.show(
-            compute(plots.against_dimension, studies),
-            name="error-against-dimension",
-            caption=captions.against_dimension(list(studies.values()), vectors.n),
-            data=data,
-            code=vectors.code(
-                choices,
-                "from qmclib.worst_case import error_by_dimension",
-                ["{0}error = [e.value for e in error_by_dimension(space, rule)]"],
-            ),
-        )
+def against_dimension() -> Scene:
+    choices = weights_choice.with_pinned()
+    controls.presets(presets.DIMENSION)
+    vectors = _vectors(choices, MAX_DIM, 50)
+    studies = vectors.study(choices, experiments.growth, costs.scoring)
+    data: dict[str, Any] = {"dim": range(1, vectors.dim + 1)}
+    for choice, study in zip(choices, studies.values(), strict=True):
+        data |= _error_columns(choice.prefix, study.errors)
+        data[f"{choice.prefix}cbc_bound"] = [study.bounds.get(dim) for dim in data["dim"]]
+    return Scene(
+        compute(plots.against_dimension, studies),
+        name="error-against-dimension",
+        caption=captions.against_dimension(list(studies.values()), vectors.n),
+        data=data,
+        code=vectors.code(
+            choices,
+            "from qmclib.worst_case import error_by_dimension",
+            ["{0}error = [e.value for e in error_by_dimension(space, rule)]"],
+        ),
+    )
 
 
 def _pair_panels(found: dict[str, experiments.Origins]) -> list[Any]:
@@ -110,72 +106,65 @@ def _pair_panels(found: dict[str, experiments.Origins]) -> list[Any]:
     return [plots.by_pair(*both) for both in zip(titles, found.values(), strict=False)]
 
 
-def projections() -> None:
-    main, side = page.columns()
-    with side:
-        choices = weights_choice.with_pinned()
-        controls.presets(presets.PROJECTIONS)
-        vectors = _vectors(choices, _MAX_PAIR_DIM, 8)
-    with main, messages.in_place():
-        found = vectors.study(choices, experiments.origins, costs.origins)
-        data: dict[str, Any] = {"coordinate": range(1, vectors.dim + 1)}
-        for choice, origins in zip(choices, found.values(), strict=True):
-            data[f"{choice.prefix}share"] = origins.involving
-            for j, column in enumerate(origins.pairs.T, 1):
-                data[f"{choice.prefix}pair_with_{j}"] = [None] * (j - 1) + list(column[j - 1 :])
-        figures.draw(compute(plots.by_coordinate, found), "error-by-coordinate")
-        figures.show(
-            compute(_pair_panels, found),
-            name="error-by-projection",
-            caption=captions.projections(list(found.values())),
-            data=data,
-            code=vectors.code(
-                choices,
-                "from qmclib.tuning import coordinate_shares\n"
-                "from qmclib.worst_case import error_by_projection",
-                [
-                    "{0}share = coordinate_shares(space, rule)",
-                    "{0}pairs = error_by_projection(space, rule).parts",
-                ],
-            ),
-        )
+def projections() -> Scene:
+    choices = weights_choice.with_pinned()
+    controls.presets(presets.PROJECTIONS)
+    vectors = _vectors(choices, _MAX_PAIR_DIM, 8)
+    found = vectors.study(choices, experiments.origins, costs.origins)
+    data: dict[str, Any] = {"coordinate": range(1, vectors.dim + 1)}
+    for choice, origins in zip(choices, found.values(), strict=True):
+        data[f"{choice.prefix}share"] = origins.involving
+        for j, column in enumerate(origins.pairs.T, 1):
+            data[f"{choice.prefix}pair_with_{j}"] = [None] * (j - 1) + list(column[j - 1 :])
+    return Scene(
+        [compute(plots.by_coordinate, found), *compute(_pair_panels, found)],
+        name="error-by-projection",
+        caption=captions.projections(list(found.values())),
+        data=data,
+        code=vectors.code(
+            choices,
+            "from qmclib.tuning import coordinate_shares\n"
+            "from qmclib.worst_case import error_by_projection",
+            [
+                "{0}share = coordinate_shares(space, rule)",
+                "{0}pairs = error_by_projection(space, rule).parts",
+            ],
+        ),
+    )
 
 
-def points_needed() -> None:
-    main, side = page.columns()
-    with side:
-        digits = controls.real("target", "Target e = 10⁻ᵈ: d", 0.5, 12, 2, 0.5, help=_TARGET)
-        choices = weights_choice.with_pinned()
-        controls.presets(presets.POINTS)
-        with st.expander("Dimension and points"):
-            dim = weights_choice.dimension(choices, MAX_DIM, 10)
-            max_n = controls.power_of_two("top", "Build vectors up to n", 6, _MAX_LEVEL, 14)
-    with main, messages.in_place():
-        target, curves = 10.0**-digits, {}
-        data: dict[str, Any] = {}
-        lines = [weights_choice.imports(choices) + "from qmclib.tuning import error_against_points"]
-        for choice in choices:
-            space = choice.space(dim)
-            seconds = len(choices) * costs.error_against_points(space, max_n)
-            job = Job(
-                "Building a vector for each n",
-                seconds,
-                _REDUCE,
-                choice.construct_command(dim, max_n),
-            )
-            curve = compute(error_against_points, space, max_n=max_n, job=job)
-            curves[choice.label] = curve
-            data |= {"n": curve.n} | _error_columns(choice.prefix, curve.errors)
-            lines.append(
-                f"curve = error_against_points({choice.code(dim)}, max_n={max_n})\n"
-                f"{choice.prefix}error = [e.value for e in curve.errors]\n"
-                f"print(curve.points_needed({target!r}))"
-            )
-        needs = [compute(ErrorCurve.points_needed, curve, target) for curve in curves.values()]
-        figures.show(
-            compute(plots.against_points, curves, target, needs),
-            name="points-needed",
-            caption=captions.points_needed(list(curves.values()), needs, target),
-            data=data,
-            code="\n\n".join(lines),
+def points_needed() -> Scene:
+    digits = controls.real("target", "Target e = 10⁻ᵈ: d", 0.5, 12, 2, 0.5, help=_TARGET)
+    choices = weights_choice.with_pinned()
+    controls.presets(presets.POINTS)
+    with ui.expander("Dimension and points"):
+        dim = weights_choice.dimension(choices, MAX_DIM, 10)
+        max_n = controls.power_of_two("top", "Build vectors up to n", 6, _MAX_LEVEL, 14)
+    target, curves = 10.0**-digits, {}
+    data: dict[str, Any] = {}
+    lines = [weights_choice.imports(choices) + "from qmclib.tuning import error_against_points"]
+    for choice in choices:
+        space = choice.space(dim)
+        seconds = len(choices) * costs.error_against_points(space, max_n)
+        job = Job(
+            "Building a vector for each n",
+            seconds,
+            _REDUCE,
+            choice.construct_command(dim, max_n),
         )
+        curve = compute(error_against_points, space, max_n=max_n, job=job)
+        curves[choice.label] = curve
+        data |= {"n": curve.n} | _error_columns(choice.prefix, curve.errors)
+        lines.append(
+            f"curve = error_against_points({choice.code(dim)}, max_n={max_n})\n"
+            f"{choice.prefix}error = [e.value for e in curve.errors]\n"
+            f"print(curve.points_needed({target!r}))"
+        )
+    needs = [compute(ErrorCurve.points_needed, curve, target) for curve in curves.values()]
+    return Scene(
+        compute(plots.against_points, curves, target, needs),
+        name="points-needed",
+        caption=captions.points_needed(list(curves.values()), needs, target),
+        data=data,
+        code="\n\n".join(lines),
+    )

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-import streamlit as st
 
 from qmclib._support import digits
 from qmclib._support.threads import Progress
 from qmclib.experiments import costs
 from qmclib.experiments import worst_case as experiments
-from qmclib.explorer import controls, figures, lattices, messages, page, shared
+from qmclib.explorer import controls, lattices, shared, ui
 from qmclib.explorer.labels import RULE_LABELS, SPACE_LABELS
+from qmclib.explorer.scene import Scene
 from qmclib.explorer.snippets import rule_code, space_code
 from qmclib.explorer.views.worst_case import captions, presets, sidebar
 from qmclib.explorer.weights import WeightsChoice
@@ -55,42 +55,39 @@ def _plane(offered: controls.Presets, rule: str) -> _Plane:
     space = controls.select("space", "Space", SPACE_LABELS, "cosine")
     rule = controls.select("rule", "Rule", RULE_LABELS, rule)
     alpha = shared.alpha()
-    slider = st.container()
+    slider = ui.container()
     controls.presets(offered)
-    with st.expander("More"):
+    with ui.expander("More"):
         setting = sidebar.read(alpha, orders=space == "korobov")
         choice, n = sidebar.lattice(2, 6, 8, slider=slider)
     return _Plane(space, rule, setting, choice, n)
 
 
-def hardest() -> None:
-    main, side = page.columns()
-    with side:
-        plane = _plane(presets.HARDEST, "tent")
-    with main, messages.in_place():
-        space, rule = plane.build()
-        job = Job(
-            "Evaluating",
-            costs.hardest_function(space, rule, _MAP_SIZE**2 + rule.size),
-            "n, or use a whole α",
-        )
-        found = compute(experiments.hardest_map, space, rule, size=_MAP_SIZE, job=job)
-        x1, x2 = np.meshgrid(found.side, found.side)
-        figures.show(
-            compute(plots.hardest_figure, found, theme.RULES[plane.rule_name]),
-            name="hardest",
-            caption=captions.hardest(found, plane.label(space)),
-            data={"x1": x1.ravel(), "x2": x2.ravel(), "f": found.values.ravel()},
-            code=f"""
-                import numpy as np
-                import qmclib as q
+def hardest() -> Scene:
+    plane = _plane(presets.HARDEST, "tent")
+    space, rule = plane.build()
+    job = Job(
+        "Evaluating",
+        costs.hardest_function(space, rule, _MAP_SIZE**2 + rule.size),
+        "n, or use a whole α",
+    )
+    found = compute(experiments.hardest_map, space, rule, size=_MAP_SIZE, job=job)
+    x1, x2 = np.meshgrid(found.side, found.side)
+    return Scene(
+        compute(plots.hardest_figure, found, theme.RULES[plane.rule_name]),
+        name="hardest",
+        caption=captions.hardest(found, plane.label(space)),
+        data={"x1": x1.ravel(), "x2": x2.ravel(), "f": found.values.ravel()},
+        code=f"""
+            import numpy as np
+            import qmclib as q
 
-                rule = {rule_code(plane.rule_name, plane.choice.code(2, plane.n))}
-                hardest = q.worst_case.hardest_function({space_code(space)}, rule)
-                side = np.linspace(0, 1, {_MAP_SIZE})
-                f = hardest([(x1, x2) for x2 in side for x1 in side])
-            """,
-        )
+            rule = {rule_code(plane.rule_name, plane.choice.code(2, plane.n))}
+            hardest = q.worst_case.hardest_function({space_code(space)}, rule)
+            side = np.linspace(0, 1, {_MAP_SIZE})
+            f = hardest([(x1, x2) for x2 in side for x1 in side])
+        """,
+    )
 
 
 def _dual_terms(
@@ -102,70 +99,64 @@ def _dual_terms(
     return largest_dual_terms(space, lattice, count=_DUAL_COUNT), total
 
 
-def dual() -> None:
-    main, side = page.columns()
-    with side:
-        alpha = shared.alpha()
-        dim = controls.integer("dim", "Dimension s", 1, 8, min(3, lattices.current().full.dim))
-        slider = st.container()
-        controls.presets(presets.DUAL)
-        with st.expander("More"):
-            setting = sidebar.read(alpha)
-            choice, n = sidebar.lattice(dim, 8, 16, slider=slider)
-    with main, messages.in_place():
-        space, lattice = setting.named_space("korobov", dim), choice.at(dim, n)
-        job = Job("Searching", costs.dual_terms(space, lattice), "n")
-        terms, total = compute(_dual_terms, space, lattice, job=job)
-        figures.show(
-            compute(plots.dual_terms_figure, terms, total),
-            name="dual-terms",
-            caption=captions.dual(terms, total),
-            data={f"h{j}": column for j, column in enumerate(terms.vectors.T, 1)}
-            | {"term": terms.terms, "kept": terms.kept},
-            code=f"""
-                import qmclib as q
+def dual() -> Scene:
+    alpha = shared.alpha()
+    dim = controls.integer("dim", "Dimension s", 1, 8, min(3, lattices.current().full.dim))
+    slider = ui.container()
+    controls.presets(presets.DUAL)
+    with ui.expander("More"):
+        setting = sidebar.read(alpha)
+        choice, n = sidebar.lattice(dim, 8, 16, slider=slider)
+    space, lattice = setting.named_space("korobov", dim), choice.at(dim, n)
+    job = Job("Searching", costs.dual_terms(space, lattice), "n")
+    terms, total = compute(_dual_terms, space, lattice, job=job)
+    return Scene(
+        compute(plots.dual_terms_figure, terms, total),
+        name="dual-terms",
+        caption=captions.dual(terms, total),
+        data={f"h{j}": column for j, column in enumerate(terms.vectors.T, 1)}
+        | {"term": terms.terms, "kept": terms.kept},
+        code=f"""
+            import qmclib as q
 
-                space, lattice = {space_code(space)}, {choice.code(dim, n)}
-                found = q.worst_case.largest_dual_terms(space, lattice, count={_DUAL_COUNT})
-                vectors, term, kept = found.vectors, found.terms, found.kept
-            """,
-        )
+            space, lattice = {space_code(space)}, {choice.code(dim, n)}
+            found = q.worst_case.largest_dual_terms(space, lattice, count={_DUAL_COUNT})
+            vectors, term, kept = found.vectors, found.terms, found.kept
+        """,
+    )
 
 
-def optimal() -> None:
-    main, side = page.columns()
-    with side:
-        plane = _plane(presets.OPTIMAL, "plain")
-    with main, messages.in_place():
-        (space, rule), style = plane.build(), theme.RULES[plane.rule_name]
-        job = Job("Solving", 1.5 * costs.optimal_weights(space, rule), "n or α")
-        found = compute(experiments.reweighting, space, rule, job=job)
-        title = f"Optimal weights of {len(found.weights):,} nodes"
-        figures.show(
-            [
-                compute(plots.weights_figure, found.nodes, found.weights, style, title),
-                compute(plots.reweighting_figure, found, style),
-            ],
-            name="optimal-weights",
-            caption=captions.optimal(found, plane.label(space)),
-            data={
-                "x1": found.nodes[:, 0],
-                "x2": found.nodes[:, 1],
-                "weight": found.weights,
-                "n": list(found.own),
-                "e_equal": [error.value for error in found.own.values()],
-                "e_optimal": [error.value for error in found.optimal.values()],
-                "optimal_resolved": [error.resolved for error in found.optimal.values()],
-            },
-            code=f"""
-                import qmclib as q
+def optimal() -> Scene:
+    plane = _plane(presets.OPTIMAL, "plain")
+    (space, rule), style = plane.build(), theme.RULES[plane.rule_name]
+    job = Job("Solving", 1.5 * costs.optimal_weights(space, rule), "n or α")
+    found = compute(experiments.reweighting, space, rule, job=job)
+    title = f"Optimal weights of {len(found.weights):,} nodes"
+    return Scene(
+        [
+            compute(plots.weights_figure, found.nodes, found.weights, style, title),
+            compute(plots.reweighting_figure, found, style),
+        ],
+        name="optimal-weights",
+        caption=captions.optimal(found, plane.label(space)),
+        data={
+            "x1": found.nodes[:, 0],
+            "x2": found.nodes[:, 1],
+            "weight": found.weights,
+            "n": list(found.own),
+            "e_equal": [error.value for error in found.own.values()],
+            "e_optimal": [error.value for error in found.optimal.values()],
+            "optimal_resolved": [error.resolved for error in found.optimal.values()],
+        },
+        code=f"""
+            import qmclib as q
 
-                space, e_equal, e_optimal = {space_code(space)}, [], []
-                for size in {list(found.own)}:
-                    rule = {rule_code(plane.rule_name, plane.choice.code(2, "size"))}
-                    best = q.worst_case.optimal_weights(space, rule)
-                    e_equal.append(q.worst_case_error(space, rule).value)
-                    e_optimal.append(q.worst_case_error(space, best).value)
-                points, weight = best.nodes()
-            """,
-        )
+            space, e_equal, e_optimal = {space_code(space)}, [], []
+            for size in {list(found.own)}:
+                rule = {rule_code(plane.rule_name, plane.choice.code(2, "size"))}
+                best = q.worst_case.optimal_weights(space, rule)
+                e_equal.append(q.worst_case_error(space, rule).value)
+                e_optimal.append(q.worst_case_error(space, best).value)
+            points, weight = best.nodes()
+        """,
+    )

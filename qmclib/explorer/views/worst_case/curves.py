@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
-import streamlit as st
 
 from qmclib._support.threads import Progress, part_of
 from qmclib.experiments import costs
 from qmclib.experiments import worst_case as experiments
 from qmclib.experiments.costs import Budget
 from qmclib.experiments.worst_case import ErrorStudy
-from qmclib.explorer import controls, figures, lattices, messages, page, shared
+from qmclib.explorer import controls, lattices, shared, ui
 from qmclib.explorer.labels import RULE_LABELS, SPACE_LABELS
+from qmclib.explorer.scene import Scene
 from qmclib.explorer.snippets import rule_code, space_code
 from qmclib.explorer.views.worst_case import captions, presets, sidebar
 from qmclib.explorer.work import Job, compute
@@ -91,46 +91,48 @@ def _curve_code(spaces: Sequence[Space], found: Sequence[ErrorStudy], lattice: s
     return "\n".join(head + lines + theory)
 
 
-def curves() -> None:
-    main, side = page.columns()
-    with side:
-        names = controls.several("spaces", "Spaces", SPACE_LABELS, ["cosine"])
-        alpha = shared.alpha()
-        dim = controls.integer("dim", "Dimension s", 1, 50, 2)
-        float64 = controls.toggle("float64", "Show what float64 would print")
-        controls.presets(presets.CURVES)
-        with st.expander("More"):
-            rules = controls.several("rules", "Rules", RULE_LABELS, list(RULE_LABELS))
-            setting = sidebar.read(alpha, orders="korobov" in names)
-            choice, n = sidebar.lattice(dim, 14, 24, slider=st.container())
-            patient = controls.toggle("patient", "Longer curves", help="Allows about 15 seconds.")
-    with main, messages.in_place():
-        if not (names and rules):
-            raise ValueError("Choose at least one space, and at least one rule under “More”.")
-        lattice, spaces = (
-            choice.at(dim, n),
-            {name: setting.named_space(name, dim) for name in names},
+def curves() -> Scene:
+    names = controls.several("spaces", "Spaces", SPACE_LABELS, ["cosine"])
+    alpha = shared.alpha()
+    dim = controls.integer("dim", "Dimension s", 1, 50, 2)
+    float64 = controls.toggle("float64", "Show what float64 would print")
+    controls.presets(presets.CURVES)
+    with ui.expander("More"):
+        rules = controls.several("rules", "Rules", RULE_LABELS, list(RULE_LABELS))
+        setting = sidebar.read(alpha, orders="korobov" in names)
+        choice, n = sidebar.lattice(dim, 14, 24, slider=ui.container())
+        patient = controls.toggle("patient", "Longer curves", help="Allows about 15 seconds.")
+    if not (names and rules):
+        raise ValueError("Choose at least one space, and at least one rule under “More”.")
+    lattice, spaces = (
+        choice.at(dim, n),
+        {name: setting.named_space(name, dim) for name in names},
+    )
+    titled = {setting.title(name, space): space for name, space in spaces.items()}
+    each = _budget(len(names) * len(rules) * (1 + float64), dim, patient)
+    seconds = compute(_seconds, list(spaces.values()), rules, lattice, each) * (1 + float64)
+    flags = f"{choice.flags(dim, n)} --rule {rules[-1]}"
+    job = Job("Summing", seconds, _REDUCE, setting.error_command(names[0], spaces[names[0]], flags))
+    found, panels = compute(_panels, titled, rules, lattice, each, float64, job=job)
+    notes = []
+    if len(experiments.drawn_levels(lattice)) < 3:
+        notes.append(
+            f"A curve halves n for as long as it can, and your lattice has n = {n:,}. For "
+            "whole curves, choose a sequence under “More”."
         )
-        titled = {setting.title(name, space): space for name, space in spaces.items()}
-        each = _budget(len(names) * len(rules) * (1 + float64), dim, patient)
-        seconds = compute(_seconds, list(spaces.values()), rules, lattice, each) * (1 + float64)
-        flags = f"{choice.flags(dim, n)} --rule {rules[-1]}"
-        job = Job(
-            "Summing", seconds, _REDUCE, setting.error_command(names[0], spaces[names[0]], flags)
-        )
-        found, panels = compute(_panels, titled, rules, lattice, each, float64, job=job)
-        figures.draw(panels if len(panels) > 1 else panels[0], "errors", across=2)
-        st.markdown(captions.curves(dict(zip(titled, found, strict=True)), float64))
-        if len(experiments.drawn_levels(lattice)) < 3:
-            messages.note(
-                f"A curve halves n for as long as it can, and your lattice has n = {n:,}. For "
-                "whole curves, choose a sequence under “More”."
-            )
-        if any(n not in curve.exact for study in found for curve in study.curves.values()):
-            more = "the command qmclib error" if patient else "“Longer curves”, under “More”,"
-            st.caption(f"A curve stops where its exact error gets costly; {more} allows more time.")
-        code = _curve_code(list(spaces.values()), found, choice.code(dim, "n"))
-        figures.offer("errors", _curve_columns(dict(zip(names, found, strict=True))), code)
+    if any(n not in curve.exact for study in found for curve in study.curves.values()):
+        more = "the command qmclib error" if patient else "“Longer curves”, under “More”,"
+        notes.append(f"A curve stops where its exact error gets costly; {more} allows more time.")
+    code = _curve_code(list(spaces.values()), found, choice.code(dim, "n"))
+    return Scene(
+        panels,
+        name="errors",
+        caption=captions.curves(dict(zip(titled, found, strict=True)), float64),
+        notes=notes,
+        across=min(len(panels), 2),
+        data=_curve_columns(dict(zip(names, found, strict=True))),
+        code=code,
+    )
 
 
 def _budget(curves: int, dim: int, patient: bool) -> Budget:
@@ -146,50 +148,47 @@ def _seconds(spaces: list[Space], rules: list[str], lattice: Lattice, each: Budg
     return sum(costs.error_curve(space, curve, each) for space in spaces for curve in curves)
 
 
-def gap() -> None:
-    main, side = page.columns()
-    with side:
-        alpha = shared.alpha()
-        setting = sidebar.read(alpha)
-        dim = controls.integer("dim", "Dimension s", 1, 16, min(6, lattices.current().full.dim))
-        controls.presets(presets.GAP)
-        with st.expander("Lattice"):
-            choice, n = sidebar.lattice(dim, 10, 20, slider=st.container())
-    with main, messages.in_place():
-        lattice, weights = choice.at(dim, n), parse_weights(setting.text, dim)
-        flags = f"{choice.flags(dim, n)} --rule tent"
-        command = setting.error_command("cosine", setting.named_space("cosine", dim), flags)
-        theorems = experiments.THEOREMS.values()
-        seconds = sum(costs.error(space(alpha, weights), rule(lattice)) for space, rule in theorems)
-        job = Job("Summing", seconds, "n or s", command)
-        gaps = compute(experiments.gaps, alpha, weights, lattice, job=job)
-        rows = [
-            (name, *row)
-            for name, g in gaps.items()
-            for row in enumerate(zip(g.exact, g.bound, strict=True), 1)
-        ]
-        pairs = ", ".join(f"(q.{s.__name__}, q.{r.__name__})" for s, r in theorems)
-        figures.show(
-            compute(gap_figure, gaps),
-            name="gap",
-            caption=captions.gap(gaps["Theorem 2"], n),
-            data={
-                "result": [name for name, _, _ in rows],
-                "dimension": [s for _, s, _ in rows],
-                "exact_squared": [pair[0].squared for *_, pair in rows],
-                "bound_squared": [pair[1].squared for *_, pair in rows],
-                "resolved": [pair[0].resolved and pair[1].resolved for *_, pair in rows],
-            },
-            code=f"""
-                import qmclib as q
-                from qmclib.worst_case import korobov_bound
+def gap() -> Scene:
+    alpha = shared.alpha()
+    setting = sidebar.read(alpha)
+    dim = controls.integer("dim", "Dimension s", 1, 16, min(6, lattices.current().full.dim))
+    controls.presets(presets.GAP)
+    with ui.expander("Lattice"):
+        choice, n = sidebar.lattice(dim, 10, 20, slider=ui.container())
+    lattice, weights = choice.at(dim, n), parse_weights(setting.text, dim)
+    flags = f"{choice.flags(dim, n)} --rule tent"
+    command = setting.error_command("cosine", setting.named_space("cosine", dim), flags)
+    theorems = experiments.THEOREMS.values()
+    seconds = sum(costs.error(space(alpha, weights), rule(lattice)) for space, rule in theorems)
+    job = Job("Summing", seconds, "n or s", command)
+    gaps = compute(experiments.gaps, alpha, weights, lattice, job=job)
+    rows = [
+        (name, *row)
+        for name, g in gaps.items()
+        for row in enumerate(zip(g.exact, g.bound, strict=True), 1)
+    ]
+    pairs = ", ".join(f"(q.{s.__name__}, q.{r.__name__})" for s, r in theorems)
+    return Scene(
+        compute(gap_figure, gaps),
+        name="gap",
+        caption=captions.gap(gaps["Theorem 2"], n),
+        data={
+            "result": [name for name, _, _ in rows],
+            "dimension": [s for _, s, _ in rows],
+            "exact_squared": [pair[0].squared for *_, pair in rows],
+            "bound_squared": [pair[1].squared for *_, pair in rows],
+            "resolved": [pair[0].resolved and pair[1].resolved for *_, pair in rows],
+        },
+        code=f"""
+            import qmclib as q
+            from qmclib.worst_case import korobov_bound
 
-                weights, exact_squared, bound_squared = {list(weights)}, [], []
-                for space, rule in [{pairs}]:
-                    for s in range(1, {dim + 1}):
-                        lattice = q.Lattice({list(lattice.vector)}[:s], n={n})
-                        pair = space({alpha}, weights[:s]), rule(lattice)
-                        exact_squared.append(q.worst_case_error(*pair).squared)
-                        bound_squared.append(korobov_bound(*pair).squared)
-            """,
-        )
+            weights, exact_squared, bound_squared = {list(weights)}, [], []
+            for space, rule in [{pairs}]:
+                for s in range(1, {dim + 1}):
+                    lattice = q.Lattice({list(lattice.vector)}[:s], n={n})
+                    pair = space({alpha}, weights[:s]), rule(lattice)
+                    exact_squared.append(q.worst_case_error(*pair).squared)
+                    bound_squared.append(korobov_bound(*pair).squared)
+        """,
+    )

@@ -1,11 +1,10 @@
 """Scoring a visitor's own points. Short text lives in the URL, and the rest in the session."""
 
-import streamlit as st
-
 from qmclib.experiments import costs
 from qmclib.experiments import worst_case as experiments
-from qmclib.explorer import controls, figures, lattices, messages, page, shared, state
+from qmclib.explorer import controls, lattices, shared, state, ui
 from qmclib.explorer.labels import SPACE_LABELS
+from qmclib.explorer.scene import Scene
 from qmclib.explorer.snippets import rule_code, space_code
 from qmclib.explorer.views.worst_case import captions, presets, sidebar
 from qmclib.explorer.work import Job, compute
@@ -23,16 +22,16 @@ def _keep(data: str | bytes, name: str) -> None:
         state.update({"points": data})
         return
     fingerprint = state.fingerprint(data)
-    st.session_state["long points"] = (fingerprint, data, name)
+    ui.session_state["long points"] = (fingerprint, data, name)
     state.update({"points": fingerprint})
 
 
 def _pasted() -> None:
-    _keep(st.session_state["points-text"], "")
+    _keep(ui.session_state["points-text"], "")
 
 
 def _uploaded() -> None:
-    if (upload := st.session_state["points-upload"]) is not None:
+    if (upload := ui.session_state["points-upload"]) is not None:
         _keep(upload.getvalue(), upload.name)
 
 
@@ -40,7 +39,7 @@ def _source(text: str) -> tuple[str | bytes, str]:
     """The points as they were given, and the name of their file."""
     if not text.startswith(state.LONG):
         return text, ""
-    fingerprint, data, name = st.session_state.get("long points", ("", "", ""))
+    fingerprint, data, name = ui.session_state.get("long points", ("", "", ""))
     if fingerprint != text:
         raise ValueError("Its points were too many for a link. Ask the sender for the file.")
     return data, name
@@ -49,7 +48,7 @@ def _source(text: str) -> tuple[str | bytes, str]:
 def _read_points() -> tuple[str | bytes, str]:
     data, name = state.read("points", _source, presets.HAMMERSLEY)
     controls.hold("points-text", data if isinstance(data, str) else "")
-    st.text_area(
+    ui.text_area(
         "Points in the unit cube, one a row",
         height=130,
         max_chars=_MAX_PASTED,
@@ -59,8 +58,8 @@ def _read_points() -> tuple[str | bytes, str]:
         key="points-text",
         on_change=_pasted,
     )
-    with st.popover("Upload CSV", icon=":material/upload:", type="tertiary"):
-        st.file_uploader("Points file", key="points-upload", on_change=_uploaded)
+    with ui.popover("Upload CSV", icon=":material/upload:", type="tertiary"):
+        ui.file_uploader("Points file", key="points-upload", on_change=_uploaded)
     return data, name
 
 
@@ -72,59 +71,56 @@ def _own_code(rule: CustomRule, in_link: bool) -> str:
     return f"q.CustomRule({points.tolist()}{given})"
 
 
-def show() -> None:
-    main, side = page.columns()
-    with side:
-        data, name = _read_points()
-        alpha = shared.alpha()
-        controls.presets(presets.POINTS)
-        with st.expander("More"):
-            setting, choice = sidebar.read(alpha, orders=True), lattices.choose()
-    with main, messages.in_place():
-        own = compute(parse_points, data, name=name)
-        spaces = {space: setting.named_space(space, own.dim) for space in SPACE_LABELS}
-        rivals = {}
-        if own.dim <= choice.full.dim:
-            rivals = compute(experiments.rivals, choice.at(own.dim), own.size)
-        rules: dict[str, Rule] = {"custom": own, **rivals}
-        seconds = sum(costs.error(s, rule) for s in spaces.values() for rule in rules.values())
-        command = setting.error_command("cosine", spaces["cosine"], "--points points.csv")
-        job = Job("Summing over all pairs", seconds, "the number of points", command)
-        errors = compute(experiments.scores, spaces, rules, job=job)
+def show() -> Scene:
+    data, name = _read_points()
+    alpha = shared.alpha()
+    controls.presets(presets.POINTS)
+    with ui.expander("More"):
+        setting, choice = sidebar.read(alpha, orders=True), lattices.choose()
+    own = compute(parse_points, data, name=name)
+    spaces = {space: setting.named_space(space, own.dim) for space in SPACE_LABELS}
+    rivals = {}
+    if own.dim <= choice.full.dim:
+        rivals = compute(experiments.rivals, choice.at(own.dim), own.size)
+    rules: dict[str, Rule] = {"custom": own, **rivals}
+    seconds = sum(costs.error(s, rule) for s in spaces.values() for rule in rules.values())
+    command = setting.error_command("cosine", spaces["cosine"], "--points points.csv")
+    job = Job("Summing over all pairs", seconds, "the number of points", command)
+    errors = compute(experiments.scores, spaces, rules, job=job)
 
-        points, weights = own.nodes()
-        labels = {key: setting.title(key, space) for key, space in spaces.items()}
-        title = f"{own.size:,} point{'s' * (own.size > 1)}, s = {own.dim}"
-        title += f" (first {_MAX_DRAWN:,} drawn)" * (own.size > _MAX_DRAWN)
-        drawn = points[:_MAX_DRAWN, :2], weights[:_MAX_DRAWN], theme.RULES["custom"], title
-        sizes = {key: rule.size for key, rule in rules.items()}
-        panels = [compute(weights_figure, *drawn), compute(scores_figure, errors, labels, sizes)]
-        figures.draw(panels, "scores")
-        st.markdown(captions.scores(errors, labels))
-        if not rivals:
-            messages.note("The lattice under “More” has no rule of this size and dimension.")
-        if abs(weights.sum() - 1) > 1e-9:
-            messages.note(
-                f"The weights sum to {weights.sum():.10g}, not 1, and are used as given. The rule "
-                "is then wrong even on a constant, and e is at least that error."
-            )
-        in_link = not (state.chosen("points") or "").startswith(state.LONG)
-        if not in_link:
-            messages.note("A link cannot hold these points. To share the figure, send them too.")
-        listed = [_own_code(own, in_link)]
-        listed += [rule_code(k, choice.code(own.dim, rule.lattice.n)) for k, rule in rivals.items()]
-        code = [
-            "import qmclib as q\n\nspaces = [",
-            *(f"    {space_code(space)}," for space in spaces.values()),
-            "]\nrules = [",
-            *(f"    {rule}," for rule in listed),
-            "]\ne = [q.worst_case_error(space, rule).value for space in spaces for rule in rules]",
-        ]
-        columns = {
-            "space": [space for space, _ in errors],
-            "rule": [rule for _, rule in errors],
-            "nodes": [sizes[rule] for _, rule in errors],
-            "e": [error.value for error in errors.values()],
-            "resolved": [error.resolved for error in errors.values()],
-        }
-        figures.offer("scores", columns, "\n".join(code))
+    points, weights = own.nodes()
+    labels = {key: setting.title(key, space) for key, space in spaces.items()}
+    title = f"{own.size:,} point{'s' * (own.size > 1)}, s = {own.dim}"
+    title += f" (first {_MAX_DRAWN:,} drawn)" * (own.size > _MAX_DRAWN)
+    drawn = points[:_MAX_DRAWN, :2], weights[:_MAX_DRAWN], theme.RULES["custom"], title
+    sizes = {key: rule.size for key, rule in rules.items()}
+    panels = [compute(weights_figure, *drawn), compute(scores_figure, errors, labels, sizes)]
+    notes = []
+    if not rivals:
+        notes.append("The lattice under “More” has no rule of this size and dimension.")
+    if abs(weights.sum() - 1) > 1e-9:
+        notes.append(
+            f"The weights sum to {weights.sum():.10g}, not 1, and are used as given. The rule "
+            "is then wrong even on a constant, and e is at least that error."
+        )
+    in_link = not (state.chosen("points") or "").startswith(state.LONG)
+    if not in_link:
+        notes.append("A link cannot hold these points. To share the figure, send them too.")
+    listed = [_own_code(own, in_link)]
+    listed += [rule_code(k, choice.code(own.dim, rule.lattice.n)) for k, rule in rivals.items()]
+    code = [
+        "import qmclib as q\n\nspaces = [",
+        *(f"    {space_code(space)}," for space in spaces.values()),
+        "]\nrules = [",
+        *(f"    {rule}," for rule in listed),
+        "]\ne = [q.worst_case_error(space, rule).value for space in spaces for rule in rules]",
+    ]
+    columns = {
+        "space": [space for space, _ in errors],
+        "rule": [rule for _, rule in errors],
+        "nodes": [sizes[rule] for _, rule in errors],
+        "e": [error.value for error in errors.values()],
+        "resolved": [error.resolved for error in errors.values()],
+    }
+    caption, snippet = captions.scores(errors, labels), "\n".join(code)
+    return Scene(panels, name="scores", caption=caption, notes=notes, data=columns, code=snippet)

@@ -1,8 +1,6 @@
 """The smoothness and weights that the views of the worst-case page have in common."""
 
-from streamlit.delta_generator import DeltaGenerator
-
-from qmclib.explorer import controls, lattices, shared
+from qmclib.explorer import controls, lattices, shared, ui
 from qmclib.explorer.weights import WeightsChoice
 
 
@@ -20,7 +18,7 @@ def read(alpha: float, *, orders: bool = False) -> WeightsChoice:
 
 
 def lattice(
-    dim: int, level: int, high: int, slider: DeltaGenerator
+    dim: int, level: int, high: int, slider: ui.Place
 ) -> tuple[lattices.LatticeChoice, int]:
     """The lattice control, and n from a slider in the given place."""
     choice = lattices.choose(dim)

@@ -1,0 +1,84 @@
+// Where Streamlit's component instances arrive. Each run calls `mount` again for each of them.
+
+import { make, write } from "./dom.js";
+import { addDownloads } from "./downloads.js";
+import { LivePage } from "./page.js";
+import { Slider } from "./slider.js";
+
+/** @type {LivePage | null} */
+let page = null;
+/** @type {Map<HTMLElement, () => void>} Instances that came before their page's stage. */
+const waiting = new Map();
+/** @type {WeakMap<HTMLElement, LivePage>} */
+const builtFor = new WeakMap();
+/** @type {WeakMap<HTMLElement, Slider>} */
+const sliders = new WeakMap();
+/** @type {Promise<unknown> | undefined} */
+let loading;
+
+/**
+ * @param {"script" | "link"} tag
+ * @param {Json} attributes
+ */
+function load(tag, attributes) {
+  return new Promise((onload, onerror) => {
+    document.head.append(Object.assign(make(tag, ""), { onload, onerror }, attributes));
+  });
+}
+
+/** @param {Mount} instance */
+export async function mount(instance) {
+  loading ??= Promise.all([
+    load("script", { src: new URL("plotly.min.js", import.meta.url) }),
+    load("link", { rel: "stylesheet", href: new URL("live.css", import.meta.url) }),
+  ]);
+  await loading;
+  const parent = instance.parentElement;
+  const data = JSON.parse(new TextDecoder().decode(instance.data));
+  if (data.role === "stage" && parent.isConnected) return mountStage(instance, data);
+  const attach = () => page && parent.isConnected && mountPart(page, instance, data);
+  if (page?.parent.isConnected) attach();
+  else waiting.set(parent, attach);
+}
+
+/**
+ * @param {Mount} instance
+ * @param {Json} data
+ */
+function mountStage({ parentElement, setStateValue }, { run, keys, acknowledged }) {
+  if (page?.parent !== parentElement) {
+    page?.leaving.abort();
+    page = new LivePage(parentElement);
+    page.session.commits = acknowledged;
+  }
+  page.keys = keys;
+  page.session.sendCommit = (values, serial) => setStateValue("commit", { values, serial });
+  page.session.begin(run);
+  page.fit();
+  for (const attach of waiting.values()) attach();
+  waiting.clear();
+}
+
+/**
+ * @param {LivePage} owner
+ * @param {Mount} instance
+ * @param {Json} data
+ */
+function mountPart(owner, { parentElement: parent }, data) {
+  const { session, stage } = owner;
+  const isNew = builtFor.get(parent) !== owner;
+  builtFor.set(parent, owner);
+  if (isNew) parent.replaceChildren();
+  if (data.role === "delivery") {
+    session.deliver(/** @type {Delivery} */ (data));
+  } else if (data.role === "slider") {
+    const spec = /** @type {SliderSpec} */ (data);
+    if (isNew) sliders.set(parent, new Slider(parent, session, spec));
+    else sliders.get(parent)?.set(spec);
+  } else if (data.role === "downloads" && isNew) {
+    addDownloads(parent, stage);
+  } else if (data.role === "more" && isNew) {
+    stage.more = make("div", "live-text", parent);
+    write(stage.more, stage.drawn?.more ?? "");
+  }
+}

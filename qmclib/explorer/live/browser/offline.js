@@ -1,0 +1,21 @@
+// What an exported HTML file runs: the stage, with all its frames at hand.
+
+import { make } from "./dom.js";
+import { Session } from "./session.js";
+import { Stage } from "./stage.js";
+
+/** @param {{frames: [string, Frame][], slider: SliderSpec | null}} content */
+export function show({ frames, slider }) {
+  const session = new Session();
+  const stage = new Stage(document.body, session);
+  stage.more = make("div", "live-text", document.body);
+  const stateAt = (/** @type {string} */ text) => (slider ? { [slider.name]: text } : {});
+  for (const [text, frame] of frames) {
+    // Any other gesture would need the server.
+    const panels = frame.panels.map((panel) => ({ ...panel, handles: [], picks: [] }));
+    session.frames.keep(stateAt(text), { ...frame, panels });
+  }
+  session.base = stateAt(slider?.text ?? "");
+  session.slider = slider && slider.texts.length > 1 ? slider : null;
+  session.refresh();
+}

@@ -1,0 +1,51 @@
+// How figures look on this page. Their own colours come from Python.
+
+/** @typedef {{text: string, background: string, font: string, scale: number}} Look */
+
+/**
+ * @param {HTMLElement} element
+ * @returns {Look}
+ */
+export function lookOf(element) {
+  const style = getComputedStyle(element);
+  return {
+    text: style.color,
+    background: style.getPropertyValue("--st-background-color").trim() || "#fff",
+    font: style.fontFamily,
+    scale: Number(style.getPropertyValue("--live-scale")) || 1,
+  };
+}
+
+/** @param {Look} look */
+export function template({ text, background, font }) {
+  const grid = "rgba(138, 143, 152, 0.22)";
+  const axis = { gridcolor: grid, zerolinecolor: "rgba(138, 143, 152, 0.6)" };
+  const wall = { ...axis, showbackground: false };
+  return {
+    layout: {
+      font: { color: text, family: font },
+      paper_bgcolor: "rgba(0, 0, 0, 0)",
+      plot_bgcolor: "rgba(0, 0, 0, 0)",
+      hoverlabel: { bgcolor: background, bordercolor: grid, font: { color: text, family: font } },
+      xaxis: { ...axis, showgrid: false },
+      yaxis: axis,
+      scene: { xaxis: wall, yaxis: wall, zaxis: wall },
+      coloraxis: { colorbar: { outlinewidth: 0 } },
+    },
+    data: { heatmap: [{ colorbar: { outlinewidth: 0 } }] },
+  };
+}
+
+/**
+ * A copy of a layout with its type and margins enlarged.
+ * @param {Json} layout
+ * @param {number} scale
+ * @returns {Json}
+ */
+export function enlarged(layout, scale) {
+  return JSON.parse(JSON.stringify(layout), (key, value) => {
+    if (/font$/.test(key) && value.size) return { ...value, size: value.size * scale };
+    if (key !== "margin") return value;
+    return Object.fromEntries(Object.entries(value).map(([side, room]) => [side, room * scale]));
+  });
+}
