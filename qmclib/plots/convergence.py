@@ -16,6 +16,9 @@ from qmclib.plots import theme
 AXES = {"evaluations": "function evaluations", "n": "lattice points n", "seconds": "seconds"}
 _FLOOR_SHOWN_WITHIN = 1e3
 
+Trace = dict[str, Any]
+_THEORY: Trace = {"showlegend": False, "hoverinfo": "skip"}
+
 
 def convergence_figure(
     studies: Mapping[str, Iterable[Level]],
@@ -59,6 +62,23 @@ def convergence_figure(
     >>> figure.data[0].name
     'Tent · slope −2.0'
     """
+    traces, layout = convergence_parts(studies, against, uncertainty, up_to, height, fan=legend)
+    figure = theme.figure(traces, title=title, height=height, showlegend=legend, **layout)
+    if legend and not title and len(studies) > 3:
+        figure.layout.margin.t = 76  # The legend takes two rows.
+    return figure
+
+
+def convergence_parts(
+    studies: Mapping[str, Iterable[Level]],
+    against: str,
+    uncertainty: float,
+    up_to: float,
+    height: int,
+    *,
+    fan: bool,
+) -> tuple[list[Trace], dict[str, Any]]:
+    """The curves and then the theory, all as traces, which redraw fastest; and the axes."""
     checks.choice("against", against, AXES)
     curves = {name: listed for name, study in studies.items() if (listed := list(study))}
     levels = [level for study in curves.values() for level in study]
@@ -74,34 +94,39 @@ def convergence_figure(
     floor_in_view = min(ys) < _FLOOR_SHOWN_WITHIN * floor
     bottom, high = min(*ys, floor) if floor_in_view else min(ys), min(4 * max(*ys, floor), 1e308)
     # Leave a line of text's height under the curves, for the floor's label.
-    low = max(bottom / 10 ** ((math.log10(high) - math.log10(bottom)) * 34 / height), 1e-323)
+    low = max(bottom / 10 ** ((math.log10(high) - math.log10(bottom)) * 40 / height), 1e-323)
     name = "uncertainty of the reference" if uncertainty > floor / 2 else "rounding floor"
     note = f"{name}: {digits.pretty(floor, most=1)}" + " ↓" * (not floor_in_view)
-    annotations = [_label(note, x=0.01, xref="paper", y=0, yref="paper", yanchor="bottom")]
-    shapes = []
-    if floor_in_view:
-        band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": low, "y1": floor}
-        shapes.append(band | {"fillcolor": theme.FAINT, "line": {"width": 0}, "layer": "below"})
+    labels = [(left, 10 ** ((math.log10(low) + math.log10(bottom)) / 2), note)]
+    fan_x: list[float | None] = [None]
+    fan_y: list[float | None] = [None]
     if against == "seconds":
         x_axis = theme.log_axis(AXES[against], left / 1.5, right * 1.5)
     else:
         x_axis = theme.power_of_two_axis(AXES[against], left, right)
-        if legend and right > 64 * left:
-            lines, labels = _reference_slopes(left, right, max(low, floor), high)
-            shapes, annotations = shapes + lines, annotations + labels
-    figure = theme.figure(
-        traces,
-        title=title,
-        height=height,
-        showlegend=legend,
-        xaxis=x_axis,
-        yaxis=theme.log_axis("absolute error", low, high),
-        shapes=shapes,
-        annotations=annotations,
-    )
-    if legend and not title and len(traces) > 3:
-        figure.layout.margin.t = 76  # The legend takes two rows.
-    return figure
+        if fan and right > 64 * left:
+            (x, y), ends = _reference_slopes(left, right, max(low, floor), high)
+            fan_x = [part for end in ends for part in (x, end[0], None)]
+            fan_y = [part for end in ends for part in (y, end[1], None)]
+            labels += ends
+    # The band runs on past the axes, since a drag may hold them where they were.
+    under = max(min(low, floor) * 1e-20, 1e-323)
+    band: Trace = {"mode": "none", "fill": "toself", "fillcolor": theme.FAINT}
+    band |= {"x": [left / 1e9, right * 1e9, right * 1e9, left / 1e9]}
+    across, up, texts = map(list, zip(*labels, strict=True))
+    words = {"mode": "text", "text": texts, "textposition": "middle right"}
+    traces += [
+        _THEORY | band | {"y": [floor, floor, under, under]},
+        _THEORY | {"mode": "lines", "x": fan_x, "y": fan_y, "line": theme.muted("solid", 1)},
+        _THEORY | words | {"x": across, "y": up, "textfont": {"size": 13, "color": theme.MUTED}},
+    ]
+    return traces, {"xaxis": x_axis, "yaxis": theme.log_axis("absolute error", low, high)}
+
+
+def marker_place(level: Level, against: str, uncertainty: float) -> tuple[float, float]:
+    """Where a level is drawn. An error under the floor is not known, so it sits on the floor."""
+    height = max(level.error or 0.0, _floor(uncertainty, level.floor))
+    return max(getattr(level, against), 1e-6), height
 
 
 def _floor(uncertainty: float, rounding: float) -> float:
@@ -116,15 +141,15 @@ def _curve(
     pairs = [(level.error or 0.0, _floor(uncertainty, level.floor)) for level in study]
     rate, muted = fit_rate(study, uncertainty=uncertainty), name in theme.BASELINES
     slope = "" if rate is None else f" · slope {-rate:.1f}".replace("-", "−")
-    # An error under the floor is not known, so its hollow marker sits on the floor.
+    places = [marker_place(level, against, uncertainty) for level in study]
     hollow = style.symbol.removesuffix("-open") + "-open"
     symbols = [style.symbol if error > floor else hollow for error, floor in pairs]
     return {
         "type": "scatter",
         "mode": "lines+markers",
         "name": style.label + slope,
-        "x": [max(getattr(level, against), 1e-6) for level in study],
-        "y": [max(pair) for pair in pairs],
+        "x": [x for x, _ in places],
+        "y": [y for _, y in places],
         "text": [
             f"n = {level.n:,}; {level.evaluations:,} evaluations<br>error {digits.pretty(*pair, 2)}"
             for level, pair in zip(study, pairs, strict=True)
@@ -136,24 +161,19 @@ def _curve(
     }
 
 
-def _label(text: str, **place: Any) -> dict[str, Any]:
-    font = {"size": 13, "color": theme.MUTED}
-    return {"text": text, "showarrow": False, "xanchor": "left", "font": font, **place}
-
-
 def _reference_slopes(
     left: float, right: float, low: float, high: float
-) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    """A fan of the slopes −1, −2 and −3 in the lower left corner, which falling curves avoid."""
+) -> tuple[tuple[float, float], list[tuple[float, float, str]]]:
+    """A fan of the slopes −1, −2 and −3, as its tip and its labelled ends.
+
+    It stands in the lower left corner, which falling curves avoid.
+    """
     width, height = math.log10(right / left), math.log10(high) - math.log10(low)
     run = min(width / 3, height / 10)
-    x, y = math.log10(left) + width / 40, math.log10(low) + height / 12 + 3 * run
-    lines, labels = [], []
-    for order in (1, 2, 3) if run > height / 20 else (1, 3):  # Labels need room.
-        ends = {"x0": 10**x, "x1": 10 ** (x + run), "y0": 10**y, "y1": 10 ** (y - order * run)}
-        lines.append({"type": "line", "line": {"color": theme.MUTED, "width": 1}} | ends)
-        labels.append(_label(f"n<sup>−{order}</sup>", x=x + run, y=y - order * run))
-    return lines, labels
+    x, y = math.log10(left) + width / 40, math.log10(low) + height / 8 + 3 * run
+    orders = (1, 2, 3) if run > height / 20 else (1, 3)  # Labels need room.
+    ends = [(10 ** (x + run), 10 ** (y - k * run), f" n<sup>−{k}</sup>") for k in orders]
+    return (10**x, 10**y), ends
 
 
 def intervals_figure(
