@@ -164,6 +164,11 @@ def update(values: Mapping[str, str]) -> None:
     visit.changed_by_control = True
 
 
+def derive(name: str, text: str) -> None:
+    """Set a parameter that a view works out for itself, so that previews and links have it too."""
+    _visit().chosen[name] = text
+
+
 def is_link(values: object) -> bool:
     """Whether what a browser sent has the form of a link. `read` then checks each value."""
     return (
