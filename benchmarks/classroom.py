@@ -1,140 +1,96 @@
-"""Thirty visitors on real connections move controls for two minutes, on a server on loopback.
+"""Thirty visitors drag sliders for two minutes, on a server on loopback.
 
-Afterwards a lone visitor opens the links that they were shown, on a new server, and must get the
-same figures and text.
+Afterwards a lone visitor opens their links on a new server, and must get the frames that they got,
+both under the hand and on release.
 """
 
 import argparse
 import asyncio
-import hashlib
 import random
 import time
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 
 import numpy as np
 import psutil
-from streamlit.proto.BackMsg_pb2 import BackMsg
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from streamlit.proto.WidgetStates_pb2 import WidgetState
-from websockets.asyncio.client import connect
 
+from benchmarks.visitors import digest, visiting
 from qmclib.explorer.page import TITLES
 from tests.browser import driver
 
-PAUSE_SECONDS = (2, 6)
-REPLAYED = 400
+DRAG_SECONDS, PAUSE_SECONDS, REACH = 3, (2, 6), 12
+REPLAYED = 200
 
 
-class Visitor:
-    """What the browser does, without the drawing."""
-
-    def __init__(self, socket, page: str, query: str = "") -> None:
-        self.socket, self.page, self.query = socket, page, query
-        self.elements, self.positions = {}, {}
-
-    async def run(self, change: WidgetState | None = None) -> None:
-        request = BackMsg()
-        request.rerun_script.page_name = "" if self.page == "overview" else self.page
-        request.rerun_script.query_string = self.query
-        if change is not None:
-            request.rerun_script.widget_states.widgets.append(change)
-        await self.socket.send(request.SerializeToString())
-        self.elements = {}
-        while True:
-            message = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), 240))
-            kind = message.WhichOneof("type")
-            if kind == "script_finished":
-                break
-            if kind == "page_info_changed":
-                self.query = message.page_info_changed.query_string
-            elif kind == "delta":
-                path = tuple(message.metadata.delta_path)
-                if message.delta.HasField("add_block"):
-                    self.elements = {
-                        p: e for p, e in self.elements.items() if p[: len(path)] != path
-                    }
-                else:
-                    self.elements[path] = message.delta.new_element
-        for slider in self.of_kind("slider"):
-            if slider.set_value and slider.options:
-                self.positions[slider.id] = list(slider.options).index(slider.raw_value[0])
-            elif slider.set_value:
-                self.positions[slider.id] = slider.value[0]
-
-    def of_kind(self, kind: str) -> list:
-        ordered = (self.elements[path] for path in sorted(self.elements))
-        return [getattr(element, kind) for element in ordered if element.HasField(kind)]
-
-    def digest(self) -> str:
-        shown = [chart.spec for chart in self.of_kind("plotly_chart")]
-        shown += [text.body for text in self.of_kind("markdown")]
-        return hashlib.sha256("".join(shown).encode()).hexdigest()
-
-    def move(self, rng: random.Random) -> WidgetState:
-        """Drag a slider up to three steps, or now and then change the view."""
-        sliders = self.of_kind("slider")
-        views = [group for group in self.of_kind("button_group") if group.id.endswith("-view")]
-        if views and (not sliders or rng.random() < 0.25):
-            change = WidgetState(id=views[0].id)
-            change.string_array_value.data.append(rng.choice(views[0].options).content)
-            return change
-        slider, steps = rng.choice(sliders), rng.choice([-3, -2, -1, 1, 2, 3])
-        change = WidgetState(id=slider.id)
-        now = self.positions.get(slider.id, slider.default[0])
-        moved = round(min(max(now + steps * slider.step, slider.min), slider.max), 10)
-        self.positions[slider.id] = moved
-        if slider.options:
-            change.string_array_value.data.append(slider.options[int(moved)])
-        else:
-            change.double_array_value.data.append(moved)
-        return change
+@dataclass
+class Log:
+    waits: dict[int, list[float]] = field(default_factory=lambda: defaultdict(list))
+    runs: list[float] = field(default_factory=list)
+    digests: dict[tuple[str, str], set[str]] = field(default_factory=lambda: defaultdict(set))
+    refusals: set[tuple[str, str]] = field(default_factory=set)
+    errors: int = 0
 
 
-def socket_to(url: str):
-    address = url.replace("http", "ws") + "/_stcore/stream"
-    return connect(
-        address, subprotocols=["streamlit"], max_size=None, proxy=None, ping_interval=None
+def report(title: str, seconds: list[float]) -> None:
+    median, high, longest = np.percentile(seconds, [50, 95, 100]) * 1e3
+    print(
+        f"{title}: {len(seconds)}, median {median:.0f} ms, 95th percentile {high:.0f} ms, "
+        f"longest {longest:.0f} ms"
     )
-
-
-async def open_alone(url: str, page: str, query: str = "") -> Visitor:
-    async with socket_to(url) as socket:
-        visitor = Visitor(socket, page, query)
-        await visitor.run()
-        return visitor
 
 
 async def warm_up(url: str) -> None:
     """Open every view once, as a lecturer does before the class."""
     for page in TITLES:
-        async with socket_to(url) as socket:
-            visitor = Visitor(socket, page)
-            await visitor.run()
-            for group in [g for g in visitor.of_kind("button_group") if g.id.endswith("-view")]:
-                for option in group.options:
-                    change = WidgetState(id=group.id)
-                    change.string_array_value.data.append(option.content)
-                    await visitor.run(change)
+        async with visiting(url, page) as visitor:
+            for option in visitor.tabs.options if visitor.tabs else []:
+                await visitor.open_tab(option.content)
 
 
-async def attend(url: str, number: int, until: float, log: list) -> None:
+async def attend(url: str, number: int, until: float, log: Log) -> None:
     rng = random.Random(number)
-    async with socket_to(url) as socket:
-        visitor, change = Visitor(socket, list(TITLES)[number % len(TITLES)]), None
+    await asyncio.sleep(rng.uniform(0, PAUSE_SECONDS[1]))
+    async with visiting(url, list(TITLES)[number % len(TITLES)]) as visitor:
         while time.monotonic() < until:
+            slider, held = visitor.delivery["slider"], None
+            if visitor.tabs and (not slider or rng.random() < 0.25):
+                change = visitor.open_tab(rng.choice(visitor.tabs.options).content)
+            else:
+                text, held, waits = await visitor.drag(DRAG_SECONDS, REACH)
+                log.waits[number] += waits
+                change = visitor.commit({slider["name"]: text})
             start = time.monotonic()
-            await visitor.run(change)
-            crashed = bool(visitor.of_kind("exception"))
-            refused = any('qmc-problem"' in box.body for box in visitor.of_kind("html"))
-            link = visitor.page, visitor.query
-            log.append((link, time.monotonic() - start, visitor.digest(), crashed, refused))
+            await change
+            log.runs.append(time.monotonic() - start)
+            link, frame = (visitor.page, visitor.query), visitor.delivery["frame"]
+            log.digests[link] |= {digest(frame), digest(held or frame)}
+            if frame["problem"]:
+                log.refusals.add(link)
             await asyncio.sleep(rng.uniform(*PAUSE_SECONDS))
-            change = visitor.move(rng)
+        log.errors += visitor.errors
 
 
-async def lecture(url: str, server: psutil.Process, visitors: int, seconds: float) -> list:
+async def beside_a_heavy_drag(url: str) -> None:
+    """One visitor's waits: alone, and while another asks for slow frames without a pause."""
+
+    async def waits(page: str, query: str) -> list[float]:
+        async with visiting(url, page, query) as visitor:
+            return (await visitor.drag(DRAG_SECONDS, 100))[2]
+
+    report("Requests of a lone visitor", await waits("kernels", "view=slices&alpha=1.3"))
+    light, heavy = await asyncio.gather(
+        waits("kernels", "view=slices&alpha=1.7"), waits("worst_case", "dim=5")
+    )
+    report("  of a second, on slow frames", heavy)
+    report("  of the first beside the second", light)
+
+
+async def lecture(url: str, server: psutil.Process, visitors: int, seconds: float) -> Log:
+    asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(visitors + 2))
     await warm_up(url)
-    log, memory, until = [], [], time.monotonic() + seconds
+    await beside_a_heavy_drag(url)
+    log, memory, until = Log(), [], time.monotonic() + seconds
 
     async def watch() -> None:
         while time.monotonic() < until:
@@ -147,18 +103,15 @@ async def lecture(url: str, server: psutil.Process, visitors: int, seconds: floa
     return log
 
 
-def report(title: str, latencies: list[float]) -> None:
-    median, high = np.percentile(latencies, [50, 95]) * 1e3
-    print(f"{title}: {len(latencies)} runs, median {median:.0f} ms, 95th percentile {high:.0f} ms")
-
-
-async def differing(url: str, log: list) -> tuple[list, int]:
-    digests = defaultdict(set)
-    for link, _, digest, *_ in log:
-        digests[link].add(digest)
-    links = random.Random(0).sample(sorted(digests), min(REPLAYED, len(digests)))
-    wrong = [link for link in links if digests[link] != {(await open_alone(url, *link)).digest()}]
-    return wrong, len(links)
+async def differing(url: str, log: Log) -> list[tuple[str, str]]:
+    links = random.Random(0).sample(sorted(log.digests), min(REPLAYED, len(log.digests)))
+    wrong = []
+    for link in links:
+        async with visiting(url, *link) as visitor:
+            if log.digests[link] != {digest(visitor.delivery["frame"])}:
+                wrong.append(link)
+    print(f"{len(wrong)} of {len(links)} links differ from what a lone visitor gets", *wrong)
+    return wrong
 
 
 def main() -> None:
@@ -167,21 +120,16 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=120)
     options = parser.parse_args()
     with driver.server() as (url, process):
-        log = asyncio.run(
-            lecture(url, psutil.Process(process.pid), options.visitors, options.seconds)
-        )
-    report("All pages", [entry[1] for entry in log])
-    for page in TITLES:
-        report(f"  {page}", [entry[1] for entry in log if entry[0][0] == page] or [np.nan])
-    crashes = sorted({entry[0] for entry in log if entry[3]})
-    refusals = sorted({entry[0] for entry in log if entry[4]})
-    print(
-        f"{len(crashes)} errors; {len(refusals)} states refused with a way out", *crashes, *refusals
-    )
+        server = psutil.Process(process.pid)
+        log = asyncio.run(lecture(url, server, options.visitors, options.seconds))
+    report("Requests under the hand", [wait for own in log.waits.values() for wait in own])
+    medians = sorted(1e3 * np.median(own) for own in log.waits.values())
+    print(f"Each visitor's own median: from {medians[0]:.0f} to {medians[-1]:.0f} ms")
+    report("Runs on release, or for another view", log.runs)
+    print(f"{log.errors} errors; {len(log.refusals)} states refused with a way out", *log.refusals)
     with driver.server() as (url, _):
-        wrong, replayed = asyncio.run(differing(url, log))
-    print(f"{len(wrong)} of {replayed} links differ from what a lone visitor gets", *wrong)
-    raise SystemExit(bool(crashes or wrong))
+        wrong = asyncio.run(differing(url, log))
+    raise SystemExit(bool(log.errors or wrong))
 
 
 if __name__ == "__main__":

@@ -44,6 +44,9 @@ def run_app(groups: Mapping[str, Sequence[str]]) -> None:
     state.begin(current.url_path or "overview")
     if (turned := state.take(presentation.TURN)) in TITLES:
         st.switch_page(_script(turned))
+    if (turned := state.take(presentation.TURN_BACK)) in TITLES:
+        st.session_state[presentation.TURN_BACK] = True
+        st.switch_page(_script(turned))
     st.html(f"<style>{_STYLE}{presentation.style()}</style>")
     notices = st.container(key="notices")
     token = _inside_app.set(True)
@@ -65,6 +68,8 @@ def start(title: str, sentence: str, **views: tuple[str, View]) -> None:
         runpy.run_path(str(app_folder() / "app.py"))
         st.stop()
     presenting, labels = presentation.is_on(), {name: label for name, (label, _) in views.items()}
+    if st.session_state.pop(presentation.TURN_BACK, False) and len(views) > 1:
+        state.update({"view": list(views)[-1]})
 
     with st.container(key="title-row", horizontal=True, vertical_alignment="center"):
         heading = st.container(width="content")

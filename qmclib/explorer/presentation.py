@@ -7,7 +7,8 @@ import streamlit as st
 
 from qmclib.explorer import state
 
-TURN = "turn"  # the parameter by which a key asks for another page
+# By these parameters a key asks for another page, at its first or its last view.
+TURN, TURN_BACK = "turn", "turn_back"
 _STYLE = Path(__file__).with_name("presentation.css").read_text(encoding="utf-8")
 
 
@@ -36,9 +37,9 @@ def keys(views: Sequence[str], view: str, pages: Sequence[str]) -> dict[str, dic
     if not is_on():
         return {}
     found = {"Escape": {"present": "0"}}
-    for key, step in ("PageUp", -1), ("PageDown", 1):
+    for key, step, turn in ("PageUp", -1, TURN_BACK), ("PageDown", 1, TURN):
         if 0 <= (place := views.index(view) + step) < len(views):
             found[key] = {"view": views[place]}
         elif 0 <= (place := pages.index(state.page()) + step) < len(pages):
-            found[key] = {TURN: pages[place]}
+            found[key] = {turn: pages[place]}
     return found

@@ -33,6 +33,25 @@ _PIXEL = """([panel, subplot, x, y]) => {
     const {left, top} = plot.getBoundingClientRect();
     return [left + across._offset + across.d2p(x), top + up._offset + up.d2p(y)];
 }"""
+_MISFITS = """controls => {
+    const within = (inner, outer) => inner.left > outer.left - 2 && inner.top > outer.top - 2
+        && inner.right < outer.right + 2 && inner.bottom < outer.bottom + 2;
+    const all = selector => [...document.querySelectorAll(selector)].filter(
+        part => part.getBoundingClientRect().width);
+    const box = part => part.getBoundingClientRect();
+    const screen = new DOMRect(0, 0, innerWidth, innerHeight);
+    const needed = '.live-heading, .live-panel, .live-legend, .live-notice, .live-notes, '
+        + (controls ? '.st-key-controls' : '.st-key-controls .live-slider:is([data-name="'
+            + document.querySelector('.live-dock .live-slider')?.dataset.name + '"])');
+    return [
+        ...all(needed).filter(part => !within(box(part), screen)).map(
+            part => `${part.classList[0]} is off the screen`),
+        ...all('.live-box').filter(part => box(part).height < 150).map(() => 'a panel is flat'),
+        ...all('.live-box .main-svg text').filter(
+            text => !within(box(text), box(text.closest('.live-box')))).map(
+            text => `"${text.textContent}" is clipped`),
+    ];
+}"""
 
 expect.set_options(timeout=60_000)
 
@@ -161,6 +180,14 @@ class Visitor:
         """What the address bar holds."""
         return dict(parse_qsl(urlsplit(self.page.url).query, keep_blank_values=True))
 
+    def place(self):
+        """The page and its view."""
+        return urlsplit(self.page.url).path.rpartition("/")[2], self.parameters().get("view")
+
+    def misfits(self, *, controls=True):
+        """What is off the screen or clipped. Of the controls, perhaps only the main slider."""
+        return self.page.evaluate(_MISFITS, controls)
+
     def frame(self):
         """The frame on screen, as `qmclib.explorer.live.frames` made it."""
         return self.page.evaluate("window.frame")
@@ -193,21 +220,34 @@ class Visitor:
         return self.page.get_by_role("button", name=label, exact=True).first
 
     @contextmanager
-    def holding(self, start, end):
-        """Drag from one pixel to another. The block runs on the new frame, before the release."""
+    def holding(self, start, end, *, may_wait=False):
+        """Drag from one pixel to another. The block runs on the new frame, before the release.
+
+        With `may_wait` it also runs if the frame is too slow to be computed before the release.
+        """
         mouse = self.page.mouse
         mouse.move(*start)
         mouse.down()
         mouse.move(*end, steps=4)
-        self.drawn()
+        self.drawn(may_wait)
         yield
         mouse.up()
         self.settle()
 
-    def drawn(self):
+    def swipe(self, start, way):
+        """Move a finger from a pixel, by so many across and down."""
+        send = self.page.context.new_cdp_session(self.page).send
+        for k, kind in enumerate(["touchStart", *["touchMove"] * 10]):
+            place = {axis: start[i] + way[i] * k / 10 for i, axis in enumerate("xy")}
+            send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [place]})
+            self.page.wait_for_timeout(20)
+        send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    def drawn(self, may_wait=False):
         """Wait until the frame that the hand asks for is on screen."""
         self.page.wait_for_timeout(100)
-        self.page.wait_for_selector(".live-stage[aria-busy=false]", timeout=TIMEOUT_MS)
+        done = ".live-stage[aria-busy=false]" + ", .live-held" * may_wait
+        self.page.wait_for_selector(done, timeout=TIMEOUT_MS)
         self.page.wait_for_timeout(50)
 
     def select(self, name, label):

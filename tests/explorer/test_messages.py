@@ -21,8 +21,7 @@ def test_a_visitors_text_stays_text():
 def refusing_page(error):
     from qmclib.explorer import messages
 
-    with messages.in_place():
-        raise error
+    messages.refusal(error)
 
 
 def test_a_command_is_offered_once_for_all_shells_or_once_for_each():

@@ -1,0 +1,82 @@
+"""What holds in each view of each page."""
+
+import pytest
+
+from qmclib.explorer.page import TITLES
+
+PAGES = [name.replace("overview", "") for name in TITLES]
+TYPE_SIZE = "parseFloat(getComputedStyle(document.querySelector('.live-notice')).fontSize)"
+# A drawing is its shapes, pictures and words, with their places.
+DRAWINGS = """async () => {
+    const drawing = plot => [...plot.querySelectorAll('.trace :is(path, text), .hm image')].map(
+        part => ['d', 'transform', 'href', 'x', 'y'].map(name => part.getAttribute(name))
+            + part.textContent + part.style.fill + part.style.stroke).sort();
+    const pairs = [];
+    for (const plot of document.querySelectorAll('.js-plotly-plot')) {
+        const fresh = document.body.appendChild(document.createElement('div'));
+        await Plotly.newPlot(fresh, structuredClone(plot.data), structuredClone(plot.layout));
+        pairs.push([drawing(plot), drawing(fresh)]);
+        Plotly.purge(fresh);
+        fresh.remove();
+    }
+    return pairs;
+}"""
+
+
+def views(visitor):
+    """Open each tab in turn, and yield its name."""
+    tabs = visitor.control("view").get_by_role("radio").all()
+    yield visitor.parameters().get("view", "")
+    for tab in tabs[1:]:
+        tab.click()
+        yield visitor.settle().parameters()["view"]
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_each_view_fits_a_projector(visit, page):
+    visitor = visit(page)
+    assert {view: faults for view in views(visitor) if (faults := visitor.misfits())} == {}
+
+
+def test_a_window_that_is_too_low_is_noticed(visit):
+    assert "live-notice is off the screen" in visit("kernels", height=400).misfits()
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_what_the_main_slider_moves_equals_a_whole_new_drawing(visit, page):
+    visitor = visit(page)
+    for view in views(visitor):
+        if not (name := visitor.main_slider()):
+            continue
+        slider = visitor.control(name).get_by_role("slider")
+        here = int(slider.input_value())
+        there = here - 1 if here else 1
+        with visitor.holding(visitor.stop(name, here), visitor.stop(name, there), may_wait=True):
+            for moved, fresh in visitor.page.evaluate(DRAWINGS):
+                assert moved == fresh, view
+
+
+def test_a_clicker_steps_through_every_view_and_each_fits(visit):
+    visitor, seen, faults = visit("?present=1"), [], {}
+    assert not visitor.page.get_by_text("Choosing", exact=True).is_visible()
+    while (place := visitor.place()) not in seen:
+        seen.append(place)
+        faults[place] = visitor.misfits(controls=False)
+        visitor.page.keyboard.press("PageDown")
+        visitor.settle()
+    assert list(dict.fromkeys(page for page, _ in seen)) == PAGES
+    assert len(seen) == 46
+    assert {place: found for place, found in faults.items() if found} == {}
+
+
+def test_page_up_leads_to_the_last_view_of_the_page_before_and_escape_leaves(visit):
+    visitor = visit("coefficients?present=1&alpha=2")
+    large = visitor.page.evaluate(TYPE_SIZE)
+    visitor.page.keyboard.press("PageUp")
+    assert visitor.settle().place() == ("kernels", "product")
+    assert visitor.parameters()["alpha"] == "2"
+    visitor.page.keyboard.press("Escape")
+    assert visitor.settle().page.get_by_text("Choosing", exact=True).is_visible()
+    assert large > 1.25 * visitor.page.evaluate(TYPE_SIZE)
+    visitor.page.keyboard.press("PageUp")
+    assert visitor.settle().place() == ("kernels", "product")
