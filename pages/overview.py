@@ -5,9 +5,8 @@ from qmclib.explorer.views.overview import picture
 
 page.start(
     "Lattice rules for nonperiodic integrands",
-    "A lattice rule averages a function over evenly spread points, and is superb if the function "
-    "is smooth and periodic. Most are not periodic. **Fold the points, or mirror them,** and fast "
-    "convergence comes back.",
+    "A lattice rule is superb for smooth periodic functions, but most are not periodic. "
+    "**Fold its points, or mirror them,** and fast convergence comes back.",
     picture=("", picture.show),
 )
 

@@ -1,4 +1,4 @@
-"""Figures of nodes, of the tent fold and of the dual lattice."""
+"""Figures of nodes: one square, or several side by side."""
 
 from __future__ import annotations
 
@@ -10,42 +10,91 @@ import numpy as np
 import plotly.graph_objects as go
 
 from qmclib._support import checks, digits
-from qmclib._support.checks import Floats, Integers
+from qmclib._support.checks import Floats
 from qmclib._support.digits import lowered
 from qmclib.experiments.point_sets import Sample, sample
 from qmclib.plots import theme
 from qmclib.rules import LATTICE_RULES, Rule, checked_rule
 
+Trace = dict[str, Any]
+
 MAX_DRAWN = 2100
 # At one nominal size, Plotly's triangle covers less than its circle.
 _SYMBOL_SCALE = {"triangle-up": 1.3}
-_PAIR_PITCH = 1.14
+_PITCH = np.array([1.1, -1.2])  # from one square to the next, with room for its name
+_NOWHERE = np.full((1, 2), np.nan)
 
 
-def _sizes(nodes: Sample, style: theme.Style, side: float, share: float) -> Floats:
-    """Diameters for a panel `side` pixels wide. Area is weight, on the scale of `share`."""
+def diameters(nodes: Sample, side: float, share: float | None = None) -> Floats:
+    """For a panel `side` pixels wide. Area is weight, on the scale of `share`."""
+    share = share or 1 / len(nodes.weights)
     diameter = min(0.3 * side * math.sqrt(share), 0.05 * side)
-    relative = np.abs(nodes.weights) * nodes.total / len(nodes.weights) / share
-    return diameter * _SYMBOL_SCALE.get(style.symbol, 1) * np.sqrt(relative)
+    return diameter * np.sqrt(np.abs(nodes.weights) * nodes.total / len(nodes.weights) / share)
 
 
-def _marker(style: theme.Style, sizes: Any) -> dict[str, Any]:
+def _marker(style: theme.Style, sizes: Floats) -> dict[str, Any]:
+    sizes = sizes * _SYMBOL_SCALE.get(style.symbol, 1)
     marker = style.marker(sizes, opacity=0.9, line={"width": 0})
-    if np.ptp(sizes) == 0:
-        marker["size"] = sizes[0]  # One size for all draws faster.
+    # One size for all draws faster, but a change between one and many is slow.
+    if np.ptp(sizes) == 0 and style != theme.RULES["tent"] and style != theme.RULES["symmetrized"]:
+        marker["size"] = sizes[0]
     if style.symbol.endswith("-open"):  # Outlines say little about area.
         marker["symbol"] = "circle"
     return marker
+
+
+def marks(points: Floats, **look: Any) -> Trace:
+    """Markers that ignore the pointer. With no points it keeps its place among the traces."""
+    x, y = (points if len(points) else _NOWHERE).T
+    quiet = {"mode": "markers", "hoverinfo": "skip", "cliponaxis": False}
+    return {"type": "scatter", "x": x, "y": y} | quiet | look
+
+
+def strokes(paths: Floats, line: Mapping[str, Any], **look: Any) -> Trace:
+    """Separate lines, from an array of (path, corner, coordinate)."""
+    gaps = np.full((len(paths), 1, 2), np.nan)
+    points = np.concatenate([paths, gaps], axis=1).reshape(-1, 2)[:-1]
+    return marks(points, mode="lines", line=line, **look)
+
+
+def halos(points: Floats) -> Trace:
+    color = theme.SERIES[4]
+    ring = {"color": color, "width": 1.5}
+    return marks(points, marker={"color": theme.translucent(color, 0.4), "size": 28, "line": ring})
+
+
+def arms(ends: Mapping[str, Sequence[float]]) -> list[Trace]:
+    """Lines from the origin to named points."""
+    points = np.array(list(ends.values()), dtype=float)
+    # An unseen marker keeps the name clear of the handle on that point.
+    names = {"text": [f"<b>{name}</b>" for name in ends], "textposition": "top right"}
+    return [
+        strokes(np.stack([0 * points, points], axis=1), theme.muted("solid")),
+        marks(points, mode="markers+text", marker={"size": 16, "opacity": 0}, **names),
+    ]
 
 
 def nodes_text(count: int) -> str:
     return f"{count:,} node{'s' * (count != 1)}"
 
 
-def _size_note(nodes: Sample) -> str:
+def size_note(nodes: Sample) -> str:
     if len(nodes.weights) < nodes.total:
         return f"thinned: {len(nodes.weights):,} of {digits.count(nodes.total)} nodes"
     return nodes_text(nodes.total)
+
+
+def square_figure(
+    traces: Sequence[Trace], name: str, note: str, axes: Sequence[int], height: int
+) -> go.Figure:
+    return theme.figure(
+        traces,
+        title=f"{name}<br><span style='font-weight:400'>{note}</span>",
+        height=height,
+        showlegend=False,
+        margin={"l": 28, "r": 4, "t": 54, "b": 62},
+        **theme.unit_square(*(f"x{lowered(j)}" for j in axes)),
+    )
 
 
 def nodes_figure(
@@ -55,28 +104,18 @@ def nodes_figure(
     axes: Sequence[int] = (1, 2),
     share: float | None = None,
     height: int = 360,
+    under: Sequence[Trace] = (),
+    over: Sequence[Trace] = (),
 ) -> go.Figure:
     """Nodes in the plane. Panels with the same `share` give equal weights equal areas."""
-    trace = {
-        "type": "scatter",
-        "mode": "markers",
-        "x": nodes.points[:, 0],
-        "y": nodes.points[:, 1],
-        "customdata": nodes.weights,
-        "marker": _marker(
-            style, _sizes(nodes, style, height - 130, share or 1 / len(nodes.points))
-        ),
-        "cliponaxis": False,
-        "hovertemplate": "(%{x:.4~f}, %{y:.4~f})<br>weight %{customdata:.4~g}<extra></extra>",
-    }
-    return theme.figure(
-        [trace],
-        title=f"{style.label}<br><span style='font-weight:400'>{_size_note(nodes)}</span>",
-        height=height,
-        showlegend=False,
-        margin={"l": 52, "r": 4, "t": 54, "b": 62},
-        **theme.unit_square(*(f"x{lowered(j)}" for j in axes)),
+    trace = marks(
+        nodes.points,
+        customdata=nodes.weights,
+        marker=_marker(style, diameters(nodes, height - 130, share)),
+        hoverinfo=None,
+        hovertemplate="(%{x:.4~f}, %{y:.4~f})<br>weight %{customdata:.4~g}<extra></extra>",
     )
+    return square_figure([*under, trace, *over], style.label, size_note(nodes), axes, height)
 
 
 def rule_figure(rule: Rule, axes: tuple[int, int] = (1, 2)) -> go.Figure:
@@ -113,207 +152,60 @@ def rule_figure(rule: Rule, axes: tuple[int, int] = (1, 2)) -> go.Figure:
     return nodes_figure(flat, theme.RULES[name], axes=axes, height=480)
 
 
-def rules_in_a_row(samples: Mapping[str, Sample], height: int) -> go.Figure:
-    """Several rules in one chart, which redraws much faster than a panel for each."""
-    traces, frames, names = [], [], []
-    share = 1 / len(next(iter(samples.values())).weights)
-    for index, (name, nodes) in enumerate(samples.items()):
-        style, left = theme.RULES[name], _PAIR_PITCH * index
-        sizes = _sizes(nodes, style, 0.55 * height, share)
-        traces.append(_placed(nodes, _marker(style, sizes), left, 0) | {"hoverinfo": "skip"})
-        frames.append(theme.frame(left, 0))
-        names.append(f"<b>{style.label}</b><br>{_size_note(nodes)}")
-    square: dict[str, Any] = {"showgrid": False, "constrain": "domain", "fixedrange": True}
-    centres = [0.5 + _PAIR_PITCH * index for index in range(len(samples))]
+def _corner(index: int, across: int) -> Floats:
+    return _PITCH * [index % across, index // across]
+
+
+def _tiles(
+    traces: Sequence[Trace], names: Sequence[str], across: int, height: int, title: str = ""
+) -> go.Figure:
+    """Named squares in one chart, which redraws much faster than a panel for each."""
+    corners = np.array([_corner(index, across) for index in range(len(names))])
+    right, bottom = corners[:, 0].max() + 1.04, corners[:, 1].min() - 0.04
+    hidden = {"visible": False, "constrain": "domain", "fixedrange": True}
+    above = corners + np.array([0.5, 1.09])
     return theme.figure(
-        traces,
+        [*traces, marks(above, mode="text", text=list(names))],
+        title=title,
         height=height,
         showlegend=False,
-        shapes=frames,
-        margin={"l": 4, "r": 4, "t": 64, "b": 4},
-        xaxis=theme.axis(tickvals=centres, ticktext=names, side="top", tickangle=0, **square)
-        | {"range": [-0.05, centres[-1] + 0.55]},
-        yaxis={"range": [-0.05, 1.05], "scaleanchor": "x", "visible": False} | square,
+        shapes=[theme.frame(*corner) for corner in corners.tolist()],
+        margin={"l": 4, "r": 4, "t": 36 if title else 4, "b": 4},
+        xaxis={"range": [-0.04, right]} | hidden,
+        yaxis={"range": [bottom, 1.18], "scaleanchor": "x"} | hidden,
     )
 
 
-def _placed(nodes: Sample, marker: dict[str, Any], left: float, bottom: float) -> dict[str, Any]:
-    x, y = (nodes.points + np.array([left, bottom])).T
-    return {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker}
+def rules_beside_integrand(samples: Mapping[str, Sample], values: Floats, height: int) -> go.Figure:
+    """A function's `values` on a square grid of cells, then the nodes of each rule."""
+    edges = np.linspace(0, 1, len(values) + 1)
+    shades = [[0, theme.translucent(theme.MUTED, 0.02)], [1, theme.MUTED]]
+    heat = {"type": "heatmap", "x": edges, "y": edges, "z": values, "hoverinfo": "skip"}
+    heat |= {"zmin": values.min(), "zmax": values.max(), "colorscale": shades}
+    traces, names = [heat | {"showscale": False, "zsmooth": "fast"}], ["<b>The integrand</b>"]
+    share = 1 / len(next(iter(samples.values())).weights)
+    for index, (name, nodes) in enumerate(samples.items(), 1):
+        style = theme.RULES[name]
+        marker = _marker(style, diameters(nodes, 200, share))
+        traces.append(marks(nodes.points + _corner(index, 2), marker=marker))
+        names.append(f"<b>{style.label}</b> · {size_note(nodes)}")
+    return _tiles(traces, names, 2, height)
 
 
 def pairs_figure(pairs: Mapping[tuple[int, int], Sample], style: theme.Style) -> go.Figure:
-    """A triangular matrix of projections, keyed by coordinates (across, up)."""
-    columns, rows = (sorted({pair[side] for pair in pairs}) for side in (0, 1))
-    traces, frames = [], []
-    for (across, up), nodes in pairs.items():
-        left, bottom = _PAIR_PITCH * columns.index(across), -_PAIR_PITCH * rows.index(up)
-        sizes = _sizes(nodes, style, 520 / len(rows), 1 / len(nodes.points))
-        hover = {"hovertemplate": f"x{across} and x{up}: {_size_note(nodes)}<extra></extra>"}
-        traces.append(_placed(nodes, _marker(style, sizes * 1.25), left, bottom) | hover)
-        frames.append(theme.frame(left, bottom))
-
-    def labels(coordinates: list[int], sign: int, **more: Any) -> dict[str, Any]:
-        return theme.axis(
-            tickvals=[0.5 + sign * _PAIR_PITCH * i for i in range(len(coordinates))],
-            ticktext=[f"x{lowered(j)}" for j in coordinates],
-            showgrid=False,
-            constrain="domain",
-            **more,
+    """Projections, keyed by coordinates (across, up)."""
+    across = 5 if len(pairs) > 6 else 3
+    traces = [
+        marks(
+            nodes.points + _corner(index, across),
+            marker=_marker(style, diameters(nodes, 800 / across)),
+            hoverinfo=None,
+            hovertemplate=f"{size_note(nodes)}<extra></extra>",
         )
-
+        for index, nodes in enumerate(pairs.values())
+    ]
+    names = [f"x{lowered(i)}, x{lowered(j)}" for i, j in pairs]
     largest = max(pairs.values(), key=lambda nodes: nodes.total)
     thinned = len(largest.weights) < largest.total
-    return theme.figure(
-        traces,
-        title=f"{style.label}, {_size_note(largest)}" if thinned else style.label,
-        height=600,
-        showlegend=False,
-        shapes=frames,
-        xaxis=labels(columns, 1),
-        yaxis=labels(rows, -1, scaleanchor="x"),
-    )
-
-
-def cube_figure(nodes: Sample, style: theme.Style, axes: Sequence[int]) -> go.Figure:
-    sizes = _sizes(nodes, theme.RULES["plain"], 480, 1 / len(nodes.points))
-    trace = {
-        "type": "scatter3d",
-        "mode": "markers",
-        "marker": {
-            "color": style.color,
-            "size": np.maximum(1.5 * sizes, 2.5),
-            "line": {"width": 0},
-        },
-        "hovertemplate": "(%{x:.4~f}, %{y:.4~f}, %{z:.4~f})<extra></extra>",
-    } | dict(zip("xyz", nodes.points.T, strict=True))
-    scene: dict[str, Any] = {
-        f"{name}axis": {"title": {"text": f"x{lowered(j)}"}, "tickvals": [0, 0.5, 1]}
-        for name, j in zip("xyz", axes, strict=True)
-    }
-    scene |= {
-        "aspectmode": "cube",
-        "camera": {"eye": {"x": 1.45, "y": -1.3, "z": 0.6}, "center": {"z": -0.15}},
-    }
-    return theme.figure(
-        [trace], title=f"{style.label}, {_size_note(nodes)}", height=560, scene=scene
-    )
-
-
-def fold_figure(stages: Sequence[Sample]) -> go.Figure:
-    """An animation through the stages of the fold, coloured by the quarter a point starts in."""
-    names = ["lattice", "fold x₁", "fold x₂", "stretch"]
-    nodes = stages[0]
-    quarters = (nodes.points > 0.5) @ np.array([1, 2])
-    thinned = " (thinned)" * (len(nodes.points) < nodes.total)
-    states = ["Before the fold", "Folded across", "Folded twice", "The tent rule"]
-    titles = [
-        f"{state}: {nodes_text(stage.total)}{thinned}"
-        for state, stage in zip(states, stages, strict=True)
-    ]
-    size = float(_sizes(nodes, theme.RULES["plain"], 400, 1 / len(nodes.points))[0])
-
-    def traces(points: Floats) -> list[dict[str, Any]]:
-        # Rings of different sizes stay visible when the fold puts them on one another.
-        return [
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "x": points[quarters == quarter, 0].tolist(),
-                "y": points[quarters == quarter, 1].tolist(),
-                "marker": {
-                    "color": theme.SERIES[quarter],
-                    "size": size * (0.7 if quarter < 2 else 1.2),
-                    "symbol": "circle" if quarter < 2 else "circle-open",
-                    "line": {"width": 0 if quarter < 2 else min(2.5, size / 4)},
-                },
-                "cliponaxis": False,
-                "hoverinfo": "skip",
-            }
-            for quarter in range(4)
-        ]
-
-    def button(label: str, frames: list[str]) -> dict[str, Any]:
-        timing = {
-            "mode": "immediate",
-            "frame": {"duration": 1300, "redraw": True},  # Else the title would stay.
-            "transition": {"duration": 1000, "easing": "cubic-in-out"},
-        }
-        return {"label": label, "method": "animate", "args": [frames, timing]}
-
-    square = theme.unit_square()
-    crease = {"type": "line", "line": theme.muted("dot", 1)}
-    square["shapes"] += [
-        crease | {"x0": 0.5, "x1": 0.5, "y0": 0, "y1": 1},
-        crease | {"x0": 0, "x1": 1, "y0": 0.5, "y1": 0.5},
-    ]
-    menu = {
-        "type": "buttons",
-        "direction": "right",
-        "showactive": False,
-        "bgcolor": "#F0F2F6",
-        "font": {"color": "#1A1C22", "size": 13},
-        "buttons": [button("▶ Play", names)] + [button(name, [name]) for name in names],
-    } | {"x": 0.5, "xanchor": "center", "y": 1.01, "yanchor": "bottom"}
-    figure = theme.figure(
-        traces(nodes.points),
-        title=titles[0],
-        height=560,
-        showlegend=False,
-        margin={"l": 10, "r": 10, "t": 100, "b": 10},
-        updatemenus=[menu],
-        **square,
-    )
-    figure.layout.title.update(y=0.96, yanchor="top")
-    figure.frames = [
-        {"name": name, "data": traces(stage.points), "layout": {"title": {"text": title}}}
-        for name, stage, title in zip(names, stages, titles, strict=True)
-    ]
-    return figure
-
-
-def add_crests(figure: go.Figure, segments: Sequence[Floats]) -> None:
-    gap = np.full((1, 2), np.nan)
-    x, y = np.vstack([part for segment in segments for part in (segment, gap)]).T
-    line = {"color": theme.translucent(theme.ACCENT, 0.6), "width": 1.2}
-    figure.add_scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", zorder=-1)
-
-
-def dual_figure(dual: Integers, radius: int, harmful: tuple[Integers, int] | None) -> go.Figure:
-    """The dual vectors in a box, and the hyperbolic cross that the most harmful one bounds."""
-    dots = {
-        "type": "scatter",
-        "mode": "markers",
-        "hovertemplate": "h = (%{x}, %{y})<extra></extra>",
-    }
-    traces = [
-        dots | {"x": dual[:, 0], "y": dual[:, 1], "marker": {"color": theme.MUTED, "size": 7}}
-    ]
-    note = "only h = 0 in this box"
-    if harmful:
-        h, product = harmful
-        note = "in this box, only h = 0 is inside the cross"
-        arm = np.geomspace(1, product, 60)
-        x, y = np.r_[0, arm, product], np.r_[product, product / arm, 0]
-        cross = {
-            "type": "scatter",
-            "mode": "lines",
-            "x": np.r_[x, x[::-1], -x, -x[::-1]],
-            "y": np.r_[y, -y[::-1], -y, y[::-1]],
-            "fill": "toself",
-            "fillcolor": theme.translucent(theme.ACCENT, 0.13),
-            "line": {"color": theme.translucent(theme.ACCENT, 0.6), "width": 1},
-            "hoverinfo": "skip",
-        }
-        marked = {"x": [h[0], -h[0]], "y": [h[1], -h[1]]}
-        traces = [cross, *traces, dots | marked | {"marker": {"color": theme.ACCENT, "size": 12}}]
-    side = {"range": [-1.06 * radius, 1.06 * radius], "constrain": "domain", "showgrid": False}
-    return theme.figure(
-        traces,
-        title=f"Dual lattice<br><span style='font-weight:400'>{note}</span>",
-        height=470,
-        showlegend=False,
-        xaxis=theme.axis("h₁", **side),
-        yaxis=theme.axis("h₂", scaleanchor="x", constraintoward="top", **side),
-        shapes=[theme.frame(-radius, -radius, 2 * radius)],
-    )
+    title = f"{style.label}, {size_note(largest)}" if thinned else style.label
+    return _tiles(traces, names, across, 240, title)

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from qmclib.experiments import point_sets
 from qmclib.lattice import Lattice
+from qmclib.rules import PlainRule, SymmetrizedRule, TentRule
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=150)
 
@@ -28,6 +29,33 @@ def test_each_stage_of_the_fold_counts_its_distinct_points(lattice):
     both = {(x, min(y, n - y)) for x, y in across}
     totals = [stage.total for stage in point_sets.fold_stages(lattice, 100)]
     assert totals == [len(points), len(across), len(both), len(both)]
+
+
+@SEEDED
+@given(lattices(2), st.lists(st.integers(0, 99), min_size=2, max_size=2))
+def test_the_images_of_all_points_are_the_nodes_of_each_rule(lattice, hundredths):
+    shift = np.array(hundredths) / 100
+    rules = PlainRule(lattice, shift), TentRule(lattice, shift), SymmetrizedRule(lattice)
+    images = point_sets.images(lattice, range(lattice.n), shift)
+    for rule, found in zip(rules, images.values(), strict=True):
+        distances = np.abs(found.reshape(-1, 1, 2) - rule.nodes()[0]).max(axis=2)
+        assert max(distances.min(axis=0).max(), distances.min(axis=1).max()) < 1e-15
+
+
+@pytest.mark.parametrize("normal", [(1, -2, 1), (0, 0, 3), (2, 5, 0)])
+def test_planes_are_edge_on_where_their_normal_has_no_depth(normal):
+    for turn, tilt in point_sets.edge_on_views(np.array(normal), 7):
+        ((across, up, depth),) = point_sets.seen_from(np.array([normal]) + 0.5, turn, tilt)
+        assert abs(depth) < 1e-14
+        assert across**2 + up**2 == pytest.approx(np.dot(normal, normal))
+
+
+@pytest.mark.parametrize("h", [(21, 1), (0, 3), (-2, 5), (4, 0), (3, -3)])
+def test_each_crest_runs_from_edge_to_edge_on_a_level_of_its_own(h):
+    crests = point_sets.wave_crests(np.array(h))
+    levels = np.arange(np.minimum(h, 0).sum(), np.maximum(h, 0).sum() + 1)
+    np.testing.assert_allclose(crests @ h, np.column_stack([levels, levels]), atol=1e-13)
+    np.testing.assert_allclose(np.abs(crests - 0.5).max(axis=2), 0.5)
 
 
 def test_a_thinned_fold_still_shows_its_points_meeting():

@@ -28,8 +28,11 @@ RANGES = {
 }
 
 
-def key(content):
-    return content.question.options[content.question.answer]
+def asked(name, setting):
+    """A step's content, the label of its right option, and the explanation."""
+    step = STEPS[name]
+    answer = step.question.answer(setting)
+    return step.content(setting), step.question.options[answer.key], answer.explanation
 
 
 def bold_number(text):
@@ -45,8 +48,8 @@ def rounded(value, digits):
     return float(f"{value:.{digits}g}")
 
 
-def check_key(content, truth):
-    low, high = RANGES[key(content)]
+def check_key(key, truth):
+    low, high = RANGES[key]
     assert low <= truth < high
 
 
@@ -74,17 +77,17 @@ def test_random_points_that_match_a_lattice(index):
         error = 3 * sum(factor[k] * factor[k * g % n] for k in range(n)) / n - 1
     square = mpmath.quad(lambda x: (2 + mpmath.sinpi(2 * x)) ** -2, [0, 0.5, 1])
     needed = float((9 * square**2 - 1) / error**2)
-    content = STEPS["why"].content(index)
-    check_key(content, needed)
-    assert bold_number(content.question.explanation) == rounded(needed, 2)
+    _, key, explanation = asked("why", index)
+    check_key(key, needed)
+    assert bold_number(explanation) == rounded(needed, 2)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("twentieths", range(1, 41))
 def test_a_jump_costs_half_its_size_over_n(twentieths):
     jump = twentieths / 20
-    content = STEPS["periodic"].content(jump)
-    check_key(content, 2**20 / 2**10)
+    content, key, _ = asked("periodic", jump)
+    check_key(key, 2**20 / 2**10)
     assert bold_number(content.caption) == rounded(jump / 2048, 2)
     n, error = (np.array(content.data[name][-5:]) for name in ("n", "error"))
     assert np.polyfit(np.log(n), np.log(error), 1)[0] == pytest.approx(-1, abs=0.05)
@@ -95,11 +98,11 @@ def test_only_the_cosine_sum_improves_at_the_ends(pairs):
     def missing_at_zero(pairs):
         return 0.5 - sum(4 / (math.pi * k) ** 2 for k in range(1, 2 * pairs, 2))
 
-    content = STEPS["cosines"].content(pairs)
+    _, key, explanation = asked("cosines", pairs)
     assert missing_at_zero(4 * pairs) < missing_at_zero(pairs) / 2
-    assert key(content) == "The cosines'"
-    assert "from 0.50 to 0.50" in content.question.explanation
-    assert bold_number(content.question.explanation) == rounded(missing_at_zero(4 * pairs), 2)
+    assert key == "The cosines'"
+    assert "from 0.50 to 0.50" in explanation
+    assert bold_number(explanation) == rounded(missing_at_zero(4 * pairs), 2)
 
 
 @pytest.mark.parametrize("index", range(6, 14))
@@ -108,21 +111,22 @@ def test_the_tent_halves_the_nodes_and_doubles_the_order(index):
         x = np.linspace(0, 1, n // 2 + 1)
         return np.trapezoid(3 * x**2 + x - 0.5, x) - 1
 
-    content, n = STEPS["tent"].content(index), int(mpmath.fib(index))
-    check_key(content, error(256) / error(512))
+    content, key, _ = asked("tent", (3, index))
+    n = int(mpmath.fib(index))
+    check_key(key, error(256) / error(512))
     assert f"{n} lattice points leave {n // 2 + 1} nodes" in content.caption
     assert ("centre" in content.caption) == (content.data["weight"].tolist().count(1 / n) == 2)
-    titles = [frame.layout.title.text for frame in content.figure.frames]
-    assert [int(re.search(r"\d+", title)[0]) for title in titles[::3]] == [n, n // 2 + 1]
+    titles = [panel.layout.title.text for panel in content.figure]
+    assert [int(re.search(r"(\d+) nodes", title)[1]) for title in titles] == [n, n // 2 + 1]
 
 
 @pytest.mark.parametrize("dim", range(2, 11))
 def test_lattice_points_that_symmetrizing_affords(dim):
-    content = STEPS["symmetrizing"].content(dim)
+    content, key, explanation = asked("symmetrizing", dim)
     sizes = (2**m for m in range(1, 21))
     affordable = max(n for n in sizes if 2 ** (2 * dim - 1) * n + 1 < 1.1e6)  # Lemma 2.
-    check_key(content, affordable)
-    assert bold_number(content.question.explanation) == affordable
+    check_key(key, affordable)
+    assert bold_number(explanation) == affordable
     assert bold_number(content.caption) == 2**dim + 1  # The corners and the centre.
 
 
@@ -130,9 +134,9 @@ def test_lattice_points_that_symmetrizing_affords(dim):
 @pytest.mark.parametrize("alpha", [0.51, 0.75, 1, 1.25, 1.5, 2, 3, 3.49, 3.5, 4, 5.5, 8])
 def test_spaces_that_hold_the_smooth_step(alpha):
     """Its ends differ, and its first odd derivative that is not zero there is the third."""
-    content = STEPS["spaces"].content(alpha)
-    assert key(content) == ("Cosine" if alpha < 3.5 else "Neither")
-    assert "No Korobov space" in content.question.explanation
+    _, key, explanation = asked("spaces", alpha)
+    assert key == ("Cosine" if alpha < 3.5 else "Neither")
+    assert "No Korobov space" in explanation
 
 
 @pytest.mark.slow
@@ -141,9 +145,9 @@ def test_growth_with_the_dimension(quarters):
     power = quarters / 4
     weights = [j**-power for j in range(1, 61)]
     errors = errors_at_alpha_1(q.cbc(q.Korobov(1, weights), 1024), weights)
-    content = STEPS["weights"].content(power)
-    check_key(content, errors[59] / errors[9])
-    assert bold_number(content.question.explanation) == rounded(errors[59], 3)
+    content, key, explanation = asked("weights", power)
+    check_key(key, errors[59] / errors[9])
+    assert bold_number(explanation) == rounded(errors[59], 3)
     percent = 100 * (errors[9] / errors[8] - 1)
     assert bold_number(content.caption) in (rounded(percent, 2), rounded(percent, 3))
 
@@ -153,15 +157,24 @@ def test_growth_with_the_dimension(quarters):
 def test_gain_from_sixteen_times_the_points(n):
     space = q.Korobov(2, [1, 0.25])
     before, after = (error_at_alpha_2(q.cbc(space, size)) for size in (n, 16 * n))
-    content = STEPS["building"].content(n)
-    check_key(content, before / after)
-    assert bold_number(content.question.explanation) == rounded(before / after, 3)
+    _, key, explanation = asked("building", n)
+    check_key(key, before / after)
+    assert bold_number(explanation) == rounded(before / after, 3)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", STEPS)
 def test_a_step_hides_its_answer_and_links_to_a_working_page(name):
     run = check_page("lessons", {"view": name})
-    assert not any("**Yes.**" in text.value or "**No:" in text.value for text in run.app.markdown)
+    assert "**Yes.**" not in run.text and "**No:" not in run.text
     (link,) = run.app.get("page_link")
     assert run_page(f"{link.proto.page}?{link.proto.query_string}").messages() == []
+
+
+def test_the_verdict_follows_the_slider_and_the_question_holds_at_every_stop():
+    run = run_page("lessons?view=symmetrizing&dim=2&guess_symmetrizing=4")
+    beside = [text.value for text in run.app.markdown]
+    assert run.scene.caption.startswith("✗ **No: More than 10,000.** In 4 dimensions")
+    run = run.set("dim", 8)
+    assert run.scene.caption.startswith("✓ **Yes.** In 16 dimensions, **32**")
+    assert [text.value for text in run.app.markdown] == beside

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from qmclib.explorer.views.point_sets.nodes import PRESETS
+from qmclib.explorer.views.point_sets.presets import PRESETS
 from tests.explorer.pages import check_page, check_presets, run_page
 
 
@@ -58,6 +58,9 @@ def test_captions_follow_their_figures(link, words):
         ),
         "point_sets?view=others&sets=net3,polynomial&x=3&y=1",
         "point_sets?lattice=cbc-a1&x=1000&y=7",
+        "point_sets?shift=0.3,0.1&node=54",
+        "point_sets?view=fold&fold=1.3",
+        "point_sets?view=cube&spin=45.5&tilt=-90",
     ],
 )
 def test_views_work_and_their_snippets_give_their_numbers(link):
@@ -73,6 +76,9 @@ def test_presets(view):
 @pytest.mark.parametrize(
     ("link", "kind", "words"),
     [
+        ("point_sets?shift=0.5,nan", "problem", "two numbers"),
+        ("point_sets?node=55", "problem", "Ignored node"),
+        ("point_sets?lattice=4294967296:1,3&shift=0.5,0.25", "note", "stay unshifted"),
         ("point_sets?view=nope", "problem", "Ignored view"),
         ("point_sets?lattice=0:1,2", "problem", "Ignored lattice"),
         ("point_sets?lattice=file-123", "problem", "too long for a link"),

@@ -29,8 +29,12 @@ def _glossary() -> Scene:
 
 def _step(name: str) -> Scene:
     step = STEPS[name]
-    content = compute(step.content, step.control())
-    _ask(f"guess_{name}", content.question)
+    setting = step.control()
+    content = compute(step.content, setting)
+    with ui.container(border=True):
+        ui.markdown(f"**Predict.** {step.question.text}")
+        guess = controls.prediction(f"guess_{name}", step.question.options)
+    verdict = "" if guess is None else f"{_verdict(step.question, setting, guess)}\n\n"
     target, label, values = content.link
     page.link(target, label, state.as_example(values))
     following = list(TABS)[list(TABS).index(name) + 1]
@@ -44,19 +48,13 @@ def _step(name: str) -> Scene:
         content.figure,
         name=f"lesson-{name}",
         heading=f"**{step.title}{'' if step.title.endswith('?') else '.'}** {step.introduction}",
-        caption=content.caption,
+        caption=verdict + content.caption,
         data=content.data,
         code=f"import qmclib as q\n\n{content.code}",
     )
 
 
-def _ask(parameter: str, question: Question) -> None:
-    with ui.container(border=True):
-        ui.markdown(f"**Predict.** {question.text}")
-        guess = controls.prediction(parameter, question.options)
-        if guess is not None:
-            right = question.options[question.answer]
-            verdict = (
-                ":green[**Yes.**]" if guess == question.answer else f":orange[**No: {right}.**]"
-            )
-            ui.markdown(f"{verdict} {question.explanation}")
+def _verdict(question: Question, setting: object, guess: str) -> str:
+    answer = compute(question.answer, setting)
+    verdict = "✓ **Yes.**" if guess == answer.key else f"✗ **No: {question.options[answer.key]}.**"
+    return f"{verdict} {answer.explanation}"

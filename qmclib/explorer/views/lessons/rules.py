@@ -1,7 +1,5 @@
 """The first five steps: from lattices to the tent and to symmetrizing."""
 
-import math
-
 import numpy as np
 
 from qmclib import baselines
@@ -15,11 +13,13 @@ from qmclib.experiments.lessons import PERIODIC, periodic_error, random_points_n
 from qmclib.experiments.point_sets import Sample
 from qmclib.explorer import controls, lattices
 from qmclib.explorer.views.convergence.curves import columns
-from qmclib.explorer.views.lessons.step import Content, Lesson, Question, in_ranges, nearest
-from qmclib.explorer.views.point_sets.nodes import fold_animation
+from qmclib.explorer.views.lessons.step import Answer, Content, Lesson, Question, in_ranges, nearest
+from qmclib.explorer.views.point_sets.choice import Projection
+from qmclib.explorer.views.point_sets.plane import fold_panels, fold_progress
+from qmclib.explorer.work import compute
 from qmclib.formulas import formula
 from qmclib.integrands import g
-from qmclib.integration.levels import convergence, fit_rate
+from qmclib.integration.levels import Level, convergence, fit_rate
 from qmclib.lattice import Lattice
 from qmclib.plots import theme
 from qmclib.plots.coefficients import partial_sums
@@ -42,11 +42,9 @@ def _rounded_count(number: float) -> str:
 
 
 def _why(index: int) -> Content:
-    lattice, f = Lattice.fibonacci(index), formula(PERIODIC, 2)
+    lattice = Lattice.fibonacci(index)
     n, nodes = lattice.n, point_sets.sample(PlainRule(lattice), lattice.n)
     random = Sample(baselines.points("monte-carlo", dim=2, n=n), np.full(n, 1 / n), n)
-    error = periodic_error(lattice)
-    needed = random_points_needed(error)
     return Content(
         [
             nodes_figure(random, theme.BASELINES["monte-carlo"], height=_HEIGHT),
@@ -54,49 +52,58 @@ def _why(index: int) -> Content:
         ],
         f"Left, {n} random points, with their clumps and holes. Right, the lattice with $n={n}$ "
         f"and $g={lattice.vector}$. Add points: the lattice stays even at every size.",
-        in_ranges(
-            f"On a smooth periodic function, how many random points match these {n} lattice "
-            f"points?",
-            {
-                "100": (1e3, "Fewer than a thousand"),
-                "10000": (1e6, "A thousand to a million"),
-                "1e+06": (math.inf, "Millions or more"),
-            },
-            needed,
-            f"For $f={f.latex}$, the lattice is off by {pretty(error, most=2)}, rounding aside. "
-            "A random average is typically off by the spread of $f$ divided by $\\sqrt n$, so it "
-            f"needs about **{_rounded_count(needed)}** points.",
-        ),
         ("point_sets", "Open this lattice", {"lattice": lattices.as_link(lattice)}),
         {"x1": nodes.points[:, 0], "x2": nodes.points[:, 1]},
         f"x1, x2 = q.Lattice.fibonacci({index}).points().T",
     )
 
 
+def _why_answer(index: int) -> Answer:
+    lattice = Lattice.fibonacci(index)
+    error = periodic_error(lattice)
+    needed = random_points_needed(error)
+    return Answer(
+        in_ranges(_WHY.options, [1e3, 1e6], needed),
+        f"For $f={formula(PERIODIC, 2).latex}$, these {lattice.n} lattice points are off by "
+        f"{pretty(error, most=2)}, rounding aside. A random average is typically off by the spread "
+        f"of $f$ divided by $\\sqrt n$, so it needs about **{_rounded_count(needed)}** points.",
+    )
+
+
+_WHY = Question(
+    "On a smooth periodic function, how many random points match this lattice?",
+    {
+        "100": "Fewer than a thousand",
+        "10000": "A thousand to a million",
+        "1e+06": "Millions or more",
+    },
+    _why_answer,
+)
+
+
+def _with_jump(jump: float) -> str:
+    return f"{PERIODIC} + {jump:.12g} (x1 - 1/2)"
+
+
+def _plain_study(text: str, n: int) -> list[Level]:
+    return list(convergence(formula(text, 2), PlainRule(published("cbc-a2", dim=2, n=n)), exact=1))
+
+
 def _periodicity(jump: float) -> Content:
-    text, rule = f"{PERIODIC} + {jump:.12g} (x1 - 1/2)", PlainRule(published("cbc-a2", dim=2))
-    longer = list(convergence(formula(text, 2), rule, exact=1))
-    short = PlainRule(published("cbc-a2", dim=2, n=2**10))
-    studies = {"Periodic": list(convergence(formula(PERIODIC, 2), short, exact=1))}
-    studies["With the jump"] = longer[: len(studies["Periodic"])]
-    before, after = studies["With the jump"][-1], longer[-1]
-    gain = (before.error or before.floor) / (after.error or after.floor)
+    text = _with_jump(jump)
+    studies = {
+        "Periodic": compute(_plain_study, PERIODIC, 2**10),
+        "With the jump": _plain_study(text, 2**10),
+    }
+    before = studies["With the jump"][-1]
     return Content(
         convergence_figure(studies, against="n", height=_HEIGHT),
         f"At $n={before.n}$ the periodic function is off by "
         f"{error_in_words(studies['Periodic'][-1])}, and with the jump by "
         f"**{error_in_words(before)}**. The jump is the added term ${jump:g}\\cdot(x_1-\\frac12)$, "
         "smooth and with integral 0. Shrink it: the right half of its curve drops, but stays as "
-        "steep. A slope of $-p$ means an error like $n^{-p}$; the legend's is fitted to both "
+        "steep.\n\nA slope of $-p$ means an error like $n^{-p}$; the legend's is fitted to both "
         "halves.",
-        nearest(
-            "Go on to a thousand times as many points. What does the function with the jump gain?",
-            {1e3: "3 more digits", 1e6: "6 more digits", 1e9: "9 more digits"},
-            gain,
-            f"From $2^{{10}}$ to $2^{{20}}$ points the error goes from "
-            f"{error_in_words(before)} to {error_in_words(after)}. However small, this jump holds "
-            "the plain rule to slope $-1$ in the end: a digit costs ten times the work.",
-        ),
         (
             "convergence",
             "Race all rules on it",
@@ -116,27 +123,33 @@ def _periodicity(jump: float) -> Content:
     )
 
 
-def _cosines(pairs: int) -> Content:
-    f, x = formula("x", 1), grid(1000)
-    now, later = (examples.partial_sums(f, x, terms) for terms in (pairs, 4 * pairs))
-    shrinking = "-".join(name for name in sorted(now) if later[name].error < now[name].error / 2)
-    values = {name: found.values for name, found in now.items()}
-    fourier, cosine = (
-        " to ".join(pretty(sums[name].error, sums[name].uncertainty, 2) for sums in (now, later))
-        for name in ("fourier", "cosine")
+def _periodicity_answer(jump: float) -> Answer:
+    study = _plain_study(_with_jump(jump), 2**20)
+    before, after = next(level for level in study if level.n == 2**10), study[-1]
+    gain = (before.error or before.floor) / (after.error or after.floor)
+    return Answer(
+        nearest(_PERIODICITY.options, gain),
+        f"From $2^{{10}}$ to $2^{{20}}$ points the error goes from "
+        f"{error_in_words(before)} to {error_in_words(after)}. However small, this jump holds "
+        "the plain rule to slope $-1$ in the end: a digit costs ten times the work.",
     )
+
+
+_PERIODICITY = Question(
+    "Go on to a thousand times as many points. What does the function with the jump gain?",
+    {"1000": "3 more digits", "1e+06": "6 more digits", "1e+09": "9 more digits"},
+    _periodicity_answer,
+)
+
+
+def _cosines(pairs: int) -> Content:
+    x = grid(1000)
+    sums = examples.partial_sums(formula("x", 1), x, pairs)
+    values = {name: found.values for name, found in sums.items()}
     return Content(
         partial_sums(x, x, values),
         f"The function $f(x)=x$, in grey, built from {2 * pairs + 1} waves of each kind. The "
         "Fourier sum must end where it starts, and rings. The cosine sum is free at both ends.",
-        Question(
-            "Go on to four times the frequency. Whose largest error falls by more than half?",
-            {"fourier": "Fourier's", "cosine": "The cosines'", "cosine-fourier": "Both"},
-            shrinking,
-            f"Fourier's goes from {fourier}; the cosines' from **{cosine}**. Cosine coefficients "
-            "of a smooth function fall at least like $k^{-2}$, periodic or not. Now we need a "
-            "rule that is good at cosines.",
-        ),
         (
             "coefficients",
             "Try your own function",
@@ -149,28 +162,38 @@ def _cosines(pairs: int) -> Content:
     )
 
 
-def _tent(index: int) -> Content:
-    lattice, sequence = Lattice.fibonacci(index), published("cbc-a2", dim=2, n=2**16)
-    f, rule = formula("3 x1^2 + x2 - 1/2", 2), TentRule(lattice)
-    plain, tent = (
-        2 ** (fit_rate(convergence(f, kind(sequence), exact=1)) or 0)
-        for kind in (PlainRule, TentRule)
+def _cosines_answer(pairs: int) -> Answer:
+    f, x = formula("x", 1), grid(1000)
+    now, later = (examples.partial_sums(f, x, terms) for terms in (pairs, 4 * pairs))
+    fourier, cosine = (
+        " to ".join(pretty(sums[name].error, sums[name].uncertainty, 2) for sums in (now, later))
+        for name in ("fourier", "cosine")
     )
+    return Answer(
+        "-".join(name for name in sorted(now) if later[name].error < now[name].error / 2),
+        f"Fourier's largest error goes from {fourier}; the cosines' from **{cosine}**. Cosine "
+        "coefficients of a smooth function fall at least like $k^{-2}$, periodic or not. Now we "
+        "need a rule that is good at cosines.",
+    )
+
+
+_COSINES = Question(
+    "Go on to four times the frequency. Whose largest error falls by more than half?",
+    {"fourier": "Fourier's", "cosine": "The cosines'", "cosine-fourier": "Both"},
+    _cosines_answer,
+)
+
+
+def _tent(setting: tuple[float, int]) -> Content:
+    progress, index = setting
+    lattice = Lattice.fibonacci(index)
+    rule = TentRule(lattice)
     points, weights = rule.nodes()
     return Content(
-        fold_animation(lattice),
-        f"Press **Play**. The {lattice.n} lattice points leave {rule.size} nodes: all but the "
-        f"origin{' and the centre' * (lattice.n % 2 == 0)} meet in pairs. No randomness is needed, "
-        "and the function is not changed at all.",
-        nearest(
-            f"For $f={f.latex}$, doubling $n$ divides the plain rule's error by {plain:.0f}. "
-            "And the tent rule's?",
-            {2: "By 2", 4: "By 4", 8: "By 8"},
-            tent,
-            f"By **{tent:.1f}**, measured up to $n=2^{{16}}$: twice the digits for half the "
-            "evaluations. If $f$ is also flat at the edges, its cosine series falls faster and the "
-            "tent rule gains more.",
-        ),
+        fold_panels(Projection(lattice, (1, 2)), progress),
+        f"Slide **Fold**, or press ▶. The {lattice.n} lattice points leave {rule.size} nodes: all "
+        f"but the origin{' and the centre' * (lattice.n % 2 == 0)} meet in pairs. No randomness "
+        "is needed, and the function is not changed at all.",
         (
             "point_sets",
             "Fold other lattices",
@@ -181,6 +204,29 @@ def _tent(index: int) -> Content:
     )
 
 
+def _tent_gain() -> float:
+    rule = TentRule(published("cbc-a2", dim=2, n=2**16))
+    return 2 ** (fit_rate(convergence(formula("3 x1^2 + x2 - 1/2", 2), rule, exact=1)) or 0)
+
+
+def _tent_answer(_: object) -> Answer:
+    gain = compute(_tent_gain)
+    return Answer(
+        nearest(_TENT.options, gain),
+        f"Doubling $n$ divides the tent rule's error by **{gain:.1f}**, measured up to "
+        "$n=2^{16}$: twice the digits for half the evaluations. If $f$ is also flat at the edges, "
+        "its cosine series falls faster and the tent rule gains more.",
+    )
+
+
+_TENT = Question(
+    "For $f=3x_1^2+x_2-\\frac12$, doubling $n$ divides the plain rule's error by about 2. And the "
+    "tent rule's?",
+    {"2": "By 2", "4": "By 4", "8": "By 8"},
+    _tent_answer,
+)
+
+
 def _symmetrizing(dim: int) -> Content:
     f, lattice = g(dim, 0.9), published("hkkn", dim=dim)
     sizes = {name: experiments.largest_n(name, lattice, 2**16) for name in ("tent", "symmetrized")}
@@ -188,26 +234,12 @@ def _symmetrizing(dim: int) -> Content:
         name: list(experiments.Curve(name, f, lattice, n, 0, f.exact).levels())
         for name, n in sizes.items()
     }
-    affordable = experiments.largest_n("symmetrized", published("cbc-a2", dim=2 * dim), _BUDGET)
-    nodes = SymmetrizedRule(published("cbc-a2", dim=2 * dim, n=affordable)).size
     return Content(
         convergence_figure(studies, up_to=2**16, height=_HEIGHT),
         f"In $s={dim}$ dimensions the symmetrized curve starts at "
         f"**{studies['symmetrized'][0].evaluations:,}** evaluations, and the tent's at "
         f"{studies['tent'][0].evaluations}. Raise $s$: each step about doubles the first "
         "number. Both rules integrate the same polynomial.",
-        in_ranges(
-            f"In twice as many dimensions, {2 * dim}, how many lattice points can the symmetrized "
-            "rule afford for about a million evaluations?",
-            {
-                "4": (100, "Fewer than 100"),
-                "300": (10_000, "100 to 10,000"),
-                "30000": (math.inf, "More than 10,000"),
-            },
-            affordable,
-            f"**{affordable:,}** lattice points already make {count(nodes)} nodes. Symmetrizing "
-            "is affordable only in few dimensions; the tent pays no such price.",
-        ),
         (
             "convergence",
             "Go on in more dimensions",
@@ -222,6 +254,24 @@ def _symmetrizing(dim: int) -> Content:
     )
 
 
+def _symmetrizing_answer(dim: int) -> Answer:
+    affordable = experiments.largest_n("symmetrized", published("cbc-a2", dim=2 * dim), _BUDGET)
+    nodes = SymmetrizedRule(published("cbc-a2", dim=2 * dim, n=affordable)).size
+    return Answer(
+        in_ranges(_SYMMETRIZING.options, [100, 10_000], affordable),
+        f"In {2 * dim} dimensions, **{affordable:,}** lattice points already make {count(nodes)} "
+        "nodes. Symmetrizing is affordable only in few dimensions; the tent pays no such price.",
+    )
+
+
+_SYMMETRIZING = Question(
+    "In twice as many dimensions, how many lattice points can the symmetrized rule afford for "
+    "about a million evaluations?",
+    {"4": "Fewer than 100", "300": "100 to 10,000", "30000": "More than 10,000"},
+    _symmetrizing_answer,
+)
+
+
 STEPS = {
     "why": Lesson(
         "Lattices",
@@ -232,6 +282,7 @@ STEPS = {
         "integers $g$ is its **generating vector**.",
         _fibonacci_slider,
         _why,
+        _WHY,
     ),
     "periodic": Lesson(
         "Periodicity",
@@ -241,6 +292,7 @@ STEPS = {
         "edges differ, the rule sees a jump. We write $x_1$ and $x_2$ for the two coordinates.",
         lambda: controls.real("jump", "Size of the jump", 0.05, 2, 1, 0.05),
         _periodicity,
+        _PERIODICITY,
     ),
     "cosines": Lesson(
         "Cosines",
@@ -251,6 +303,7 @@ STEPS = {
         "**coefficient**.",
         lambda: controls.integer("pairs", "Highest Fourier frequency", 2, 16, 6),
         _cosines,
+        _COSINES,
     ),
     "tent": Lesson(
         "The tent",
@@ -258,8 +311,9 @@ STEPS = {
         "The **tent map** $\\varphi(x)=1-|2x-1|$ runs from 0 up to 1 and back. It turns each half "
         "wave into a whole one: $\\cos(\\pi k\\,\\varphi(x))=\\cos(2\\pi kx)$. So a folded lattice "
         "does for cosine series what a plain one does for Fourier series.",
-        _fibonacci_slider,
+        lambda: (fold_progress(), _fibonacci_slider()),
         _tent,
+        _TENT,
     ),
     "symmetrizing": Lesson(
         "Mirrors",
@@ -269,5 +323,6 @@ STEPS = {
         "dimensions a point has $2^s$ images, and the lattice holds only two of them already.",
         lambda: controls.integer("dim", "Dimension s", 2, 10, 6),
         _symmetrizing,
+        _SYMMETRIZING,
     ),
 }

@@ -1,7 +1,8 @@
 """What a lesson is made of."""
 
 import math
-from collections.abc import Callable, Mapping
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,13 +10,20 @@ from qmclib.explorer.scene import Columns
 
 
 @dataclass(frozen=True)
+class Answer:
+    """`key` names the option that the computation bore out."""
+
+    key: str
+    explanation: str
+
+
+@dataclass(frozen=True)
 class Question:
-    """`answer` is the key of the option that the computation bore out."""
+    """Its words suit every position of the slider, since they do not follow a drag."""
 
     text: str
     options: Mapping[str, str]
-    answer: str
-    explanation: str
+    answer: Callable[[Any], Answer]
 
 
 @dataclass(frozen=True)
@@ -24,7 +32,6 @@ class Content:
 
     figure: Any
     caption: str
-    question: Question
     link: tuple[str, str, Mapping[str, str]]
     data: Columns
     code: str
@@ -37,18 +44,14 @@ class Lesson:
     introduction: str
     control: Callable[[], Any]
     content: Callable[[Any], Content]
+    question: Question
 
 
-def nearest(text: str, options: Mapping[float, str], value: float, explanation: str) -> Question:
-    """A question about a value that stays close to one option, as a ratio."""
-    best = min(options, key=lambda option: abs(math.log(option / value)))
-    labels = {f"{option:g}": label for option, label in options.items()}
-    return Question(text, labels, f"{best:g}", explanation)
+def nearest(options: Iterable[str], value: float) -> str:
+    """For a value that stays close, as a ratio, to the number that one option has as its key."""
+    return min(options, key=lambda key: abs(math.log(float(key) / value)))
 
 
-def in_ranges(
-    text: str, options: Mapping[str, tuple[float, str]], value: float, explanation: str
-) -> Question:
-    """A question about a value that varies widely. Each option has its upper end and its label."""
-    answer = next(key for key, (end, _) in options.items() if value < end)
-    return Question(text, {key: label for key, (_, label) in options.items()}, answer, explanation)
+def in_ranges(options: Iterable[str], ends: Sequence[float], value: float) -> str:
+    """For a value that varies widely. Each option but the last has its upper end."""
+    return list(options)[bisect_right(ends, value)]

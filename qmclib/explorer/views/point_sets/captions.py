@@ -10,19 +10,43 @@ from qmclib._support.checks import Integers
 from qmclib.experiments import point_sets
 from qmclib.experiments.point_sets import Sample
 from qmclib.explorer.labels import BASELINE_LABELS
+from qmclib.explorer.views.point_sets.choice import Projection
 from qmclib.lattice import Lattice, projected
 from qmclib.plots.point_sets import nodes_text
-from qmclib.rules import LATTICE_RULES, PlainRule, TentRule
+from qmclib.rules import LATTICE_RULES
 
 
-def rules(lattice: Lattice) -> str:
-    plain, tent, symmetrized = (rule(lattice).size for rule in LATTICE_RULES.values())
+def paragraphs(*texts: str) -> str:
+    return "\n\n".join(filter(None, texts))
+
+
+def heading(lattice: Lattice, *, can_shift: bool = False, can_point: bool = False) -> str:
+    return (
+        f"$n={lattice.n}$ and $g={lattice.vector}$. Drag the ring at $g/n$"
+        f"{' or the shift Δ' * can_shift}{', or point at a node' * can_point}."
+    )
+
+
+def dragging(shown: Projection) -> str:
+    if shown.whole.dim == 2 or shown.can_keep_components:
+        return ""
+    return "Dragging $g/n$ replaces this lattice by a vector of your own, with two components."
+
+
+def rules(samples: Mapping[str, Sample], k: int, shift: Sequence[float]) -> tuple[str, str]:
+    plain, tent, symmetrized = (nodes.total for nodes in samples.values())
+    folding = "points $k$ and $n-k$ land together"
+    point, third = "kg/n", "adds"
+    if any(shift):
+        folding = f"the shift is $\\Delta=({','.join(map(digits.decimal, shift))})$, applied first"
+        point, third = "kg/n+\\Delta", "takes no shift, and adds"
     return (
         f"The **plain** rule has {nodes_text(plain)} here, the **tent** rule {tent:,} and the "
-        f"**symmetrized** rule {symmetrized:,}. The first takes the points $\\{{kg/n\\}}$: "
-        "multiples of the generating vector $g$, wrapped into the cube. The second folds each "
-        "coordinate by $1-|2x-1|$, so that points $k$ and $n-k$ land together. The third adds "
-        "every mirror image $x\\to1-x$. A marker's area is its weight."
+        f"**symmetrized** rule {symmetrized:,}. The first takes the points $\\{{{point}\\}}$, "
+        f"wrapped into the square. The second folds each coordinate by $1-|2x-1|$; {folding}. The "
+        f"third {third} every mirror image $x\\to1-x$. Point $k={k}$ and its images are lit.",
+        "The pair of integers $g$ is the **generating vector**. A marker's area is its weight."
+        + " Grey dots are the lattice before the shift, which the table counts." * any(shift),
     )
 
 
@@ -45,34 +69,40 @@ def counts(lattice: Lattice) -> str:
     return table
 
 
-def fold(lattice: Lattice) -> str:
-    before, after = PlainRule(lattice).size, TentRule(lattice).size
+def fold(samples: Mapping[str, Sample]) -> tuple[str, str]:
+    before, after = samples["plain"].total, samples["tent"].total
     outcome = (
-        f"**{before:,}** points become **{after:,}** nodes. A lattice is symmetric about the "
-        "centre, so points land on one another, and their weights add"
+        f"**{before:,}** points become **{after:,}** nodes"
         if after < before
         else f"no points meet in so small a lattice, which keeps its {nodes_text(after)}"
     )
     return (
-        f"Press **Play**: {outcome}. The tent map $1-|2x-1|$ folds the square like paper, across "
-        "and down, and stretches the last quarter to full size. Colours show the quarter in which "
-        "a point starts. In effect the function is mirrored at each edge, so it has no jump there."
+        f"Slide **Fold**, or press ▶: {outcome}. The tent map $1-|2x-1|$ folds the square like "
+        "paper, across and down, and stretches the last quarter to full size. Colours show the "
+        "quarter in which a point starts.",
+        "A lattice is symmetric about the centre, so points land on one another, and their weights "
+        "add. "
+        * (after < before)
+        + "In effect the function is mirrored at each edge, so it has no jump there.",
     )
 
 
-def dual(vectors: Integers, *, can_grow: bool) -> str:
+def dual(harmful: tuple[Integers, int] | None, *, can_grow: bool) -> tuple[str, str]:
     found = f"This box holds no dual vector but 0{': enlarge it' * can_grow}."
-    if harmful := point_sets.harmful_dual_vector(vectors):
+    if harmful:
         (h1, h2), product = harmful
         found = (
-            f"Every point lies on a crest of the wave $h=({h1},{h2})$, in blue. Its "
-            f"$\\prod\\max(1,|h_j|)={product}$ is the least of any $h\\ne0$ in this box."
+            f"Every point lies on a crest of the wave $h=({h1},{h2})$, in blue, so the rule "
+            "mistakes it for a constant. Its $\\max(1,|h_1|)\\cdot\\max(1,|h_2|)$ is "
+            f"**{product:,}**, the least of any dual vector $h\\ne0$ in this box. A good lattice "
+            "keeps that product large."
         )
     return (
-        f"{found} A lattice rule integrates every wave $e^{{2\\pi i\\,h\\cdot x}}$ exactly, except "
-        "those with $h\\cdot g\\equiv0 \\pmod n$, which it mistakes for a constant. These $h$ are "
-        "the **dual lattice**. Smooth periodic functions have little of the high frequencies, so "
-        "a good lattice keeps that product large. Compare *Fibonacci* with *A bad lattice*."
+        found,
+        "A lattice rule integrates every wave $e^{2\\pi i\\,h\\cdot x}$ exactly, except those with "
+        "$h\\ne0$ for which $n$ divides $h\\cdot g$. With 0, these $h$ are the **dual lattice**. "
+        "Smooth periodic functions have little of the high frequencies, so the dual vectors near "
+        "the origin and the axes do the harm. Compare *Fibonacci* with *A bad lattice*.",
     )
 
 
@@ -97,14 +127,14 @@ def pairs(lattice: Lattice, first: int, rule: str) -> str:
         f"{_lattice_of(rule)} leaves empty stripes **{_gap(shortest[worst])}** wide in the square "
         f"of $x_{{{worst[0]}}}$ and $x_{{{worst[1]}}}$; no square has wider ones, and in the best "
         f"they are {_gap(shortest[best])} wide. Each square shows the rule with $n={lattice.n}$ "
-        "from another side. With many dimensions and few points some pairs must be poor, and "
+        "from another side.\n\nWith many dimensions and few points some pairs must be poor, and "
         "weights tell a construction which matter most."
     )
 
 
-def cube(lattice: Lattice, axes: Sequence[int], rule: str) -> str:
+def cube(h: Integers | None, axes: Sequence[int], rule: str) -> str:
     found = ""
-    if (h := point_sets.shortest_dual_vector(lattice)) is not None:
+    if h is not None:
         terms = (
             f"{'-' if c < 0 else '+'}{abs(c) if abs(c) > 1 else ''}x_{{{j}}}"
             for c, j in zip(h, axes, strict=True)
@@ -115,9 +145,11 @@ def cube(lattice: Lattice, axes: Sequence[int], rule: str) -> str:
             f"${''.join(terms).removeprefix('+')}$ is an integer at each of its points. "
         )
     return (
-        f"{found}Drag to turn the cube. Each dual vector gives a family of parallel planes, and in "
-        "a good lattice even the widest gaps are narrow. *Hidden planes* looks even from every "
-        "face: turn it until you see the gaps."
+        f"{found}Drag over the cube to turn it"
+        f"{', or drag the ring onto the blue dots to look along those planes' * bool(found)}.\n\n"
+        "Each dual vector gives a family of parallel planes, and in a good lattice even the widest "
+        "gaps are narrow. *Hidden planes* looks even from every face: turn it until you see the "
+        "gaps."
     )
 
 
@@ -130,12 +162,12 @@ def others(samples: Mapping[str, Sample], n: int) -> str:
     text = f"Cells left empty, in a grid of {side} × {side} with $n={n}$: {empty}."
     if set(samples) & {"net2", "net3"}:
         text += (
-            " Higher-order nets interlace the digits of Sobol' points, to converge faster on "
+            "\n\nHigher-order nets interlace the digits of Sobol' points, to converge faster on "
             "smooth functions."
         )
     if set(samples) & set(baselines.TRANSFORMS):
         text += (
-            " Periodizing pushes lattice points to the edges and their weight to the middle, which "
-            "wastes almost every point once there are many dimensions."
+            "\n\nPeriodizing pushes lattice points to the edges and their weight to the middle, "
+            "which wastes almost every point once there are many dimensions."
         )
     return text
