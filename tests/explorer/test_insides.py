@@ -40,9 +40,10 @@ def test_compiling_on_any_thread_is_announced():
     assert [text.value for text in app.text] == ["nothing to compile", compiling.MESSAGE, "cleared"]
 
 
-def test_the_style_sheet_names_elements_that_streamlit_has():
-    style = Path(explorer.__file__).with_name("style.css").read_text(encoding="utf-8")
-    wanted = set(re.findall(r'data-testid="(\w+)"', style))
+def test_style_sheets_and_scripts_name_elements_that_streamlit_has():
+    files = [f for f in Path(explorer.__file__).parent.rglob("*") if f.suffix in (".css", ".js")]
+    texts = "".join(file.read_text(encoding="utf-8") for file in files)
+    wanted = set(re.findall(r'data-testid="?(\w+)', texts))
     assert wanted
     for script in (Path(streamlit.__file__).parent / "static").rglob("*.js"):
         wanted -= set(re.findall(r"st[A-Z]\w+", script.read_text(encoding="utf-8")))

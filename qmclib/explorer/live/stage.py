@@ -24,7 +24,7 @@ def show(page: str, view: View, keys: Mapping[str, Mapping[str, str]]) -> None:
     status, refusal, stage = (main.container(key=key) for key in ("status", "dead-end", "stage"))
     below, wires = main.container(key="below"), main.container(key="wires")
     key, session = f"live-{page}", st.session_state
-    run = {"run": next(_runs), "acknowledged": _commit(key)[0]}
+    run = {"run": next(_runs), "acknowledged": read_commit(session.get(key))[0]}
     with stage:
         mount("stage", key, run | {"keys": keys}, on_commit_change=lambda: _take_commit(key))
     with wires:
@@ -63,14 +63,13 @@ def _deliver(key: str, run: Json, frame: Json, slider: str, *, partial: bool) ->
     mount("delivery", key, run | content | {"partial": partial})
 
 
-def _commit(key: str) -> tuple[int, dict[str, str]]:
+def read_commit(sent: Any) -> tuple[int, dict[str, str]]:
     """The number and the values of the browser's last commit, if it has the form of one."""
-    sent: Any = st.session_state.get(key) or {}
-    match sent.get("commit"):
-        case {"serial": int(serial), "values": values} if state.is_link(values):
+    match sent:
+        case {"commit": {"serial": int(serial), "values": values}} if state.is_link(values):
             return serial, values
     return 0, {}
 
 
 def _take_commit(key: str) -> None:
-    state.update_from_browser(_commit(key)[1])
+    state.update_from_browser(read_commit(st.session_state.get(key))[1])

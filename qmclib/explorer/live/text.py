@@ -4,6 +4,7 @@ import html
 import re
 from functools import cache, lru_cache
 from typing import Any
+from xml.etree.ElementTree import tostring
 
 _PLOTLY_TAG = re.compile(r"""(</?(?:b|i|sub|sup|span)>|<span style=["'][-\w:#; ]*["']>)""")
 _THIN = '<mspace width=".17em"/>'
@@ -11,10 +12,15 @@ _THIN = '<mspace width=".17em"/>'
 
 @lru_cache(maxsize=4096)
 def _mathml(tex: str) -> str:
-    from latex2mathml.converter import convert
+    from latex2mathml.converter import convert_to_element
 
+    # The package's own `convert` would let markup inside \text through.
+    element = convert_to_element(tex)
+    for part in element.iter():
+        part.attrib.pop("href", None)
+    markup = tostring(element, encoding="unicode").replace("&amp;#x", "&#x")
     # TeX sets these tight, and a thin space after a function's name.
-    tight = re.sub(r"<mo([^>]*>&#x000(?:7C|2F);)", r'<mo lspace="0" rspace="0"\1', convert(tex))
+    tight = re.sub(r"<mo([^>]*>&#x000(?:7C|2F);)", r'<mo lspace="0" rspace="0"\1', markup)
     return re.sub(r"(<mi>(?:ln|log|sin|cos|exp)</mi>)(?=<m[in])", r"\1" + _THIN, tight)
 
 
