@@ -1,14 +1,22 @@
 """The gallery of functions, the curves that illustrate their series, and what those show."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
 from qmclib._support.checks import Floats
 from qmclib.integrands.calls import Function, checked_values
-from qmclib.series.coefficients import FourierSeries, cosine_coefficients, fourier_coefficients
+from qmclib.series.coefficients import (
+    CosineSeries,
+    FourierSeries,
+    cosine_coefficients,
+    fourier_coefficients,
+)
 from qmclib.series.verdicts import Membership, membership
 from qmclib.spaces import Cosine, Korobov
+
+Series = TypeVar("Series", bound=CosineSeries | FourierSeries)
 
 # Each text with its name.
 GALLERY = {
@@ -52,20 +60,51 @@ class Approximation:
     uncertainty: float
 
 
+def approximation(series: Series, top: int, x: Floats, exact: Floats) -> Approximation:
+    """The sum up to the frequency `top`, against the function's `exact` values at x."""
+    values = series.partial_sum(x[:, None], top)
+    beyond = max(0.0, values.max() - np.nanmax(exact), np.nanmin(exact) - values.min())
+    error, terms = np.nanmax(np.abs(values - exact)), (np.abs(series.frequencies) <= top).sum()
+    uncertainty = 2 * (terms + 1) * series.noise_floor
+    return Approximation(values, float(error), float(beyond), float(uncertainty))
+
+
 def partial_sums(function: Function, x: Floats, pairs: int) -> dict[str, Approximation]:
     """The cosine and the Fourier sum with 2 `pairs` + 1 real terms each."""
-    exact, found = finite_values(function, x), {}
-    for name, series in (
-        ("cosine", cosine_coefficients(function, 2 * pairs)),
-        ("fourier", fourier_coefficients(function, pairs)),
-    ):
-        values = series.partial_sum(x[:, None])
-        beyond = max(0.0, values.max() - np.nanmax(exact), np.nanmin(exact) - values.min())
-        error = float(np.nanmax(np.abs(values - exact)))
-        found[name] = Approximation(
-            values, error, float(beyond), (4 * pairs + 4) * series.noise_floor
-        )
-    return found
+    exact = finite_values(function, x)
+    return {
+        "cosine": approximation(cosine_coefficients(function, 2 * pairs), 2 * pairs, x, exact),
+        "fourier": approximation(fourier_coefficients(function, pairs), pairs, x, exact),
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class Wave:
+    """The terms of one frequency: `amplitude` times `shape`. Both are 0 under the noise floor."""
+
+    x: Floats
+    shape: Floats
+    amplitude: float
+    uncertainty: float
+
+
+def wave(series: Series, frequency: int) -> Wave:
+    """What a positive frequency adds to a series; for Fourier, together with its negative."""
+    half_periods, scale = (2, 2.0) if isinstance(series, FourierSeries) else (1, np.sqrt(2))
+    # Points at every quarter period reach the crests of a cosine, however fast it is.
+    quarters = 2 * half_periods * frequency
+    x = np.linspace(0, 1, quarters * (1 + 800 // quarters) + 1)
+    coefficient, uncertainty = series.values[frequency], scale * series.noise_floor
+    if abs(coefficient) <= series.noise_floor:
+        return Wave(x, np.zeros_like(x), 0.0, uncertainty)
+    shape = np.cos(np.pi * half_periods * frequency * x + np.angle(coefficient))
+    return Wave(x, shape, float(scale * abs(coefficient)), uncertainty)
+
+
+def truncated(series: Series, top: int) -> Series:
+    """The series without its frequencies above `top`."""
+    kept = np.flatnonzero(np.abs(series.frequencies) <= top)
+    return replace(series, values=series.values[np.ix_(*[kept] * series.dim)])
 
 
 def verdicts(function: Function) -> dict[str, Membership]:

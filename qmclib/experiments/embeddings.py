@@ -1,10 +1,13 @@
 """Which of the four spaces lies in which (Theorem 1 of the paper), and where a function falls."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from qmclib._support.checks import Floats
 from qmclib.integrands.calls import Function
 from qmclib.series.norms import norm
 from qmclib.series.sampling import UnresolvedError
@@ -21,6 +24,16 @@ _REGIONS = {
     "korobov-cosine": {"korobov-cosine", "sobolev"},
     "sobolev": {"sobolev"},
     "outside": set(),
+}
+STEP = "sign(x - 1/2)"
+# A function of each region, wherever one is known.
+_WITNESSES = {
+    "both": "cos(2 pi x)",
+    "korobov": "sin(2 pi x)",
+    "cosine": "cos(pi x)",
+    "korobov-cosine": "x",
+    "sobolev": "x^2",
+    "outside": STEP,
 }
 
 
@@ -81,21 +94,59 @@ def regions(verdicts: Mapping[str, bool | None], alpha: float) -> list[str]:
     ]
 
 
+def region_within(spaces: Collection[str], alpha: float) -> str:
+    """The region that lies in just these spaces. At α = 1 the three larger ones count as one."""
+    if "korobov" in spaces:
+        return "both" if "cosine" in spaces or alpha == 1 else "korobov"
+    if spaces and alpha == 1:
+        return "cosine"
+    return next((name for name in _REGIONS if name in spaces and name != "korobov"), "outside")
+
+
+def witness(region: str, alpha: float) -> tuple[str, Relation | None]:
+    """The function that stands for a region, and the relation that keeps it out, if one does.
+
+    A region that lies beyond one space and within another is empty if the second lies in the first.
+    """
+    pair = {
+        "korobov": ("korobov", "cosine"),
+        "korobov-cosine": ("korobov-cosine", "cosine"),
+        "sobolev": ("sobolev", "korobov-cosine"),
+    }.get(region)
+    found = relation(*pair, alpha) if pair else None
+    return _WITNESSES[region], found if found and found.status != "fails" else None
+
+
 def embedding_constant(alpha: int) -> float:
     """The paper's C in ‖f‖ in Sobolev ≤ C ‖f‖ in cosine, at equal weights."""
     return math.sqrt((math.pi ** (2 * alpha + 2) - 1) / (math.pi**2 - 1))
 
 
-def norm_ratio(function: Function, alpha: int, weight: float) -> float | None:
-    """The Sobolev norm over the cosine norm, if both are finite and known to four digits."""
-    values = []
-    for kind in (Cosine, Sobolev):
+def squared_norms(function: Function, alpha: int, weight: float) -> Floats:
+    """For the cosine and the Sobolev space, the squared norm and its uncertainty; or NaN.
+
+    Both are linear in 1/weight, so those at two weights give them at any between.
+    """
+    squares = np.full((2, 2), np.nan)
+    for row, kind in zip(squares, (Cosine, Sobolev), strict=True):
         try:
             found = norm(function, kind(alpha, [weight]))
         except UnresolvedError:
             membership(function, kind(alpha, [weight]))  # Raises if it is f, not just its norm.
-            return None
-        if found.value is None or not 1e5 * found.uncertainty < found.value < math.inf:
-            return None
-        values.append(found.value)
-    return values[1] / values[0]
+            break
+        if not found.value or found.value == math.inf:
+            break
+        row[:] = found.value * found.value, 2 * found.value * found.uncertainty
+    return squares
+
+
+def norm_ratios(known: Mapping[float, Floats], weight: float) -> Floats:
+    """The Sobolev norm over the cosine norm where both have four sure digits, and else NaN.
+
+    `known` has `squared_norms`, or stacks of them, at two weights on either side of this one.
+    """
+    (low, at_low), (high, at_high) = known.items()
+    share = (1 / weight - 1 / high) / (1 / low - 1 / high)
+    squares, uncertainties = np.moveaxis(share * at_low + (1 - share) * at_high, -1, 0)
+    squares = np.where(5e4 * uncertainties < squares, squares, np.nan)
+    return np.asarray(np.sqrt(squares[..., 1] / squares[..., 0]))

@@ -55,4 +55,5 @@ def difference(first: Floats, second: Floats) -> Floats:
 
 def deviation(space: Space, x: Floats) -> Floats:
     """The standard deviation at x of a centred random function."""
-    return np.sqrt(space.kernel(x[:, None], x[:, None]).diagonal() - 1)
+    blocks = np.array_split(x[:, None], 1 + len(x) // 48)  # Only the diagonal is needed.
+    return np.sqrt(np.concatenate([space.kernel(block, block).diagonal() for block in blocks]) - 1)

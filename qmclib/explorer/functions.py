@@ -1,13 +1,14 @@
 """Choosing a function, from a gallery or typed, and showing figures about it."""
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 from qmclib.experiments.coefficients import GALLERY
 from qmclib.explorer import controls, state, ui
+from qmclib.explorer.controls import Value
 from qmclib.explorer.scene import Scene
 from qmclib.explorer.snippets import IMPORTS
-from qmclib.explorer.work import compute
 from qmclib.formulas import Formula, formula
 
 Shown = tuple[Any, str, dict[str, Any], str]
@@ -43,23 +44,24 @@ def choose(
     return text
 
 
-def scene(name: str, function: Formula, content: Shown) -> Scene:
+def scene(name: str, function: Formula, content: Shown, **more: Any) -> Scene:
     """A figure under the function as it was understood. Its snippet can use `np`, `q` and `f`."""
     figure, caption, data, code = content
     heading = rf"$f({'x' if function.dim == 1 else 'x_1, x_2'}) = {function.latex}$"
     code = f"{IMPORTS}\nf = q.formula({function.text!r}, dim={function.dim})\n{code}"
-    return Scene(figure, name=name, heading=heading, caption=caption, data=data, code=code)
+    return Scene(figure, name=name, heading=heading, caption=caption, data=data, code=code, **more)
 
 
-def view(
-    name: str,
-    build: Callable[..., Shown],
-    presets: controls.Presets,
-    default: str,
-    more: Callable[[], tuple[Any, ...]] = tuple,
-) -> Scene:
-    """The scene of `build(f, *more())` for the visitor's f."""
-    text, settings = choose(default), more()
+def with_settings(
+    presets: controls.Presets, default: str, own: Callable[[], Value]
+) -> tuple[Formula, Value]:
+    """The visitor's f, and the value of a view's `own` controls, which stand under it."""
+    text, settings = choose(default), own()
     controls.presets(presets)
-    f = formula(text, 1)
-    return scene(name, f, compute(build, f, *settings))
+    return parsed(text), settings
+
+
+@lru_cache(maxsize=64)
+def parsed(text: str, dim: int = 1) -> Formula:
+    """A drag asks for the same formula in every frame."""
+    return formula(text, dim)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,11 +12,14 @@ import plotly.graph_objects as go
 from qmclib._support.checks import Floats
 from qmclib.kernels import Spectrum
 from qmclib.plots import theme
+from qmclib.plots.strokes import Trace, stroke, words
 
 Labels = Mapping[str, str] | None
 
 _DASHES = {"korobov": "solid", "cosine": "solid", "korobov-cosine": "dash", "sobolev": "dot"}
-_TICKS = {"tickvals": [0, 0.5, 1], "showgrid": False}
+_TICKS: dict[str, Any] = {"tickvals": [0, 0.5, 1], "showgrid": False}
+_OVER_COLOUR = {"color": "#333", "width": 1.5, "dash": "dash"}
+SUBPLOTS = ("", "2", "3", "4")
 
 
 def kernels_figure(
@@ -48,16 +52,26 @@ def kernels_figure(
     >>> figure.data[0].z.shape
     (65, 65)
     """
-    traces, titles = [], []
+    # Near α = 1/2 the diagonal is a spike, which would leave the rest without colour.
+    reach = float(np.quantile(np.abs(np.stack(list(matrices.values())) - 1), 0.98))
+    return four_maps(matrices, reach, labels)
+
+
+def four_maps(
+    matrices: Mapping[str, Floats], reach: float, labels: Labels = None, height: float | None = None
+) -> go.Figure:
+    """`kernels_figure` with colours for 1 ± `reach`, and perhaps a line at one height."""
+    traces, lines, titles = [], [], []
     layout: dict[str, Any] = {}
     for index, (name, matrix) in enumerate(matrices.items()):
-        row, column = divmod(index, 2)
-        number = str(index + 1) if index else ""
+        (row, column), number = divmod(index, 2), str(index + 1) if index else ""
         x, y = f"x{number}", f"y{number}"
         traces.append(_heat(matrix, "K(%{x:.4~f}, %{y:.4~f}) = %{z:.4~f}", xaxis=x, yaxis=y))
-        side = {"range": [0, 1], "constrain": "domain", **_TICKS}
+        if height is not None:
+            lines.append(stroke([0, 1], [height] * 2, _OVER_COLOUR, xaxis=x, yaxis=y))
+        side: dict[str, Any] = {"range": [0, 1], "constrain": "domain", **_TICKS}
         layout[f"xaxis{number}"] = theme.axis(
-            "x" if row else "",
+            ticktext=["0", "x", "1"],
             domain=[0.53, 1] if column else [0, 0.47],
             constraintoward="left" if column else "right",
             anchor=y,
@@ -65,8 +79,8 @@ def kernels_figure(
             **side,
         )
         layout[f"yaxis{number}"] = theme.axis(
-            "" if column else "y",
-            domain=[0, 0.46] if row else [0.54, 1],
+            ticktext=["0", "y", "1"],
+            domain=[0, 0.465] if row else [0.535, 1],
             constraintoward="top" if row else "bottom",
             anchor=x,
             scaleanchor=x,
@@ -77,14 +91,14 @@ def kernels_figure(
             {"text": _label(name, labels), "xref": x, "yref": y, "x": 0.5, "y": 1}
             | {"yanchor": "bottom", "showarrow": False, "font": {"size": 14}}
         )
-    # Near α = 1/2 the diagonal is a spike, which would leave the rest without colour.
-    reach = float(np.quantile(np.abs(np.stack(list(matrices.values())) - 1), 0.98))
+    upright = {"len": 0.6, "x": 1.03, "title": {"text": "K"}}
     return theme.figure(
-        traces,
+        traces + lines,
         height=620,
-        margin={"l": 60, "r": 20, "t": 28, "b": 124},
+        margin={"l": 24, "r": 72, "t": 24, "b": 26},
+        showlegend=False,
         annotations=titles,
-        coloraxis=_colours(1, reach, "K(x, y)\u00a0\u00a0\u00a0", length=260),
+        coloraxis=_colours(1, reach, upright),
         **layout,
     )
 
@@ -94,49 +108,65 @@ def square_map(
     title: str,
     *,
     centre: float = 0,
+    reach: float | None = None,
     axes: tuple[str, str] = ("x₁", "x₂"),
-    mark: tuple[float, float] | None = None,
     line: float | None = None,
 ) -> go.Figure:
-    """Values on the unit square, a row for each height; perhaps with a point or a height marked."""
-    square = theme.unit_square(*axes)
-    if line is not None:
-        dashes = {"color": "#444", "width": 1.5, "dash": "dash"}
-        square["shapes"].append(
-            {"type": "line", "x0": 0, "x1": 1, "y0": line, "y1": line, "line": dashes}
-        )
+    """Values on the unit square, a row for each height; perhaps with one height marked.
+
+    The colours span `centre` ± `reach`, and by default all values.
+    """
     traces = [_heat(values, "%{z:.4~g} at (%{x:.4~f}, %{y:.4~f})")]
-    if mark is not None:
-        dot = {"color": "white", "size": 9, "line": {"color": "black", "width": 1.5}}
-        traces.append(go.Scatter(x=mark[:1], y=mark[1:], marker=dot, name="y", showlegend=False))
-    reach = float(np.abs(values - centre).max()) or 1.0
-    colours = _colours(centre, reach, "")
-    return theme.figure(traces, title=title, height=460, coloraxis=colours, **square)
+    if line is not None:
+        traces.append(stroke([0, 1], [line] * 2, _OVER_COLOUR))
+    below = {"orientation": "h", "y": 0, "yref": "container", "yanchor": "bottom"}
+    below |= {"len": 220, "lenmode": "pixels", "tickangle": 0}
+    colours = _colours(centre, reach or round_reach(values - centre), below)
+    square = theme.unit_square(*axes)
+    return theme.figure(
+        traces, title=title, height=460, showlegend=False, coloraxis=colours, **square
+    )
 
 
-def slices(x: Floats, curves: Mapping[str, Floats], y: float, labels: Labels = None) -> go.Figure:
-    """x ↦ K(x, y) for several kernels."""
-    rule, heights = theme.muted("dot", 1), np.concatenate(list(curves.values()))
-    guides = [
-        theme.guide([0, 1], [1, 1], rule),
-        theme.guide([y, y], [heights.min(), heights.max()], rule),
-    ]
+def round_reach(values: Floats) -> float:
+    """A round bound on the sizes. It seldom changes as they do, so a scale holds still."""
+    largest = float(np.abs(values).max()) or 1.0
+    unit = 10.0 ** math.floor(math.log10(largest))
+    return next(unit * step for step in (1, 1.5, 2, 3, 5, 7, 10, 15) if unit * step >= largest)
+
+
+def slices(
+    x: Floats,
+    curves: Mapping[str, Floats],
+    y: float,
+    weight: float,
+    labels: Labels = None,
+    title: str = "",
+) -> go.Figure:
+    """x ↦ K(x, y) for several kernels. From α = 1 on, the axis depends on their `weight` alone."""
+    rule, heights = theme.muted("dot", 1), np.concatenate(list(curves.values())) - 1
+    limits = [1 + min(-2.6 * weight, heights.min()), 1 + max(3.5 * weight, 1.03 * heights.max())]
+    guides = [stroke([0, 1], [1, 1], rule), stroke([y, y], limits, rule)]
     return theme.figure(
         _curves(x, curves, labels, "%{y:.4~f}") + guides,
+        title=title,
         xaxis=theme.axis("x", range=[0, 1]),
-        yaxis=theme.axis("K(x, y), whose mean is 1"),
+        yaxis=theme.axis("K(x, y), whose mean is 1", range=limits),
         hovermode="x unified",
     )
 
 
-def gap_slice(x: Floats, gap: Floats, y: float) -> go.Figure:
-    """The difference of two kernels along one height."""
-    trace = go.Scatter(x=x, y=gap, line={"color": theme.ACCENT}, hovertemplate="%{y:.4~g}", name="")
+def gap_slice(x: Floats, gap: Floats, y: float, reach: float) -> go.Figure:
+    """The difference of two kernels along one height, on an axis that spans ±`reach` at least."""
+    trace = stroke(x, gap, {"color": theme.ACCENT}, hoverinfo="all", hovertemplate="%{y:.4~g}")
+    limit = 1.03 * max(reach, float(np.abs(gap).max()))
     return theme.figure(
         [trace],
         title=f"Along the dashed line, y = {y:g}",
         xaxis=theme.axis("x", range=[0, 1]),
-        yaxis=theme.axis("difference", zeroline=True, exponentformat="power"),
+        yaxis=theme.axis(
+            "difference", range=[-limit, limit], zeroline=True, exponentformat="power"
+        ),
     )
 
 
@@ -144,36 +174,44 @@ def eigenvalues(
     spectra: Mapping[str, Spectrum], alpha: float, chosen: int, labels: Labels = None
 ) -> go.Figure:
     """Eigenvalues by rank on log axes, with the slope -2α and the `chosen` rank enlarged."""
-    ranks = np.arange(1, 1 + len(next(iter(spectra.values())).values))
+    values = np.stack([found.values for found in spectra.values()])
+    ranks = np.arange(1, 1 + values.shape[1])
     traces, sizes = [], np.where(ranks == chosen, 14, 7)
-    for name, found in spectra.items():
-        more = {"name": _label(name, labels), "hovertemplate": "λ<sub>%{x}</sub> ≈ %{y:.3~g}"}
-        traces.append(
-            theme.SPACES[name].curve(ranks, found.values, 1, sizes, marker_opacity=1, **more)
-        )
+    for name, row in zip(spectra, values, strict=True):
+        style = theme.SPACES[name]
+        look = {"mode": "lines+markers", "marker": style.marker(sizes, opacity=1)}
+        look |= {"hoverinfo": "all", "hovertemplate": "λ<sub>%{x}</sub> ≈ %{y:.3~g}"}
+        traces.append(stroke(ranks, row, style.line(1), _label(name, labels), **look))
     ends = np.array([ranks[-1] / 2.5, ranks[-1]])
-    lift = 3 * max(found.values[-2] for found in spectra.values()) * 2**alpha
-    guide = theme.guide(ends, lift * (ends / ends[1]) ** (-2 * alpha), theme.muted("dash"))
-    label = {"text": [f"  slope −{2 * alpha:g}", ""], "textfont": {"color": theme.MUTED}}
-    guide.update(label, mode="lines+text", textposition="top right")
+    slope = 3 * values[:, -2].max() * 2**alpha * (ends / ends[1]) ** (-2 * alpha)
+    low, high = values.min() / 3, 3 * max(values.max(), slope[0])
+    label = [f"  slope −{2 * alpha:g}"]
+    traces += [
+        stroke(ends, slope, theme.muted("dash")),
+        words(ends[:1], slope[:1], label, "top right", textfont={"color": theme.MUTED}),
+        stroke([chosen] * 2, [low, high], theme.muted("dot", 1)),
+    ]
     return theme.figure(
-        [*traces, guide],
+        traces,
         title="Eigenvalues",
         height=470,
-        xaxis=theme.axis("rank k", type="log", tickvals=[1, 2, 4, 8, 16]),
-        yaxis=theme.log_axis("λ<sub>k</sub>"),
+        xaxis=theme.log_axis("rank k", 0.9, 1.1 * ranks[-1]) | {"tickvals": [1, 2, 4, 8, 16]},
+        yaxis=theme.log_axis("λ<sub>k</sub>", low, high),
     )
 
 
 def eigenfunctions(
-    x: Floats, curves: Mapping[str, Floats], rank: int, labels: Labels = None
+    x: Floats, spectra: Mapping[str, Spectrum], rank: int, labels: Labels = None
 ) -> go.Figure:
+    """Those of one rank, on an axis that suits all ranks."""
+    curves = {name: found.functions[rank - 1] for name, found in spectra.items()}
+    reach = 1.05 * max(np.abs(found.functions).max() for found in spectra.values())
     return theme.figure(
         _curves(x, curves, labels, "≈ %{y:.1f}"),
         title=f"Eigenfunction of rank {rank}",
         height=470,
         xaxis=theme.axis("x", range=[0, 1]),
-        yaxis=theme.axis(f"φ<sub>{rank}</sub>(x)", zeroline=True),
+        yaxis=theme.axis("φ<sub>k</sub>(x)", range=[-reach, reach], zeroline=True),
     )
 
 
@@ -181,22 +219,14 @@ def draws(
     name: str, title: str, x: Floats, functions: Floats, deviation: Floats, reach: float
 ) -> go.Figure:
     """Random functions of one space in a band of two standard deviations, on the axis ±reach."""
-    band = go.Scatter(
-        x=np.concatenate([x, x[::-1]]).astype(np.float32),
-        y=np.concatenate([2 * deviation, -2 * deviation[::-1]]).astype(np.float32),
-        fill="toself",
-        fillcolor=theme.FAINT,
-        mode="none",
-        hoverinfo="skip",
-    )
+    across = x.astype(np.float32)
+    edge = np.concatenate([2 * deviation, -2 * deviation[::-1]]).astype(np.float32)
+    around = np.concatenate([across, across[::-1]])
+    band = stroke(around, edge, {"width": 0}, fill="toself", fillcolor=theme.FAINT)
+    hover = {"hoverinfo": "all", "hovertemplate": "%{y:.3~f}<extra></extra>"}
     lines = [
-        go.Scatter(
-            x=x,
-            y=values,
-            line=theme.SPACES[name].line(1.3 if index else 2.6),
-            opacity=0.65 if index else 1,
-            hovertemplate="%{y:.3~f}<extra></extra>",
-        )
+        stroke(across, values, theme.SPACES[name].line(1.3 if index else 2.6))
+        | {"opacity": 0.65 if index else 1, **hover}
         for index, values in enumerate(functions)
     ]
     return theme.figure(
@@ -204,7 +234,7 @@ def draws(
         title=title,
         height=270,
         showlegend=False,
-        xaxis=theme.axis("x", range=[0, 1], **_TICKS),
+        xaxis=theme.axis(range=[0, 1], ticktext=["0", "x", "1"], **_TICKS),
         yaxis=theme.axis("f(x)", range=[-reach, reach]),
     )
 
@@ -213,36 +243,26 @@ def _label(name: str, labels: Labels) -> str:
     return (labels or {}).get(name, theme.SPACES[name].label)
 
 
-def _curves(x: Floats, curves: Mapping[str, Floats], labels: Labels, hover: str) -> list[Any]:
+def _curves(x: Floats, curves: Mapping[str, Floats], labels: Labels, hover: str) -> list[Trace]:
     # Curves can coincide exactly, so the later ones are dashed.
-    styles = (
-        theme.Style(_label(n, labels), theme.SPACES[n].color, dash=_DASHES[n]) for n in curves
-    )
-    pairs = zip(styles, curves.values(), strict=True)
-    return [style.curve(x, values, 2.5, hovertemplate=hover) for style, values in pairs]
+    return [
+        stroke(x, values, theme.SPACES[name].line(2.5, dash=_DASHES[name]), _label(name, labels))
+        | {"hoverinfo": "all", "hovertemplate": hover}
+        for name, values in curves.items()
+    ]
 
 
-def _heat(values: Floats, hover: str, **more: Any) -> go.Heatmap:
+def _heat(values: Floats, hover: str, **more: Any) -> Trace:
     step = 1 / (len(values) - 1)
-    return go.Heatmap(
-        z=values.astype(np.float32),
-        x0=0,
-        y0=0,
-        dx=step,
-        dy=step,
-        zsmooth="fast",
-        coloraxis="coloraxis",
-        hovertemplate=f"{hover}<extra></extra>",
-        **more,
-    )
+    cells = {"z": values.astype(np.float32), "x0": 0, "y0": 0, "dx": step, "dy": step}
+    look = {"zsmooth": "fast", "coloraxis": "coloraxis", "hovertemplate": f"{hover}<extra></extra>"}
+    return {"type": "heatmap", **cells, **look, **more}
 
 
-def _colours(centre: float, reach: float, title: str, length: int = 220) -> dict[str, Any]:
-    bar = {"orientation": "h", "y": 0, "yref": "container", "yanchor": "bottom", "thickness": 10}
-    bar |= {"len": length, "lenmode": "pixels", "exponentformat": "power", "nticks": 5}
+def _colours(centre: float, reach: float, bar: Mapping[str, Any]) -> dict[str, Any]:
     return {
         "colorscale": theme.DIVERGING,
         "cmin": centre - reach,
         "cmax": centre + reach,
-        "colorbar": bar | {"title": {"text": title, "side": "right"}, "tickangle": 0},
+        "colorbar": {"thickness": 10, "exponentformat": "power", "nticks": 5, **bar},
     }

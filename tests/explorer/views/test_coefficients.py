@@ -21,6 +21,26 @@ def test_every_view_at_its_defaults(link):
     check_page(link)
 
 
+def test_the_cut_off_and_the_wave_follow_a_link():
+    run = check_page("coefficients?function=x&cutoff=21&basis=cosine&wave=3")
+    data, h = run.data("decay"), np.arange(1, 22)
+    sawtooth = 0.5 - np.sin(2 * np.pi * np.outer(data["x"], h)) @ (1 / (np.pi * h))
+    assert data["fourier_sum"] == pytest.approx(sawtooth, abs=1e-13)
+    assert "**0.500** for Fourier" in run.text
+    label = run.scene.panels[1].data[-1].text[0]
+    assert label == f"Cosine wave k = 3: amplitude {4 / (3 * np.pi) ** 2:.4f}"
+    assert "under the noise floor" in run.commit({"wave": "4"}).scene.panels[1].data[-1].text[0]
+
+
+def test_the_folded_point_follows_a_link():
+    run = check_page("coefficients?view=extension&function=x^2&at=0.85")
+    plain, folded = (panel.data[-1] for panel in run.scene.panels)
+    assert [*plain.x, *plain.y, *folded.x, *folded.y] == pytest.approx([0.3, 0.09, 0.85, 0.09])
+    assert "φ(x) = 0.3." in run.text
+    at_a_pole = run_page("coefficients?view=extension&function=log(x)&at=0")
+    assert at_a_pole.scene.gestures[0].y is None
+
+
 # What each preset's name promises, in the words of its caption.
 PROMISES = {
     "Made for cosines": "cosine: **slope −6.0",
@@ -84,7 +104,7 @@ def test_uniform_convergence_is_claimed_only_where_it_holds(text, phrase):
 def test_a_slope_that_has_not_shown_yet_is_named():
     f = typed("cos(2 pi x) + 1e-30 abs(x - 0.5)")
     fits = {"fourier": fourier_coefficients(f).decay(), "cosine": cosine_coefficients(f).decay()}
-    assert "the cosine slope tends to −2. f′ jumps" in captions.decay(f, fits)
+    assert "the cosine slope tends to −2. f′ jumps" in captions.slopes(f, fits)
 
 
 @pytest.mark.parametrize("text", ["x1^2 + x2^2", "exp(x1) (1 + x2)"])
@@ -109,6 +129,7 @@ def test_the_gallery(text):
     check_page("embeddings?view=yours&alpha=1", {"function": text})
 
 
+@pytest.mark.slow
 def test_the_gallery_of_surfaces():
     for text in SURFACES:
         assert run_page("coefficients?view=map", {"surface": text}).messages() == []

@@ -24,3 +24,19 @@ def test_what_the_sources_leave_open_is_said():
 
 def test_lemma_1_is_at_rounding_level():
     assert np.abs(run_page("embeddings?view=lemma").data("lemma-1")["difference"]).max() < 2e-15
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("alpha", "region", "said"),
+    [
+        (2, "sobolev", "**x² is only in Sobolev.** Its Korobov + cosine norm is infinite"),
+        (2, "both", "All its norms are finite"),
+        (0.51, "outside", "f jumps by 2"),
+        (1, "korobov", "Nothing is in Korobov, not cosine at α = 1"),
+        (1.25, "korobov-cosine", "do not settle"),
+        (2.5, "sobolev", "No answer at α = 2.5"),
+    ],
+)
+def test_a_region_has_a_witness_or_says_why_not(alpha, region, said):
+    assert said in check_page(f"embeddings?alpha={alpha}&relation=region-{region}").text

@@ -13,7 +13,7 @@ from qmclib.series.pieces import has_steps
 _NAMES = {"fourier": "Fourier", "cosine": "cosine"}
 
 
-def decay(f: Formula, fits: Mapping[str, Decay]) -> str:
+def slopes(f: Formula, fits: Mapping[str, Decay]) -> str:
     verdicts = examples.verdicts(f)
     unseen = [name for name in fits if _is_unseen(verdicts[name], fits[name])]
     later = "".join(
@@ -24,10 +24,35 @@ def decay(f: Formula, fits: Mapping[str, Decay]) -> str:
     later += "".join(dict.fromkeys(f"{verdicts[name].reason} " for name in unseen))
     return (
         f"Fourier: **{slope_text(fits['fourier'])}**; cosine: **{slope_text(fits['cosine'])}**. "
-        f"{later}A slope −p that lasts puts f in the matching space for α < p − ½. The "
+        f"{later}"
+    )
+
+
+def decay(slopes: str, cut_off: int, found: Mapping[str, examples.Approximation]) -> str:
+    return (
+        f"{slopes}Cut off after frequency {cut_off}, {_errors(found)} Drag the cut-off, and point "
+        "at a coefficient to see its wave.\n\n"
+        "A slope −p that lasts puts f in the matching space for α < p − ½. The "
         r"coefficients are $\int_0^1 f\,e^{-2\pi ihx}\,dx$ and $\sqrt2\int_0^1 f\cos(\pi kx)\,dx$; "
-        "symmetrizing removes the odd k. Dashed lines are fitted, high frequencies thinned, and "
-        "sizes under the noise floor left out."
+        f"symmetrizing removes the odd k. The Fourier sum has {2 * cut_off + 1} terms, and the "
+        f"cosine sum {cut_off + 1}. A wave is drawn at full height, whatever its amplitude. Dashed "
+        "lines are fitted, high frequencies thinned, and sizes under the noise floor left out."
+    )
+
+
+def wave(basis: str, frequency: int, found: examples.Wave) -> str:
+    name = (
+        f"Fourier wave h = ±{frequency}" if basis == "fourier" else f"Cosine wave k = {frequency}"
+    )
+    if not found.amplitude:
+        return f"{name}: under the noise floor"
+    return f"{name}: amplitude {pretty(found.amplitude, found.uncertainty)}"
+
+
+def _errors(found: Mapping[str, examples.Approximation]) -> str:
+    fourier, cosine = (pretty(found[name].error, found[name].uncertainty) for name in _NAMES)
+    return (
+        f"the largest error on this grid is **{fourier}** for Fourier and **{cosine}** for cosine."
     )
 
 
@@ -40,7 +65,6 @@ def _is_unseen(verdict: Membership, fit: Decay) -> bool:
 
 
 def sums(f: Formula, pairs: int, found: Mapping[str, examples.Approximation]) -> str:
-    errors = {name: pretty(each.error, each.uncertainty) for name, each in found.items()}
     verdicts = examples.verdicts(f)
     fourier, cosine = (examples.converges_uniformly(verdicts[name]) for name in _NAMES)
     aside = ", single points aside" * has_steps(f.tree)
@@ -59,22 +83,20 @@ def sums(f: Formula, pairs: int, found: Mapping[str, examples.Approximation]) ->
         beyond = f", here {pretty(ringing.overshoot, ringing.uncertainty)} beyond the range of f"
         lesson = (
             f"{verdicts['fourier'].reason} So the Fourier series sees a jump, heads for its "
-            f"middle and rings{beyond * (ringing.overshoot > 2 * ringing.uncertainty)}. With more "
-            "terms this **Gibbs ringing** narrows, and its height tends to 9% of the jump. The "
-            f"cosines mirror f at the ends instead, and converge uniformly{aside}."
+            f"middle and rings{beyond * (ringing.overshoot > 2 * ringing.uncertainty)}. The "
+            f"cosines mirror f at the ends instead, and converge uniformly{aside}.\n\nWith more "
+            "terms this **Gibbs ringing** narrows, and its height tends to 9% of the jump."
         )
     else:
         lesson = (
             "A series rings where it meets a jump. Fourier meets one if f(0) ≠ f(1), while the "
             "cosines mirror f at the ends. For this f we cannot tell if both converge uniformly."
         )
-    return (
-        f"With {2 * pairs + 1} terms each, the largest error on this grid is "
-        f"**{errors['fourier']}** for Fourier and **{errors['cosine']}** for cosine. {lesson}"
-    )
+    return f"With {2 * pairs + 1} terms each, {_errors(found)} {lesson}"
 
 
-def extension(f: Formula) -> str:
+def extension(f: Formula) -> tuple[str, str]:
+    """What the fold does to this f, and why."""
     plain, folded = examples.verdicts(f).values()
     if plain.critical_alpha is None or folded.critical_alpha is None:
         effect = "We cannot tell whether the fold makes this f smoother."
@@ -95,8 +117,8 @@ def extension(f: Formula) -> str:
     else:
         both = " and ".join(f"**{pretty(value, floor, 8)}**" for value in (fourier, cosine))
         check = f": for k = 1, computed apart, {both}"
-    return (
-        f"{effect} A lattice rule sees its integrand repeated. The tent "
+    return effect, (
+        "A lattice rule sees its integrand repeated. The tent "
         r"$\varphi(x) = 1 - |2x - 1|$ runs through f forwards and then backwards, so the integral "
         r"is the same and the ends meet. Since $\cos(\pi k\varphi(x)) = \cos(2\pi kx)$, the "
         f"Fourier coefficients of f∘φ *are* the cosine coefficients of f, over √2{check}."
@@ -127,6 +149,6 @@ def coefficient_map(f: Formula, fourier: FourierSeries, floor: float) -> str:
             f"origin: f(0, 0) less the mean of the four corners, over N. Here that is **{size}**."
         )
     return (
-        f"{pattern} {error} After the tent, the cosine map counts instead. Bright is large, and "
-        f"blank is under the noise floor of {pretty(floor, most=1)}."
+        f"{pattern} Bright is large, and blank is under the noise floor of {pretty(floor, most=1)}."
+        f"\n\n{error} After the tent, the cosine map counts instead."
     )

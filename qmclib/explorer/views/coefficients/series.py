@@ -3,18 +3,19 @@
 import numpy as np
 
 from qmclib._support.checks import Floats
+from qmclib._support.digits import decimal
 from qmclib._support.threads import Progress
 from qmclib.experiments import coefficients as examples
 from qmclib.experiments import costs
 from qmclib.experiments.kernels import grid
-from qmclib.explorer import controls, functions, page, state
+from qmclib.explorer import controls, functions, page, ui
 from qmclib.explorer.functions import Shown
-from qmclib.explorer.scene import Scene
+from qmclib.explorer.scene import Handle, Picks, Scene, Slot
 from qmclib.explorer.views.coefficients import captions
 from qmclib.explorer.work import Job, compute
-from qmclib.formulas import Formula, formula
+from qmclib.formulas import Formula
 from qmclib.plots import coefficients as plots
-from qmclib.series import cosine_coefficients, fourier_coefficients
+from qmclib.series import CosineSeries, FourierSeries, cosine_coefficients, fourier_coefficients
 
 PRESETS = {
     "decay": {
@@ -40,76 +41,129 @@ PRESETS = {
 }
 _DEFAULT = "exp(x)"
 _STEPS = 1000
+_POINTS = f"points = np.arange({_STEPS + 1})[:, None] / {_STEPS}\n"
+_TOP = 1000  # the highest frequency of the spectrum
+_CUT_OFFS = (*range(1, 16), *range(16, 32, 2), *range(32, 64, 4), *range(64, 129, 8))
+_BASES = {"fourier": "Fourier", "cosine": "Cosine"}
+_PLACES = Slot(0, 1, 0.01)
+_MAX_REACH = 48
 _SURFACE_SAMPLES = 7e6  # the most that both kinds of coefficient take together
 
 
-def _decay(f: Formula) -> Shown:
-    cosine, fourier = cosine_coefficients(f), fourier_coefficients(f)
-    caption = captions.decay(f, {"fourier": fourier.decay(), "cosine": cosine.decay()})
-    k = cosine.frequencies
-    data = {"frequency": k, "cosine": cosine.values, "fourier_size": np.abs(fourier.values[k])}
-    code = (
-        "series = q.series.cosine_coefficients(f, 1000)\ncosine = series.values\n"
-        "fourier_size = abs(q.series.fourier_coefficients(f, 1000).values[:1001])\n"
-        'print(series.decay("even"), series.decay("odd"))'
-    )
-    return (
-        plots.decay_figure(cosine, fourier),
-        caption,
-        data | {"noise_floor": [cosine.noise_floor]},
-        code,
-    )
+def _expanded(f: Formula) -> tuple[CosineSeries, FourierSeries, Floats]:
+    exact = examples.finite_values(f, grid(_STEPS))
+    return cosine_coefficients(f, _TOP), fourier_coefficients(f, _TOP), exact
+
+
+def _sums(f: Formula, fourier_top: int, cosine_top: int) -> dict[str, examples.Approximation]:
+    cosine, fourier, exact = compute(_expanded, f)
+    return {
+        "cosine": examples.approximation(cosine, cosine_top, grid(_STEPS), exact),
+        "fourier": examples.approximation(fourier, fourier_top, grid(_STEPS), exact),
+    }
+
+
+def _spectrum(f: Formula) -> tuple[plots.Sizes, str]:
+    cosine, fourier, _ = compute(_expanded, f)
+    fits = {"fourier": fourier.decay(), "cosine": cosine.decay()}
+    return plots.sizes_drawn(cosine, fourier), captions.slopes(f, fits)
+
+
+def _decay_controls() -> tuple[int, str, int]:
+    cut_off = controls.read_integer("cutoff", 1, _CUT_OFFS[-1], 6)
+    meaning = "Both sums keep the frequencies up to this one."
+    controls.among("cutoff", "Cut-off", _CUT_OFFS, cut_off, help=meaning, play=True)
+    with ui.expander("One wave"):
+        basis = controls.switch("basis", "Series", _BASES)
+        return cut_off, basis, controls.typed_integer("wave", "Frequency", 1, _TOP, 3)
 
 
 def decay() -> Scene:
-    scene = functions.view("decay", _decay, PRESETS["decay"], _DEFAULT)
-    text = state.read("function", str, _DEFAULT)
-    page.link("embeddings", "Which spaces hold it?", {"view": "yours", "function": text})
-    return scene
-
-
-def _sums(f: Formula, pairs: int) -> Shown:
-    x = grid(_STEPS)
-    exact, sums = examples.finite_values(f, x), examples.partial_sums(f, x, pairs)
-    caption = captions.sums(f, pairs, sums)
-    values = {name: found.values for name, found in sums.items()}
+    f, settings = functions.with_settings(PRESETS["decay"], _DEFAULT, _decay_controls)
+    page.link("embeddings", "Which spaces hold it?", {"view": "yours", "function": f.text})
+    cut_off, basis, frequency = settings
+    (cosine, fourier, exact), (drawn, slopes) = compute(_expanded, f), compute(_spectrum, f)
+    x, found = grid(_STEPS), compute(_sums, f, cut_off, cut_off)
+    values = {name: each.values for name, each in found.items()}
+    series = fourier if basis == "fourier" else cosine
+    wave = examples.wave(series, frequency)
+    size = float(abs(series.values[frequency])) if wave.amplitude else 0.0
+    title, label = f"Sums up to frequency {cut_off}", captions.wave(basis, frequency, wave)
+    panels = [
+        plots.cut_spectrum(drawn, cut_off, (frequency, size)),
+        plots.sums_and_wave(title, x, exact, values, {basis: (wave.x, wave.shape)}, label),
+    ]
+    k = cosine.frequencies
+    data = {"frequency": k, "cosine": cosine.values, "fourier_size": np.abs(fourier.values[k])}
+    data |= {"noise_floor": np.array([cosine.noise_floor]), "x": x, "function": exact}
+    data |= {f"{name}_sum": values[name] for name in values}
     code = (
-        f"points = np.arange({_STEPS + 1})[:, None] / {_STEPS}\n"
-        f"fourier = q.series.fourier_coefficients(f, {pairs}).partial_sum(points)\n"
-        f"cosine = q.series.cosine_coefficients(f, {2 * pairs}).partial_sum(points)"
+        f"series = q.series.cosine_coefficients(f, {_TOP})\ncosine = series.values\n"
+        f"periodic = q.series.fourier_coefficients(f, {_TOP})\n"
+        f"fourier_size = abs(periodic.values[:{_TOP + 1}])\n"
+        f'print(series.decay("even"), series.decay("odd"))\n{_POINTS}'
+        f"cosine_sum = series.partial_sum(points, {cut_off})\n"
+        f"fourier_sum = periodic.partial_sum(points, {cut_off})"
     )
-    return plots.partial_sums(x, exact, values), caption, {"x": x, "function": exact} | values, code
+    content = panels, captions.decay(slopes, cut_off, found), data, code
+    gestures = _on_spectrum(drawn, cut_off)
+    return functions.scene("decay", f, content, gestures=gestures, shares=(1.25, 1))
+
+
+def _on_spectrum(drawn: plots.Sizes, cut_off: int) -> list[Handle | Picks]:
+    frequencies = [k for _, k in drawn.markers]
+    waves = {"basis": [basis for basis, _ in drawn.markers], "wave": list(map(str, frequencies))}
+    cut_offs, sizes = Slot(1, _CUT_OFFS[-1], 1), list(drawn.markers.values())
+    return [
+        Handle("The cut-off", cut_off, None, {"cutoff": "{x}"}, across=cut_offs, anywhere=True),
+        Picks(frequencies, sizes, waves, hover=True, reach=9),
+    ]
 
 
 def sums() -> Scene:
-    def pairs() -> tuple[int]:
-        meaning = "Fourier keeps |h| up to this, and cosine k up to twice this: equally many terms."
-        return (controls.integer("pairs", "Highest frequency h", 1, 64, 8, help=meaning),)
+    meaning = "Fourier keeps |h| up to this, and cosine k up to twice this: equally many terms."
+    f, pairs = functions.with_settings(
+        PRESETS["sums"],
+        _DEFAULT,
+        lambda: controls.integer("pairs", "Highest frequency h", 1, 64, 8, help=meaning),
+    )
+    x, exact, found = grid(_STEPS), compute(_expanded, f)[2], compute(_sums, f, pairs, 2 * pairs)
+    values = {name: each.values for name, each in found.items()}
+    code = (
+        f"{_POINTS}fourier = q.series.fourier_coefficients(f).partial_sum(points, {pairs})\n"
+        f"cosine = q.series.cosine_coefficients(f).partial_sum(points, {2 * pairs})"
+    )
+    data = {"x": x, "function": exact} | values
+    content = plots.partial_sums(x, exact, values), captions.sums(f, pairs, found), data, code
+    return functions.scene("partial-sums", f, content)
 
-    return functions.view("partial-sums", _sums, PRESETS["sums"], _DEFAULT, pairs)
 
-
-def _extension(f: Formula) -> Shown:
-    x = grid(400)
-    plain, folded = (examples.finite_values(f, at) for at in (x, examples.tent(x)))
-    caption = captions.extension(f)
+def extension() -> Scene:
+    f, at = functions.with_settings(
+        PRESETS["extension"],
+        _DEFAULT,
+        lambda: controls.real("at", "Point x", 0, 1, 0.3, _PLACES.step, play=True),
+    )
+    x, source = grid(400), examples.tent(np.array([at]))
+    plain, folded, (height,) = (examples.finite_values(f, t) for t in (x, examples.tent(x), source))
+    effect, reason = compute(captions.extension, f)
+    caption = (
+        f"{effect} At x = {decimal(at)} the folded f reads f at φ(x) = "
+        f"{decimal(round(source[0], 12))}. Drag x along it.\n\n{reason}"
+    )
     code = (
         "points = np.arange(401)[:, None] / 400\n"
         "plain, folded = f(points), f(1 - abs(2 * points - 1))"
     )
-    return (
-        plots.extensions(x, plain, folded),
-        caption,
-        {"x": x, "plain": plain, "folded": folded},
-        code,
-    )
+    panels = plots.extensions(x, plain, folded, (source[0], at), height)
+    level = float(height) if np.isfinite(height) else None
+    point = Handle("The point x", at, level, {"at": "{x}"}, across=_PLACES, anywhere=True, panel=1)
+    content: Shown = panels, caption, {"x": x, "plain": plain, "folded": folded}, code
+    return functions.scene("extensions", f, content, gestures=[point])
 
 
-def extension() -> Scene:
-    return functions.view("extensions", _extension, PRESETS["extension"], _DEFAULT)
-
-
-def _map(f: Formula, pairs: int, progress: Progress) -> Shown:
+def _surface(f: Formula, progress: Progress) -> tuple[CosineSeries, FourierSeries]:
+    """Both series as far as the slider goes: sampling f is the cost, and serves every reach."""
     samples = 0
 
     def watched(points: Floats) -> Floats:
@@ -118,26 +172,32 @@ def _map(f: Formula, pairs: int, progress: Progress) -> Shown:
         progress(samples / _SURFACE_SAMPLES)
         return f(points)
 
-    cosine = cosine_coefficients(watched, 2 * pairs, dim=2)
-    fourier = fourier_coefficients(watched, pairs, dim=2)
+    cosine = cosine_coefficients(watched, 2 * _MAX_REACH, dim=2)
+    return cosine, fourier_coefficients(watched, _MAX_REACH, dim=2)
+
+
+def _map(f: Formula, whole: tuple[CosineSeries, FourierSeries], pairs: int) -> Shown:
+    cosine, fourier = examples.truncated(whole[0], 2 * pairs), examples.truncated(whole[1], pairs)
     caption = captions.coefficient_map(f, fourier, cosine.noise_floor)
     first, second = (axis.ravel() for axis in np.indices(cosine.values.shape))
     h = fourier.frequencies
     data = {"k1": first, "k2": second, "cosine": cosine.values.ravel()}
     data |= {"h1": h[first], "h2": h[second], "fourier_size": np.abs(fourier.values).ravel()}
     code = (
-        f"cosine = q.series.cosine_coefficients(f, {2 * pairs}).values.ravel()\n"
-        f"fourier_size = abs(q.series.fourier_coefficients(f, {pairs}).values).ravel()"
+        f"k, h = np.arange({2 * pairs + 1}), np.r_[:{pairs + 1}, -{pairs}:0]\n"
+        f"cosine = q.series.cosine_coefficients(f, {2 * _MAX_REACH}).values[k][:, k].ravel()\n"
+        f"fourier = q.series.fourier_coefficients(f, {_MAX_REACH}).values[h][:, h]\n"
+        "fourier_size = abs(fourier).ravel()"
     )
-    return plots.maps(cosine, fourier), caption, data, code
+    return plots.maps(*whole, pairs), caption, data, code
 
 
 def coefficient_map() -> Scene:
     hint = "A function of `x1` and `x2` on the unit square."
     text = functions.choose("exp(x1 x2)", "surface", "f(x₁, x₂) =", examples.SURFACES, hint)
-    pairs = controls.integer("reach", "Highest frequency h", 4, 48, 16)
+    pairs = controls.integer("reach", "Highest frequency h", 4, _MAX_REACH, 16)
     controls.presets(PRESETS["map"])
-    f = formula(text, 2)
+    f = functions.parsed(text, 2)
     seconds = costs.evaluations(f, 2, 2 * _SURFACE_SAMPLES)
     job = Job("Computing the coefficients", seconds, "the length of the formula")
-    return functions.scene("coefficient-map", f, compute(_map, f, pairs, job=job))
+    return functions.scene("coefficient-map", f, _map(f, compute(_surface, f, job=job), pairs))

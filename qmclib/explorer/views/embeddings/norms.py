@@ -1,10 +1,10 @@
 """Views that compare norms: the best split, Lemma 1 and the embedding constant."""
 
 import math
-from typing import Any
 
 import numpy as np
 
+from qmclib._support.checks import Floats
 from qmclib._support.digits import pretty
 from qmclib.experiments import coefficients as examples
 from qmclib.experiments import embeddings
@@ -13,15 +13,17 @@ from qmclib.explorer import functions
 from qmclib.explorer.functions import Shown
 from qmclib.explorer.scene import Scene
 from qmclib.explorer.snippets import space_code
-from qmclib.explorer.views.embeddings.theorem import DEFAULT_FUNCTION, PRESETS, YOURS, function_view
-from qmclib.explorer.views.kernels.sidebar import weight
-from qmclib.explorer.views.kernels.values import MAP_STEPS, height, square_columns
-from qmclib.formulas import Formula, formula
-from qmclib.plots import embeddings as plots
+from qmclib.explorer.views.embeddings.theorem import PRESETS
+from qmclib.explorer.views.embeddings.yours import DEFAULT_FUNCTION, YOURS, function_settings
+from qmclib.explorer.views.kernels import values
+from qmclib.explorer.views.kernels.sidebar import MAX_WEIGHT, MIN_WEIGHT, weight
+from qmclib.explorer.work import compute
+from qmclib.formulas import Formula
 from qmclib.plots import kernels as kernel_plots
+from qmclib.plots import norms as plots
 from qmclib.plots.texts import norm_text
 from qmclib.series import best_split, norm
-from qmclib.spaces import Cosine, Korobov, KorobovCosine, Sobolev
+from qmclib.spaces import Cosine, Korobov, KorobovCosine, Sobolev, Space
 
 _STEPS = 400
 _ALPHAS = list(range(1, 9))
@@ -51,9 +53,10 @@ def _split(f: Formula, alpha: float, gamma: float) -> Shown:
     caption = (
         f"The Korobov + cosine norm of f is **{norm_text(split.norm)}**, against {alone[0]} in "
         f"Korobov alone and {alone[1]} in cosine alone. It is that of the cheapest split: "
-        r"$\|f\|^2 = \min 2\,(\|f_{\mathrm{kor}}\|^2 + \|f_{\cos}\|^2)$. "
-        "The Korobov part must finish where it began, so the cosine part carries any difference "
-        f"f(1) − f(0).{slope * (alpha >= 1.5)} Both parts are drawn up to frequency 512."
+        r"$\|f\|^2 = \min 2\,(\|f_{\mathrm{kor}}\|^2 + \|f_{\cos}\|^2)$."
+        "\n\nThe Korobov part must finish where it began, so the cosine part carries any "
+        f"difference f(1) − f(0).{slope * (alpha >= 1.5)} Both parts are drawn up to "
+        "frequency 512."
     )
     code = (
         f"split = q.series.best_split(f, {space_code(space)})\n"
@@ -65,69 +68,71 @@ def _split(f: Formula, alpha: float, gamma: float) -> Shown:
 
 
 def split() -> Scene:
-    return function_view("split", "best-split", _split)
+    f, (alpha, gamma) = function_settings("split")
+    return functions.scene("best-split", f, compute(_split, f, alpha, gamma))
 
 
-def _lemma(f: Formula, gamma: float, y: float) -> Shown:
-    spaces = {"cosine": Cosine(1, [gamma / math.pi**2]), "sobolev": Sobolev(1, [gamma])}
-    sections = {name: grids.section(space, _STEPS, y) for name, space in spaces.items()}
-    cosine, sobolev = (grids.on_square(space, MAP_STEPS) for space in spaces.values())
-    gap = sobolev - cosine
+def _both_norms(f: Formula, spaces: dict[str, Space]) -> str:
+    norms = [norm(f, space) for space in spaces.values()]
+    if all(found.value == math.inf for found in norms):
+        return f"Your f is in neither space: {norms[1].membership.reason}"
+    cosine, sobolev = (norm_text(found, 12) for found in norms)
+    return f"The norms of your f are, in cosine: **{cosine}**; Sobolev: **{sobolev}**."
+
+
+def lemma() -> Scene:
+    f, (gamma, y) = functions.with_settings(
+        PRESETS["lemma"], DEFAULT_FUNCTION, lambda: (weight(), values.height())
+    )
+    scaled = gamma / math.pi**2
+    spaces: dict[str, Space] = {"cosine": Cosine(1, [scaled]), "sobolev": Sobolev(1, [gamma])}
+    cosine, sobolev = compute(values.matrices_of, spaces).values()
+    gap, labels = (
+        sobolev - cosine,
+        {"cosine": "Cosine, weight γ/π²", "sobolev": "Sobolev, weight γ"},
+    )
+    title = f"Both kernels at y = {y:g}"
     panels = [
-        kernel_plots.slices(
-            sections["cosine"][0],
-            {name: values for name, (_, values) in sections.items()},
-            y,
-            {"cosine": "Cosine, weight γ/π²", "sobolev": "Sobolev, weight γ"},
-        ),
+        kernel_plots.slices(*values.sections_of(spaces, y), y, scaled, labels, title),
         kernel_plots.square_map(
             gap * 1e16, "Their difference, in units of 10⁻¹⁶", axes=("x", "y"), line=y
         ),
     ]
-    norms = [norm(f, space) for space in spaces.values()]
-    if all(found.value == math.inf for found in norms):
-        yours = f"Your f is in neither space: {norms[1].membership.reason}"
-    else:
-        yours = (
-            "For your f, "
-            + "; ".join(
-                f"{name}: **{norm_text(found, 12)}**"
-                for name, found in zip(("cosine", "Sobolev"), norms, strict=True)
-            )
-            + "."
-        )
     caption = (
         r"**Lemma 1:** $K^{\mathrm{sob}}_{1,\gamma} = K^{\cos}_{1,\gamma/\pi^2}$. On this grid the "
         f"two differ by at most **{pretty(float(np.abs(gap).max()), most=2)}**, where float64 "
-        f"steps by up to {pretty(float(np.spacing(sobolev.max())), most=2)}. Equal kernels have "
-        r"equal norms: $(\int f)^2 + \frac1\gamma\int f'^2 = \tilde f_0^2 + \frac{\pi^2}\gamma"
-        r"\sum_k k^2 \tilde f_k^2$, with the cosine coefficients $\tilde f_k$. "
-        f"{yours} So at α = 1 the tent rule serves every function with one square-integrable "
-        "derivative."
+        f"steps by up to {pretty(float(np.spacing(sobolev.max())), most=2)}. "
+        f"{compute(_both_norms, f, spaces)} Drag y along the slices or over the map.\n\n"
+        r"Equal kernels have equal norms: $(\int f)^2 + \frac1\gamma\int f'^2 = \tilde f_0^2 + "
+        r"\frac{\pi^2}\gamma\sum_k k^2 \tilde f_k^2$, with the cosine coefficients $\tilde f_k$. "
+        "So at α = 1 the tent rule serves every function with one square-integrable derivative."
     )
     code = (
         f"spaces = q.Sobolev(1, [{gamma!r}]), q.Cosine(1, [{gamma!r} / np.pi**2])\n"
-        f"grid = np.arange({MAP_STEPS + 1})[:, None] / {MAP_STEPS}\n"
+        f"grid = np.arange({values.MAP_STEPS + 1})[:, None] / {values.MAP_STEPS}\n"
         "sobolev, cosine = (space.kernel(grid, grid).ravel() for space in spaces)\n"
         "print([q.series.norm(f, space).value for space in spaces])"
     )
     data = {"sobolev": sobolev.ravel(), "cosine": cosine.ravel(), "difference": gap.ravel()}
-    return panels, caption, square_columns("x", "y") | data, code
+    content = panels, caption, values.square_columns("x", "y") | data, code
+    gestures = [values.along_slice(y), values.over_map(y, panel=1)]
+    return functions.scene("lemma-1", f, content, gestures=gestures, slider="y")
 
 
-def lemma() -> Scene:
-    return functions.view(
-        "lemma-1", _lemma, PRESETS["lemma"], DEFAULT_FUNCTION, lambda: (weight(), height())
-    )
-
-
-def _ratios(f: Formula, gamma: float) -> Any:
-    return np.array([embeddings.norm_ratio(f, alpha, gamma) for alpha in _ALPHAS], dtype=float)
+def _at_both_ends(f: Formula) -> dict[float, Floats]:
+    """The squared norms at each α, for the least and the greatest weight."""
+    return {
+        gamma: np.array([embeddings.squared_norms(f, alpha, gamma) for alpha in _ALPHAS])
+        for gamma in (MIN_WEIGHT, MAX_WEIGHT)
+    }
 
 
 def _constant(f: Formula, gamma: float) -> Shown:
-    found = {name: _ratios(formula(text, 1), gamma) for text, name in _EXAMPLES.items()}
-    found[YOURS] = _ratios(f, gamma)
+    named = {name: functions.parsed(text) for text, name in _EXAMPLES.items()} | {YOURS: f}
+    found = {
+        name: embeddings.norm_ratios(compute(_at_both_ends, each), gamma)
+        for name, each in named.items()
+    }
     constants = np.array([embeddings.embedding_constant(alpha) for alpha in _ALPHAS])
     known = int(np.isfinite(found[YOURS]).sum())
     yours = "Your f has a marker at no α"
@@ -138,10 +143,10 @@ def _constant(f: Formula, gamma: float) -> Shown:
     caption = (
         r"No function crosses the dashed line: $\|f\|_{\mathrm{sob}} \le C\,\|f\|_{\cos}$ with "
         r"$C^2 = 1 + \pi^2 + \dots + \pi^{2\alpha}$. "
-        f"The two waves stay above {math.floor(100 * waves)}% of it, since each derivative of "
+        f"{yours}: a marker needs finite, nonzero and resolved norms.\n\n"
+        f"The two waves stay above {math.floor(100 * waves)}% of C, since each derivative of "
         "cos πkx brings a factor πk, of which the cosine norm counts only k. A constant term costs "
-        f"the same in both norms, and pulls the ratio towards 1. {yours}: a marker needs finite, "
-        "nonzero and resolved norms."
+        "the same in both norms, and pulls the ratio towards 1."
     )
     code = (
         "constant = [np.sqrt(sum(np.pi ** (2 * t) for t in range(a + 1))) for a in range(1, 9)]\n"
@@ -154,6 +159,5 @@ def _constant(f: Formula, gamma: float) -> Shown:
 
 
 def constant() -> Scene:
-    return functions.view(
-        "embedding-constant", _constant, PRESETS["constant"], "exp(cos(pi x))", lambda: (weight(),)
-    )
+    f, gamma = functions.with_settings(PRESETS["constant"], "exp(cos(pi x))", weight)
+    return functions.scene("embedding-constant", f, _constant(f, gamma))

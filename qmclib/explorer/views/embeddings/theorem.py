@@ -1,23 +1,25 @@
-"""Views of Theorem 1: its relations with their witnesses, and the visitor's own function."""
+"""The view of Theorem 1: its relations and regions, with their witnesses."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, lru_cache
 from itertools import permutations
 from typing import Any
+
+import numpy as np
 
 from qmclib.experiments import embeddings
 from qmclib.experiments.coefficients import G_FACTOR, GALLERY
 from qmclib.explorer import controls, functions, shared
 from qmclib.explorer.functions import Shown
 from qmclib.explorer.labels import SPACE_LABELS
-from qmclib.explorer.scene import Scene
+from qmclib.explorer.scene import Picks, Scene
 from qmclib.explorer.snippets import column, space_code
-from qmclib.explorer.views.kernels.sidebar import weight
 from qmclib.explorer.work import compute
-from qmclib.formulas import Formula, formula
+from qmclib.formulas import Formula
 from qmclib.plots import embeddings as plots
-from qmclib.plots.texts import critical_text, norm_text
+from qmclib.plots.norms import partial_norms as norms_figure
+from qmclib.plots.texts import norm_text
 from qmclib.series import Norm, membership, norm, partial_norms
 from qmclib.series.sampling import UnresolvedError
 from qmclib.spaces import Space
@@ -46,34 +48,41 @@ PRESETS = {
         "Only at α = 1": {"function": "x"},
     },
 }
-DEFAULT_FUNCTION = "x + sin(2 pi x)/3"
-YOURS = "your f"
-
-_BASES = {
-    "derived": "**Derived** means from one-sided derivatives, at the ends and at any break.",
-    "estimated": "**Estimated** means from samples, which can miss a faint or narrow feature.",
-    "cannot tell": "Where we **cannot tell**, hollow stars mark the places where f may be.",
-}
 _PAIRS = {f"{inner}-in-{outer}": (inner, outer) for inner, outer in permutations(SPACE_LABELS, 2)}
 _QUESTIONS = {
     key: f"{SPACE_LABELS[inner]} ⊂ {SPACE_LABELS[outer]}?" for key, (inner, outer) in _PAIRS.items()
 }
-_SHORT = dict(zip(SPACE_LABELS, ("Kor", "Cos", "Kor+cos", "Sob"), strict=True))
-_LANDMARKS = {text: GALLERY[text] for text in ("x", "x^2", "cos(pi x)", "sin(2 pi x)")} | {
-    "cos(2 pi x)": "cos 2πx"
+REGIONS = {
+    "both": "in Korobov and cosine",
+    "korobov": "in Korobov, not cosine",
+    "cosine": "in cosine, not Korobov",
+    "korobov-cosine": "in their sum, not either",
+    "sobolev": "only in Sobolev",
+    "outside": "in none of the spaces",
 }
+_REGION = "region-"
+_QUESTIONS |= {_REGION + region: f"What is {where}?" for region, where in REGIONS.items()}
+_SHORT = dict(zip(SPACE_LABELS, ("Kor", "Cos", "Kor+cos", "Sob"), strict=True))
+_NAMES = GALLERY | {"cos(2 pi x)": "cos 2πx", embeddings.STEP: "sign(x − ½)"}
+_LANDMARKS = {t: _NAMES[t] for t in ("x", "x^2", "cos(pi x)", "sin(2 pi x)", "cos(2 pi x)")}
+_REACH = 70  # pixels; the points of a region are this close on any screen
 
 
-def _regions(f: Formula, alpha: float) -> list[str]:
+def regions_of(f: Formula, alpha: float) -> list[str]:
     spaces = embeddings.spaces_at(alpha)
     return embeddings.regions({name: membership(f, spaces[name]).inside for name in spaces}, alpha)
 
 
+@lru_cache(maxsize=256)
+def _regions_of_example(text: str, alpha: float) -> list[str]:
+    return regions_of(functions.parsed(text), alpha)
+
+
 def landmarks(alpha: float) -> dict[str, list[str]]:
-    return {name: _regions(formula(text, 1), alpha) for text, name in _LANDMARKS.items()}
+    return {name: _regions_of_example(text, alpha) for text, name in _LANDMARKS.items()}
 
 
-def _norms(
+def compared_norms(
     f: Formula, spaces: dict[str, Space], title: str
 ) -> tuple[Any, dict[str, Norm], Any, str]:
     """The figure of partial norms, the norms, and the data and code that go with it."""
@@ -95,15 +104,17 @@ def _norms(
         data[f"norm_{column(name)}"] = [norms[name].value]
         data[f"uncertainty_{column(name)}"] = [norms[name].uncertainty]
         code += f"norm_{column(name)} = q.series.norm(f, space).value\n"
-    return plots.partial_norms(title, curves, norms), norms, data, code
+    return norms_figure(title, curves, norms), norms, data, code
 
 
-def _theorem(alpha: float, inner: str, outer: str) -> Shown:
+def _relation(alpha: float, inner: str, outer: str) -> tuple[str, Shown]:
     found, spaces = embeddings.relation(inner, outer, alpha), embeddings.spaces_at(alpha)
-    name, first, second = GALLERY[found.function], SPACE_LABELS[inner], SPACE_LABELS[outer]
+    name, first, second = _NAMES[found.function], SPACE_LABELS[inner], SPACE_LABELS[outer]
     pair = {key: spaces[key] for key in (inner, outer) if key in spaces}
     role = "The witness" if found.status == "fails" else "An example:"
-    curves, norms, data, code = _norms(formula(found.function, 1), pair, f"{role} {name}")
+    curves, norms, data, code = compared_norms(
+        functions.parsed(found.function), pair, f"{role} {name}"
+    )
     sizes = " and ".join(f"{norm_text(norms[key], 4)} in {SPACE_LABELS[key]}" for key in pair)
     reason = norms[outer].membership.reason if found.status == "fails" else ""
     lesson = {
@@ -115,13 +126,54 @@ def _theorem(alpha: float, inner: str, outer: str) -> Shown:
         "undefined": f"**No answer at α = {alpha:g}.** {found.source} "
         f"Move α to {math.ceil(alpha)}.",
     }[found.status]
-    caption = (
-        f"{lesson} A curve adds up a norm term by term, with γ = 1, and a dotted line is a whole "
-        f"finite norm{'; the Sobolev norm has no curve' * ('sobolev' in pair)}. Move α through "
-        "1, 3/2 and 2, and watch the functions change places."
+    return found.function, (curves, lesson, data, code)
+
+
+def _region(alpha: float, region: str) -> tuple[str, Shown]:
+    text, obstacle = embeddings.witness(region, alpha)
+    name, where = _NAMES[text], REGIONS[region]
+    title = f"{'An example:' if obstacle else 'The witness'} {name}"
+    curves, norms, data, code = compared_norms(
+        functions.parsed(text), embeddings.spaces_at(alpha), title
     )
-    diagram = plots.diagram(alpha, landmarks(alpha), marked=name, stressed=pair)
-    return [diagram, curves], caption, data, code
+    if obstacle is None:
+        lesson = f"**{name} is {where}.** {why_not(norms) or 'All its norms are finite.'}"
+    else:
+        answer = {
+            "holds": f"Nothing is {where}",
+            "unsettled": f"Our sources do not settle whether anything is {where}",
+            "undefined": "No answer",
+        }[obstacle.status]
+        lesson = f"**{answer} at α = {alpha:g}.** {obstacle.source} The star shows where {name} is."
+    return text, (curves, lesson, data, code)
+
+
+def why_not(norms: dict[str, Norm]) -> str:
+    """What keeps a function out of the last space that does not hold it."""
+    outside = [name for name, found in norms.items() if found.membership.inside is False]
+    if not outside:
+        return ""
+    name = outside[-1]
+    return f"Its {SPACE_LABELS[name]} norm is infinite: {norms[name].membership.reason}"
+
+
+def on_regions(alpha: float, name: str, values: dict[str, str]) -> Picks:
+    """A click in a region sets the parameter `name` to that region's value."""
+    x, y, spaces = zip(*plots.places(alpha), strict=True)
+    texts = [values[embeddings.region_within(inside, alpha)] for inside in spaces]
+    return Picks(x, y, {name: texts}, reach=_REACH)
+
+
+@cache  # A sweep of α passes through only a few sets of statuses.
+def _arrows(statuses: tuple[str, ...], chosen: tuple[str, str] | None) -> Any:
+    return plots.arrows(dict(zip(_PAIRS.values(), statuses, strict=True)), chosen)
+
+
+@cache
+def _on_arrows() -> Picks:
+    shares, ends = np.linspace(0, 1, 12)[:, None], (plots.arrow(*pair) for pair in _PAIRS.values())
+    x, y = np.vstack([tail + shares * (head - tail) for tail, head in ends]).round(1).T.tolist()
+    return Picks(x, y, {"relation": [key for key in _PAIRS for _ in shares]}, reach=24, panel=1)
 
 
 def _relations_table(alpha: float) -> str:
@@ -146,44 +198,26 @@ def _relations_table(alpha: float) -> str:
 
 def theorem() -> Scene:
     alpha = shared.alpha()
-    pair = _PAIRS[controls.select("relation", "Relation", _QUESTIONS, "korobov-in-cosine")]
+    question = controls.select("relation", "Arrow or region", _QUESTIONS, "korobov-in-cosine")
     controls.presets(PRESETS["theorem"])
-    witness = formula(embeddings.relation(*pair, alpha).function, 1)
-    scene = functions.scene("theorem-1", witness, compute(_theorem, alpha, *pair))
-    return replace(scene, heading="", caption=f"{scene.caption}\n\n{_relations_table(alpha)}")
-
-
-def _verdict_line(name: str, found: Norm) -> str:
-    verdict = found.membership
-    if verdict.inside is None:
-        answer = "cannot tell**"
-    else:
-        answer = f"{'yes' if verdict.inside else 'no'}** ({verdict.basis})"
-        answer += f", norm {norm_text(found)}"
-    critical = critical_text(verdict)
-    return f"- **{SPACE_LABELS[name]}: {answer}. Critical α: {critical}. {verdict.reason}"
-
-
-def _yours(f: Formula, alpha: float, gamma: float) -> Shown:
-    regions = _regions(f, alpha)
-    curves, norms, data, code = _norms(f, embeddings.spaces_at(alpha, gamma), "Norms of your f")
-    verdicts = "\n".join(_verdict_line(name, found) for name, found in norms.items())
-    bases = {found.membership.basis for found in norms.values()}
-    meanings = " ".join(text for basis, text in _BASES.items() if basis in bases)
+    pair = _PAIRS.get(question)
+    text, (curves, lesson, data, code) = (
+        _relation(alpha, *pair) if pair else compute(_region, alpha, question.removeprefix(_REGION))
+    )
+    statuses = tuple(embeddings.relation(*each, alpha).status for each in _PAIRS.values())
+    step = {_NAMES[embeddings.STEP]: _regions_of_example(embeddings.STEP, alpha)}
+    panels = [
+        plots.diagram(alpha, landmarks(alpha) | step, marked=_NAMES[text], stressed=pair or ()),
+        _arrows(statuses, pair),
+        curves,
+    ]
     caption = (
-        f"{verdicts}\n\nA space holds f for every α below the critical one. {meanings} "
-        "The curves are partial norms, and always finite; the norms above include the tail."
+        f"{lesson} Click a region or an arrow for its witness.\n\n"
+        "A curve adds up a norm term by term, with γ = 1, and a dotted line is a whole finite "
+        "norm; the Sobolev norm has no curve. Move α through 1, 3/2 and 2, and watch the functions "
+        f"change places.\n\n{_relations_table(alpha)}"
     )
-    diagram = plots.diagram(alpha, landmarks(alpha) | {YOURS: regions}, marked=YOURS)
-    return [diagram, curves], caption, data, code
-
-
-def function_view(view: str, name: str, build: Callable[[Formula, float, float], Shown]) -> Scene:
-    """A view of the visitor's function at their α and γ."""
-    return functions.view(
-        name, build, PRESETS[view], DEFAULT_FUNCTION, lambda: (shared.alpha(), weight())
-    )
-
-
-def yours() -> Scene:
-    return function_view("yours", "your-function", _yours)
+    regions = on_regions(alpha, "relation", {region: _REGION + region for region in REGIONS})
+    scene = functions.scene("theorem-1", functions.parsed(text), (panels, caption, data, code))
+    gestures = [regions, _on_arrows()]
+    return replace(scene, heading="", gestures=gestures, shares=(1.15, 1, 1.1))

@@ -18,16 +18,18 @@ def _value(kernel: float) -> str:
     return pretty(kernel, 1e-12, most=4)
 
 
-def maps(setting: FourSpaces, korobov: Floats, cosine: Floats) -> str:
-    """From the two kernels' values along y = 0."""
+def maps(setting: FourSpaces, korobov: Floats, cosine: Floats, reach: float) -> str:
+    """From the two kernels' values along y = 0, and the reach of the colours."""
     return (
-        r"The **Korobov** kernel $1 + 2\gamma \sum_k \cos(2\pi k(x-y))/k^{2\alpha}$ wraps around, "
-        f"with K(0, 1) = K(0, 0) = {_value(korobov[0])}, while the **cosine** kernel "
-        r"$1 + 2\gamma \sum_k \cos(\pi kx) \cos(\pi ky)/k^{2\alpha}$ sets the ends free: "
-        f"K(0, 1) = {_value(cosine[-1])}. **Korobov + cosine** is their mean, and **Sobolev** "
+        f"The **Korobov** kernel wraps around, with K(0, 1) = K(0, 0) = {_value(korobov[0])}, "
+        f"while the **cosine** kernel sets the ends free: K(0, 1) = {_value(cosine[-1])}. "
+        "Drag y over a map or along the slices, and sweep α.\n\n"
+        r"They are $1 + 2\gamma \sum_k \cos(2\pi k(x-y))/k^{2\alpha}$ and "
+        r"$1 + 2\gamma \sum_k \cos(\pi kx) \cos(\pi ky)/k^{2\alpha}$. "
+        "**Korobov + cosine** is their mean, and **Sobolev** "
         f"measures derivatives up to order {setting.spaces['sobolev'].alpha:g}. At orange pairs, "
         "f(x) and f(y) stray from the mean of f together, and at blue pairs in opposition. The "
-        "colours saturate on the most extreme 2% of values."
+        f"colours saturate beyond 1 ± {decimal(reach)}."
     )
 
 
@@ -42,8 +44,9 @@ def slices(alpha: float, data: Mapping[str, Floats]) -> str:
     return (
         f"The Korobov curve peaks at x = y, in {_peak(alpha)}, and wraps around: it is "
         f"{_value(korobov[0])} at both ends. The cosine curve peaks {top}, and runs from "
-        f"{_value(cosine[0])} to {_value(cosine[-1])}. Each curve has mean 1, and reads off the "
-        r"value at y: $f(y) = \langle f, K(\cdot, y) \rangle$ for every f in its space."
+        f"{_value(cosine[0])} to {_value(cosine[-1])}. Drag y along the slices.\n\n"
+        r"Each curve has mean 1, and reads off the value at y: "
+        r"$f(y) = \langle f, K(\cdot, y) \rangle$ for every f in its space."
     )
 
 
@@ -60,7 +63,7 @@ def difference(setting: FourSpaces, pair: tuple[str, str], data: Mapping[str, Fl
     text = (
         f"On this grid they differ by up to **{size}**, which is reached at (x, y) = "
         f"({data['x'][at]:g}, {data['y'][at]:g}). Orange means that the first kernel is the "
-        "larger, and blue the second."
+        "larger, and blue the second. Drag y over the map."
     )
     if set(pair) == {"sobolev", "cosine"}:
         return f"{text} Lemma 1, {lemma}, needs α = 1 and the weight π²γ."
@@ -75,11 +78,12 @@ def eigenpairs(setting: FourSpaces, rank: int, cosine: float) -> str:
     )
     return (
         r"A unit of the shape $\varphi_k$ costs $1/\lambda_k$ in squared norm: at rank "
-        f"{rank} that is **{pretty(1 / cosine)}** in the cosine space, where "
-        r"$\varphi_k = \sqrt{2} \cos(\pi kx)$ and $\lambda_k = \gamma k^{-2\alpha}$ has the dashed "
-        r"slope. Every kernel is $1 + \sum_k \lambda_k \varphi_k(x) \varphi_k(y)$. Korobov "
-        "eigenvalues come in pairs, a cosine and a sine; the other two kernels' are computed "
-        f"numerically. {sobolev}. γ lifts all eigenvalues alike and changes no shape."
+        f"{rank} that is **{pretty(1 / cosine)}** in the cosine space. {sobolev}. "
+        "Drag the rank along the eigenvalues.\n\n"
+        r"Every kernel is $1 + \sum_k \lambda_k \varphi_k(x) \varphi_k(y)$. For the cosine kernel, "
+        r"$\varphi_k = \sqrt{2} \cos(\pi kx)$, and $\lambda_k = \gamma k^{-2\alpha}$ has the "
+        "dashed slope. Korobov eigenvalues come in pairs, a cosine and a sine; the other two "
+        "kernels' are computed numerically. γ lifts all eigenvalues alike and changes no shape."
     )
 
 
@@ -93,8 +97,8 @@ def draws(alpha: float, deviation: float) -> str:
         "**α is smoothness**: Korobov and cosine draws have every smoothness below α − ½ = "
         f"{decimal(round(alpha - 0.5, 12))}, a little less than the members of their spaces. "
         rf"**γ is size**: the Korobov deviation is $\sqrt{{2\gamma\zeta(2\alpha)}}$ = "
-        f"{pretty(deviation)}. Korobov curves end where they began, and {slopes}. All are Gaussian "
-        "with covariance K − 1, and the grey band is two standard deviations."
+        f"{pretty(deviation)}. Korobov curves end where they began, and {slopes}.\n\n"
+        "All are Gaussian with covariance K − 1, and the grey band is two standard deviations."
     )
 
 
@@ -107,8 +111,9 @@ def product(space: Space, draw: Floats) -> str:
     else:
         finding = "With γ₂ = 0 nothing depends on x₂, so both pictures are **vertical stripes**."
     return (
-        f"{finding} The kernel is a product, "
-        r"$K_{\gamma_1}(x_1, y_1) \, K_{\gamma_2}(x_2, y_2)$, and the dot marks y. "
+        f"{finding} Drag the point y over the kernel, which is a product: "
+        r"$K_{\gamma_1}(x_1, y_1) \, K_{\gamma_2}(x_2, y_2)$."
+        "\n\nIts colours saturate beyond the ends of their bar. "
         f"Variation along x₁ alone has the weight {first:.3g}, along x₂ alone "
         f"{second:.3g}, and their interplay the product of the two. "
         "A rule need not spend its points on a coordinate of small weight."

@@ -12,7 +12,7 @@ from qmclib.explorer.snippets import column
 from qmclib.formulas.weights import parse_weights
 from qmclib.spaces import Sobolev, Space
 
-_MAX_WEIGHT = 4
+MIN_WEIGHT, MAX_WEIGHT = 0.05, 4
 
 
 @dataclass(frozen=True)
@@ -47,13 +47,13 @@ class FourSpaces:
 
 def weight(index: int = 1, label: str = "Weight γ") -> float:
     """A slider for one weight. It starts at the visitor's own γ_index, where that is in range."""
-    low, default = (0.05, 1.0) if index == 1 else (0.0, 0.25)
+    low, default = (MIN_WEIGHT, 1.0) if index == 1 else (0.0, 0.25)
     with suppress(ValueError):
         own = parse_weights(state.chosen("weights") or "", index)[-1]
-        default = own if low <= own <= _MAX_WEIGHT else default
+        default = own if low <= own <= MAX_WEIGHT else default
     name = "gamma" if index == 1 else f"gamma{index}"
     meaning = "How far the functions of the space stray from a constant."
-    return controls.real(name, label, low, _MAX_WEIGHT, default, 0.05, help=meaning)
+    return controls.real(name, label, low, MAX_WEIGHT, default, 0.05, help=meaning)
 
 
 def more(presets: controls.Presets) -> ui.Place:

@@ -1,7 +1,5 @@
 """Views of the kernels' values: heat maps, slices and differences."""
 
-from typing import Any
-
 import numpy as np
 
 from qmclib._support.checks import Floats
@@ -14,9 +12,12 @@ from qmclib.explorer.views.kernels import captions, presets, sidebar
 from qmclib.explorer.views.kernels.sidebar import FourSpaces
 from qmclib.explorer.work import compute
 from qmclib.plots import kernels as plots
+from qmclib.spaces import Space
 
 MAP_STEPS = 80
 _SLICE_STEPS = 400
+_HEIGHTS = Slot(0, 1, 0.01)
+_COLOUR_REACH = 2.5  # times γ. It suits every α, so the colours keep their meaning in a sweep.
 _MAP_GRID = f"{IMPORTS}\ngrid = np.arange({MAP_STEPS + 1})[:, None] / {MAP_STEPS}\n"
 
 
@@ -27,44 +28,59 @@ def square_columns(first: str, second: str) -> dict[str, Floats]:
 
 
 def height() -> float:
-    return controls.real("y", "Fixed point y", 0, 1, 0.25, 0.01)
+    return controls.real("y", "Fixed point y", 0, 1, 0.25, _HEIGHTS.step, play=True)
 
 
-def _maps(setting: FourSpaces) -> tuple[Any, dict[str, Floats]]:
-    matrices = {name: grids.on_square(space, MAP_STEPS) for name, space in setting.spaces.items()}
-    data = {column(name): matrix.ravel() for name, matrix in matrices.items()}
-    return plots.kernels_figure(matrices, setting.labels), data
+def along_slice(y: float, panel: int = 0) -> Handle:
+    return Handle("y on the slice", y, 1, {"y": "{x}"}, across=_HEIGHTS, anywhere=True, panel=panel)
+
+
+def over_map(y: float, name: str = "heat", panel: int = 0, subplot: str = "") -> Handle:
+    label = f"y on the {name} map"
+    return Handle(
+        label, 1, y, {"y": "{y}"}, up=_HEIGHTS, anywhere=True, panel=panel, subplot=subplot
+    )
+
+
+def matrices_of(spaces: dict[str, Space]) -> dict[str, Floats]:
+    return {name: grids.on_square(space, MAP_STEPS) for name, space in spaces.items()}
+
+
+def sections_of(spaces: dict[str, Space], y: float) -> tuple[Floats, dict[str, Floats]]:
+    curves = {}
+    for name, space in spaces.items():
+        x, curves[name] = grids.section(space, _SLICE_STEPS, y)
+    return x, curves
 
 
 def maps() -> Scene:
-    setting, _ = sidebar.choose(presets.MAPS, lambda: None)
-    figure, data = compute(_maps, setting)
+    setting, y = sidebar.choose(presets.MAPS, height)
+    spaces, (gamma,) = setting.spaces, setting.weights
+    matrices, reach = compute(matrices_of, spaces), _COLOUR_REACH * gamma
+    title = f"Along the dashed lines, y = {y:g}"
+    on_maps = zip(SPACE_LABELS.values(), plots.SUBPLOTS, strict=True)
     return Scene(
-        figure,
+        [
+            plots.four_maps(matrices, reach, height=y),
+            plots.slices(*sections_of(spaces, y), y, gamma, setting.labels, title),
+        ],
         name="kernel-maps",
-        caption=captions.maps(setting, data["korobov"], data["cosine"][: MAP_STEPS + 1]),
-        data=square_columns("x", "y") | data,
+        shares=(1.2, 1),
+        gestures=[*(over_map(y, name, 0, subplot) for name, subplot in on_maps), along_slice(y, 1)],
+        caption=captions.maps(setting, matrices["korobov"][0], matrices["cosine"][0], reach),
+        data=square_columns("x", "y") | {column(n): m.ravel() for n, m in matrices.items()},
         code=_MAP_GRID + setting.each("{}.kernel(grid, grid).ravel()"),
     )
 
 
-def _slices(setting: FourSpaces, y: float) -> tuple[Any, dict[str, Floats]]:
-    curves = {}
-    for name, space in setting.spaces.items():
-        x, curves[name] = grids.section(space, _SLICE_STEPS, y)
-    data = {"x": x} | {column(name): values for name, values in curves.items()}
-    return plots.slices(x, curves, y, setting.labels), data
-
-
 def slices() -> Scene:
     setting, y = sidebar.choose(presets.SLICES, height)
-    figure, data = compute(_slices, setting, y)
+    x, curves = sections_of(setting.spaces, y)
+    data = {"x": x} | {column(name): values for name, values in curves.items()}
     return Scene(
-        figure,
+        plots.slices(x, curves, y, setting.weights[0], setting.labels),
         name="kernel-slices",
-        gestures=[
-            Handle("The fixed point y", y, 1, {"y": "{x}"}, across=Slot(0, 1, 0.01), anywhere=True)
-        ],
+        gestures=[along_slice(y)],
         slider="y",
         caption=captions.slices(setting.alpha, data),
         data=data,
@@ -73,32 +89,29 @@ def slices() -> Scene:
     )
 
 
-def _difference(setting: FourSpaces, pair: tuple[str, str], y: float) -> tuple[Any, Floats, Any]:
-    spaces = [setting.spaces[name] for name in pair]
-    matrices = [grids.on_square(space, MAP_STEPS) for space in spaces]
-    (x, first), (_, second) = (grids.section(space, _SLICE_STEPS, y) for space in spaces)
-    gap = grids.difference(*matrices)
-    title = " − ".join(setting.labels[name].replace("Korobov + cosine", "Kor+cos") for name in pair)
-    panels = [
-        plots.square_map(gap, title, axes=("x", "y"), line=y),
-        plots.gap_slice(x, grids.difference(first, second), y),
-    ]
-    return panels, gap, {"first": matrices[0].ravel(), "second": matrices[1].ravel()}
-
-
 def difference() -> Scene:
     first = controls.select("first", "Kernel", SPACE_LABELS, "korobov")
     second = controls.select("second", "Minus", SPACE_LABELS, "cosine")
-    alpha, gamma = shared.alpha(), sidebar.weight()
+    alpha, gamma, y = shared.alpha(), sidebar.weight(), height()
     with sidebar.more(presets.DIFFERENCE):
-        y = height()
         matched = "sobolev" in (first, second) and sidebar.match_toggle()
     setting = FourSpaces(alpha, (gamma,), matched)
-    panels, gap, data = compute(_difference, setting, (first, second), y)
-    data = square_columns("x", "y") | data | {"difference": gap.ravel()}
+    pair = {"first": setting.spaces[first], "second": setting.spaces[second]}
+    matrices, (x, curves) = compute(matrices_of, pair), sections_of(pair, y)
+    gap = grids.difference(*matrices.values())
+    data = {name: values.ravel() for name, values in (matrices | {"difference": gap}).items()}
+    data = square_columns("x", "y") | data
+    title = f"{setting.labels[first]} − {setting.labels[second]}"
     return Scene(
-        panels,
+        [
+            plots.square_map(
+                gap, title.replace("Korobov + cosine", "Kor+cos"), axes=("x", "y"), line=y
+            ),
+            plots.gap_slice(x, grids.difference(*curves.values()), y, plots.round_reach(gap)),
+        ],
         name="kernel-difference",
+        gestures=[over_map(y)],
+        slider="y",
         caption=captions.difference(setting, (first, second), data),
         data=data,
         code=f"{_MAP_GRID}first = {setting.code(first)}.kernel(grid, grid).ravel()\n"
