@@ -5,10 +5,10 @@ import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from qmclib._support.digits import decimal
+from qmclib._support.digits import decimal, lowered
 from qmclib._support.errors import introduced
 from qmclib.experiments.kernels import four_spaces
-from qmclib.explorer import controls, shared, state, ui
+from qmclib.explorer import controls, moved_weights, shared, state, ui
 from qmclib.explorer.labels import SPACE_LABELS
 from qmclib.formulas.weights import listed_length, parse_pod_weights, parse_weights
 from qmclib.spaces import Korobov, Space
@@ -61,7 +61,13 @@ class WeightsChoice:
     @property
     def label(self) -> str:
         """Plain text, which may quote the visitor."""
-        parts = [f"α = {decimal(self.alpha)}", f"γ = {_short(self.text)}"]
+        formula, moved = moved_weights.split(self.text)
+        parts = [f"α = {decimal(self.alpha)}", f"γ = {_short(formula)}"]
+        if len(moved) > 2:
+            parts[-1] += f" but for {len(moved)} moved bars"
+        elif moved:
+            named = (f"γ{lowered(j)} = {_short(value)}" for j, value in moved.items())
+            parts[-1] += f" but {' and '.join(named)}"
         parts += [f"Γ = {_short(self.order)}"] * bool(self.order)
         return "Pinned: " * self.pinned + ", ".join(parts)
 
@@ -144,7 +150,8 @@ def current() -> WeightsChoice:
     )
     if order == "1" and state.chosen("family") != "pod":
         order = ""  # Γ = 1 gives product weights, and other pages set it so.
-    fitting = [name for name, family in _FAMILIES.items() if family.value_in(text) is not None]
+    formula, moved = moved_weights.split(text)
+    fitting = [name for name, family in _FAMILIES.items() if family.value_in(formula) is not None]
     typing = state.chosen("family") == "typed" or not fitting
     name = "pod" if order else "typed" if typing else fitting[0]
     ui.selectbox(
@@ -155,10 +162,19 @@ def current() -> WeightsChoice:
     )
     if name in _FAMILIES:
         family = _FAMILIES[name]
-        stops, value = controls.grid(*family.limits), family.value_in(text) or 0.0
-        controls.among("weights", family.parameter, stops, value, template=family.template)
+        stops, value = controls.grid(*family.limits), family.value_in(formula) or 0.0
+        template = moved_weights.joined(family.template, moved)
+        controls.among("weights", family.parameter, stops, value, template=template)
     else:
         shared.weights_text()
+    if moved:
+        ui.button(
+            "Put the moved bars back",
+            icon=":material/undo:",
+            type="tertiary",
+            on_click=state.update,
+            args=({"weights": formula},),
+        )
     if name == "pod":
         controls.text(
             "order_weights",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,11 @@ from qmclib._support.digits import lowered
 from qmclib.construction import CandidateErrors, RivalErrors
 from qmclib.experiments.construct import LevelErrors, root_mean_square
 from qmclib.plots import theme
-from qmclib.plots.texts import error_label
+from qmclib.plots.texts import error_label, error_text
+from qmclib.worst_case import WorstCaseError
 
 _CHOSEN = theme.Style("CBC", theme.HIGHLIGHT, "star")
+_OWN = theme.Style("Yours", theme.SERIES[2], "diamond")
 _RANDOM = theme.Style("Random", theme.MUTED, "circle")
 _KOROBOV_FORM = theme.Style("Korobov form", theme.SERIES[5], "square")
 _LEVEL_STYLES = {
@@ -57,31 +60,88 @@ def candidates_figure(found: CandidateErrors, chosen: int, j: int) -> go.Figure:
     >>> figure.data[-1].name
     'Chosen: g₂ = 5'
     """
-    drawn, name = _drawn(found.errors), f"g{lowered(j)}"
-    best = float(found.errors[np.searchsorted(found.candidates, chosen)])
+    return _candidates(found, chosen, j, [])
+
+
+def step_figure(found: CandidateErrors, best: int, j: int, own: int | None) -> go.Figure:
+    """`candidates_figure` beside other panels, with the visitor's own candidate if any."""
+    mark = _OWN.dots([None], [None], 14, showlegend=False, hoverinfo="skip")
+    name = f"Yours: g{lowered(j)} = {own}"
+    if own is not None:
+        mark = _OWN.dots([own], [_error_at(found, own)], 14, name=name, hoverinfo="skip")
+    title = f"The candidates for g{lowered(j)}, with e up to coordinate {j}"
+    word = "Chosen" if own is None else "The search's"
+    return _candidates(found, best, j, [mark], word, title)
+
+
+def _error_at(found: CandidateErrors, candidate: int) -> float:
+    return float(found.errors[np.searchsorted(found.candidates, candidate)])
+
+
+def _candidates(
+    found: CandidateErrors,
+    chosen: int,
+    j: int,
+    marks: list[go.Scatter],
+    word: str = "Chosen",
+    title: str = "",
+) -> go.Figure:
+    drawn, best = _drawn(found.errors), _error_at(found, chosen)
     total, average = len(found.errors), root_mean_square(found.errors)
     label = f"All {total:,} candidates" if total > 1 else "The only candidate"
     if len(drawn) < total:
         label = f"{len(drawn):,} of {total:,}: the {_EXTREMES} best and worst, and a sample"
     style, size = theme.Style(label, theme.translucent(theme.ACCENT, 0.65)), 7 if total < 600 else 4
     hover = "z = %{x:d}<br>e = %{y:.2e}<extra></extra>"
-    ends = [0, int(found.candidates[-1]) + 1]
+    end = int(found.candidates[-1]) + 1
     traces = [
         style.dots(found.candidates[drawn], found.errors[drawn], size, hovertemplate=hover),
         theme.guide(
-            ends,
+            [0, end],
             [average] * 2,
             theme.muted("dash"),
             name="Average (root mean square)",
             showlegend=True,
         ),
-        _star([chosen], [best], f"Chosen: {name} = {chosen}", f"e = {error_label(best)}"),
+        _star([chosen], [best], f"{word}: g{lowered(j)} = {chosen}", f"e = {error_label(best)}"),
     ]
     return theme.figure(
-        traces,
-        xaxis=theme.axis(f"candidate z for {name}", tickformat=",d", showgrid=False),
-        yaxis=_error_axis(f"{_ERROR} up to coordinate {j}", found.errors),
+        traces + marks,
+        title=title,
+        xaxis=_count_axis("candidate z", end),
+        yaxis=_error_axis(_ERROR, found.errors),
     )
+
+
+def progress_figure(
+    greedy: Sequence[WorstCaseError], own: Sequence[WorstCaseError], j: int
+) -> go.Figure:
+    """The error up to each coordinate, of the greedy vector and of any other, with a ring at j."""
+    traces, drawn = [], []
+    for style, name, errors in (_CHOSEN, "Greedy vector", greedy), (_OWN, "Your vector", own):
+        heights = np.array([e.value if e.resolved and e.squared else np.nan for e in errors])
+        # Coordinate 1 lies far below the rest, and no choice changes it.
+        drawn += list(heights[len(heights) > 1 :])
+        if errors:
+            more: dict[str, Any] = {"name": name, "text": list(map(error_text, errors))}
+            hover = "up to %{x}: e = %{text}<extra></extra>"
+            dims = np.arange(1, len(errors) + 1)
+            traces.append(style.curve(dims, heights, hovertemplate=hover, **more))
+    ring = {"color": theme.MUTED, "symbol": "circle-open", "size": 14, "line": {"width": 2}}
+    traces.append(theme.guide([j], [(own or greedy)[j - 1].value], {}, mode="markers", marker=ring))
+    return theme.figure(
+        traces,
+        title="The error as the search goes on",
+        height=300,
+        xaxis=_count_axis("up to coordinate", len(greedy)),
+        yaxis=_error_axis("", np.array([height for height in drawn if height > 0] or [1.0])),
+    )
+
+
+def drawn_candidates(found: CandidateErrors) -> tuple[list[int], list[float]]:
+    """The candidates that get a dot, and their errors."""
+    drawn = _drawn(found.errors)
+    return found.candidates[drawn].tolist(), found.errors[drawn].tolist()
 
 
 def _drawn(errors: Floats) -> Integers:
@@ -108,7 +168,7 @@ def rivals_figure(rivals: RivalErrors, error: float) -> go.Figure:
     traces += [line, _star([0], [error], f"CBC: e = {error_label(error)}", "the CBC vector")]
     return theme.figure(
         traces,
-        xaxis=theme.axis("rank, from best to worst", showgrid=False),
+        xaxis=_count_axis("rank, from best to worst", len(rivals.random)),
         yaxis=_error_axis(_ERROR, np.concatenate([rivals.random, rivals.korobov_form, [error]])),
     )
 
@@ -132,9 +192,16 @@ def _star(x: list[int], y: list[float], name: str, hover: str) -> go.Scatter:
     return _CHOSEN.dots(x, y, 17, name=name, hovertext=hover, hoverinfo="text")
 
 
+def _count_axis(title: str, last: int) -> dict[str, Any]:
+    ticks = {"tickformat": ",d", "showgrid": False} | ({"dtick": 1} if last < 8 else {})
+    return theme.axis(title, range=[-0.03 * last, 1.04 * last], **ticks)
+
+
 def _error_axis(title: str, errors: Floats) -> dict[str, Any]:
     """Marked in powers of ten, and between them where the errors span too few."""
-    decades = math.log10(errors.max()) - math.log10(errors.min())
-    if decades > 2:
-        return theme.log_axis(title) | {"dtick": math.ceil(decades / 8)}
-    return theme.log_axis(title) | {"minorloglabels": "complete", "nticks": 6}
+    positive = errors[errors > 0]
+    low, high = math.log10(positive.min()), math.log10(positive.max())
+    room = 0.06 * (high - low) if high - low > 1e-5 else 0.1
+    axis = theme.log_axis(title) | {"minorloglabels": "complete", "nticks": 6}
+    axis["range"] = [low - room, high + room]
+    return axis | ({"dtick": math.ceil((high - low) / 8)} if high - low > 2 else {})

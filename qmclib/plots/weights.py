@@ -11,10 +11,10 @@ from qmclib._support.digits import pretty
 from qmclib.experiments.weights import Growth, Origins
 from qmclib.plots import theme
 from qmclib.plots.texts import error_text
+from qmclib.plots.weight_bars import STYLES, bar_axes, bar_traces
 from qmclib.tuning import ErrorCurve, Mismatch, PointsNeeded, Suggestion, Trial
 from qmclib.worst_case import WorstCaseError
 
-_STYLES = (theme.Style("", theme.SERIES[5], "circle"), theme.Style("", theme.SERIES[4], "square"))
 _CEILING = 1e4  # an error far above 1 says no more than one a little above it
 _LOSS_COLOURS = [[0, "#F2F0EC"], [0.5, "#F0A868"], [1, "#B34700"]]
 _LEAST_SHARE = 1e-6
@@ -22,7 +22,7 @@ _LEAST_SHARE = 1e-6
 
 def against_dimension(studies: Mapping[str, Growth]) -> go.Figure:
     traces, drawn = [], [1.0]
-    for style, (label, study) in zip(_STYLES, studies.items(), strict=False):
+    for style, (label, study) in zip(STYLES, studies.items(), strict=False):
         dims = range(1, len(study.errors) + 1)
         traces.append(_errors(label, style, dims, study.errors, size=5 if len(dims) < 80 else 3))
         drawn += [error.value for error in study.errors[1:] or study.errors if error.squared]
@@ -32,6 +32,7 @@ def against_dimension(studies: Mapping[str, Growth]) -> go.Figure:
             shape = "linear" if len(study.bounds) == len(dims) else "vh"
             line = style.line(1.5, dash="dash") | {"shape": shape}
             traces.append(theme.guide(list(study.bounds), list(study.bounds.values()), line))
+    last = max(len(study.errors) for study in studies.values())
     if any(study.bounds for study in studies.values()):
         traces.append(
             go.Scatter(x=[None], y=[None], mode="lines", line=theme.muted("dash"), name="CBC bound")
@@ -39,7 +40,7 @@ def against_dimension(studies: Mapping[str, Growth]) -> go.Figure:
     return theme.figure(
         traces,
         showlegend=True,
-        xaxis=theme.axis("dimension s", rangemode="tozero", tickformat=",d"),
+        xaxis=theme.axis("dimension s", range=[0, 1.02 * last + 0.2], **_whole_ticks(last)),
         yaxis=_error_axis(drawn),
         **_level(1, "e = 1: no better than answering 0"),
     )
@@ -49,48 +50,65 @@ def against_points(
     curves: Mapping[str, ErrorCurve], target: float, needs: Sequence[PointsNeeded]
 ) -> go.Figure:
     traces, drawn, right = [], [target], 2
-    for style, (label, curve), need in zip(_STYLES, curves.items(), needs, strict=False):
+    for style, (label, curve), need in zip(STYLES, curves.items(), needs, strict=False):
         traces.append(_errors(label, style, curve.n, curve.errors, size=7))
         drawn += [error.value for error in curve.errors if error.squared]
         right = max(right, curve.n[-1], need.n or 0)
-        if need.n is None:
-            continue
-        if need.basis == "extrapolated":
-            last, height = curve.errors[-1].value, curve.extrapolated(need.n)
-            traces.append(
-                theme.guide([curve.n[-1], need.n], [last, height], style.line(1.5, dash="dot"))
-            )
-        else:
-            height = curve.errors[curve.n.index(need.n)].value
+        # The same traces in every case, so that a moving target redraws quickly.
+        reached: list[float | None] = [None]
+        onward: tuple[list[Any], list[Any]] = [None], [None]
+        if need.n is not None and need.basis == "extrapolated":
+            reached = [curve.extrapolated(need.n)]
+            onward = [curve.n[-1], need.n], [curve.errors[-1].value, *reached]
+        elif need.n is not None:
+            reached = [curve.errors[curve.n.index(need.n)].value]
         ring = style.marker(18, symbol="circle-open", line={"width": 2})
-        traces.append(theme.guide([need.n], [height], {}, mode=None, marker=ring, cliponaxis=False))
-        drawn += [height] if height else []
+        traces.append(theme.guide(*onward, style.line(1.5, dash="dot")))
+        traces.append(theme.guide([need.n], reached, {}, mode="markers", marker=ring))
+        drawn += [height for height in reached if height]
+    traces.append(
+        theme.guide(
+            [0.5, 2.0**50], [target] * 2, theme.muted("dash"), name="Target", showlegend=True
+        )
+    )
     return theme.figure(
         traces,
         showlegend=True,
         xaxis=theme.power_of_two_axis("points n", 1, right),
         yaxis=_error_axis(drawn),
-        **_level(target, "target, for the worst function of norm 1"),
     )
 
 
-def by_coordinate(found: Mapping[str, Origins]) -> go.Figure:
-    bars = [
-        go.Bar(
-            x=np.arange(1, len(origins.involving) + 1),
-            y=origins.involving,
-            name=_plain(label),
-            marker={"color": style.color},
-            hovertemplate="coordinate %{x}: %{y:.1%}<extra></extra>",
-        )
-        for style, (label, origins) in zip(_STYLES, found.items(), strict=False)
-    ]
+def by_coordinate(found: Mapping[str, Origins], weights: Sequence[Sequence[float]]) -> go.Figure:
+    """Each coordinate's share of e², below the bars of the weights."""
+    traces, width = bar_traces(weights, xaxis="x2", yaxis="y2"), 0.8 / len(found)
+    dim = len(next(iter(found.values())).involving)
+    for index, (label, origins) in enumerate(found.items()):
+        style, left = STYLES[index], np.arange(1, dim + 1) - 0.4 + index * width
+        outline = {
+            "x": (left[:, None] + [0, 0, width, width]).ravel(),
+            "y": np.outer(origins.involving, [0, 1, 1, 0]).ravel(),
+            "mode": "none",
+            "fill": "toself",
+            "fillcolor": style.color,
+        }
+        tops = {
+            "x": left + width / 2,
+            "y": origins.involving,
+            "name": _plain(label),
+            "mode": "markers",
+            "marker": style.marker(opacity=0),
+            "hovertemplate": "coordinate %{x:.0f}: %{y:.1%}<extra></extra>",
+        }
+        traces += [outline | {"showlegend": False, "hoverinfo": "skip"}, tops]
+    across, up = bar_axes(len(weights[0]), "")
     return theme.figure(
-        bars,
-        height=280,
+        traces,
         showlegend=True,
-        xaxis=theme.axis("coordinate j", dtick=1),
-        yaxis=theme.axis("share of e² involving j", tickformat=".0%"),
+        xaxis=theme.axis("coordinate j", showgrid=False, **_coordinates(dim)),
+        yaxis=theme.axis("share of e²", tickformat=".0%", range=[0, 1], domain=[0, 0.4]),
+        xaxis2=across | {"anchor": "y2"},
+        yaxis2=up | {"anchor": "x2", "domain": [0.5, 1]},
     )
 
 
@@ -113,43 +131,54 @@ def by_pair(title: str, origins: Origins) -> go.Figure:
         ygap=1,
         colorscale=theme.SEQUENTIAL,
         colorbar={"tickvals": [-6, -4, -2, 0], "ticktext": ["≤ 10⁻⁴%", "0.01%", "1%", "100%"]}
-        | {"thickness": 10},
+        | {"thickness": 8, "orientation": "h", "y": 1, "yanchor": "bottom", "tickangle": 0},
         hoverongaps=False,
         hovertemplate="coordinates %{x} and %{y}: %{text}<extra></extra>",
     )
-    side = {"dtick": 1 + dim // 13, "showgrid": False, "constrain": "domain", "tickangle": 0}
+    side: dict[str, Any] = _coordinates(dim) | {"showgrid": False}
     return theme.figure(
         [heat],
         title=title,
         height=340,
+        margin={"l": 30, "r": 14, "t": 36, "b": 62},
         xaxis=theme.axis("coordinate", **side),
-        yaxis=theme.axis("coordinate", autorange="reversed", scaleanchor="x", **side),
+        yaxis=theme.axis(**side | {"range": side["range"][::-1]}),
     )
 
 
-def mismatch_map(found: Mismatch, labels: Sequence[str]) -> go.Figure:
+def mismatch_map(
+    found: Mismatch, labels: Sequence[str], outlined: Sequence[tuple[int, int]]
+) -> go.Figure:
     """The loss of each vector (a row) in each space (a column). A label is "α, γ", in markup."""
     loss, places = found.loss, list(range(len(labels)))
-    heat = go.Heatmap(
-        z=np.log10(loss),
-        text=[[_factor(value) for value in row] for row in loss],
-        customdata=[[error_text(error) for error in row] for row in found.errors],
-        texttemplate="%{text}",
-        zmin=0,
-        zmax=2,
-        xgap=2,
-        ygap=2,
-        showscale=False,
-        colorscale=_LOSS_COLOURS,
-        hovertemplate="e = %{customdata}, a factor %{text}<extra></extra>",
-    )
+    heat = {
+        "type": "heatmap",
+        "z": np.log10(loss),
+        "text": [[_factor(value) for value in row] for row in loss],
+        "customdata": [[error_text(error) for error in row] for row in found.errors],
+        "texttemplate": "%{text}",
+        "textfont": {"size": 14},
+        "zmin": 0,
+        "zmax": 2,
+        "xgap": 2,
+        "ygap": 2,
+        "showscale": False,
+        "colorscale": _LOSS_COLOURS,
+        "hovertemplate": "e = %{customdata}, a factor %{text}<extra></extra>",
+    }
+    corners = np.array([[-1, -1], [-1, 1], [1, 1], [1, -1], [-1, -1], [np.nan, np.nan]]) / 2
+    rows, columns = np.concatenate([cell + corners for cell in outlined]).T
     ticks = {"tickvals": places, "tickangle": 0, "showgrid": False}
-    across = [label.replace(", ", "<br>") for label in labels]
+    across, ends = [label.replace(", ", "<br>") for label in labels], [-0.56, len(labels) - 0.44]
     return theme.figure(
-        [heat],
+        [heat, theme.guide(columns, rows, STYLES[0].line(3))],
         height=480,
-        xaxis=theme.axis("used with α (above), γ (below)", ticktext=across, side="top", **ticks),
-        yaxis=theme.axis("built for α, γ", ticktext=labels, autorange="reversed", **ticks),
+        margin={"l": 78, "r": 10, "t": 72, "b": 6},
+        showlegend=False,
+        xaxis=theme.axis(
+            "used with α (above), γ (below)", ticktext=across, side="top", range=ends, **ticks
+        ),
+        yaxis=theme.axis("built for α, γ", ticktext=labels, range=ends[::-1], **ticks),
     )
 
 
@@ -167,7 +196,7 @@ def evidence(suggestion: Suggestion) -> go.Figure:
         hovertemplate="coordinate %{x}: about %{y:.1~g}<extra></extra>",
     )
     name, hover = "suggested γ<sub>j</sub>", "γ<sub>%{x}</sub> = %{y:.2~g}<extra></extra>"
-    weights = _STYLES[0].curve(j, suggestion.space.weights, 1, 6, name=name, hovertemplate=hover)
+    weights = STYLES[0].curve(j, suggestion.space.weights, 1, 6, name=name, hovertemplate=hover)
     drawn = [*suggestion.space.weights, *suggestion.indices]
     return theme.figure(
         [shares, weights],
@@ -179,11 +208,11 @@ def evidence(suggestion: Suggestion) -> go.Figure:
 
 def trials(found: Mapping[str, Trial]) -> go.Figure:
     traces = []
-    for style, (label, trial) in zip(_STYLES, found.items(), strict=False):
+    for style, (label, trial) in zip(STYLES, found.items(), strict=False):
         pairs = zip(trial.errors, trial.resolved, strict=True)
         text = [f"about {pretty(e, most=1)}" if known else "not resolved" for e, known in pairs]
         more = {"text": text, "hovertemplate": "n = %{x:,}: %{text}<extra></extra>"}
-        traces.append(_curve(label, style, trial.n, trial.errors, trial.resolved, 7).update(more))
+        traces.append(_curve(label, style, trial.n, trial.errors, trial.resolved, 7, **more))
     sizes = next(iter(found.values())).n
     return theme.figure(
         traces,
@@ -201,21 +230,31 @@ def _factor(loss: float) -> str:
     return "–" if np.isnan(loss) else f"{float(f'{loss:.2g}'):g}" if loss < 1e4 else ">10⁴"
 
 
+def _whole_ticks(last: int) -> dict[str, Any]:
+    return {"tickformat": ",d"} | ({"dtick": 1} if last < 8 else {})
+
+
+def _coordinates(dim: int) -> dict[str, Any]:
+    return {"range": [0.4, dim + 0.6], "dtick": 1 + dim // 11, "tickangle": 0}
+
+
 def _curve(
-    label: str, style: theme.Style, x: Any, y: Any, resolved: Sequence[bool], size: int
+    label: str, style: theme.Style, x: Any, y: Any, resolved: Sequence[bool], size: int, **more: Any
 ) -> go.Scatter:
     symbols = [style.symbol if known else "triangle-down-open" for known in resolved]
     marker = style.marker(size, symbol=style.symbol if all(resolved) else symbols)
-    return style.curve(x, y, size=size, marker=marker, name=_plain(label))
+    return style.curve(x, y, size=size, marker=marker, name=_plain(label), **more)
 
 
 def _errors(
     label: str, style: theme.Style, x: Sequence[int], errors: Sequence[WorstCaseError], size: int
 ) -> go.Scatter:
     heights = np.array([error.value or np.nan for error in errors])
-    curve = _curve(label, style, np.array(x), heights, [error.resolved for error in errors], size)
+    resolved, text = [error.resolved for error in errors], list(map(error_text, errors))
     hover = "%{x:,}: e = %{text}<extra></extra>"
-    return curve.update(text=[error_text(error) for error in errors], hovertemplate=hover)
+    return _curve(
+        label, style, np.array(x), heights, resolved, size, text=text, hovertemplate=hover
+    )
 
 
 def _error_axis(values: Sequence[float]) -> dict[str, Any]:

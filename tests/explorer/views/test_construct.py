@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import qmclib as q
@@ -12,6 +14,7 @@ from tests.explorer.pages import check_page, run_page
         "view=embedded&m=9",
         "view=embedded&m=4&dim=1",
         "kind=any&n=2",
+        "overrule=2:301,4:5,99:1&j=3&order_weights=k!",
         "kind=any&n=1000&alpha=1.3&j=10",
         "kind=prime&m=15&j=3&weights=1, 0.5, 0",
         "view=rivals&kind=any&n=7&dim=1&count=5",
@@ -38,7 +41,44 @@ def test_the_vector_is_offered_even_where_its_error_overflows():
     run = run_page("construct?alpha=1&weights=1e20&dim=30&j=30&m=5")
     assert "weights" in run.messages()[0]
     vector = q.cbc(q.Korobov(1, [1e20] * 30), 32).vector
-    assert f"**{vector[-1]}**)" in run.text
+    run.app.button(key="adopt").click().run()
+    assert run.parameters["lattice"] == f"32:{','.join(map(str, vector))}"
+
+
+def test_an_early_step_is_shown_where_later_ones_overflow():
+    run = check_page("construct?alpha=1&weights=1e20&dim=30&m=5&overrule=2:3")
+    assert "in all 30 dimensions its error cannot be computed" in run.text
+
+
+@pytest.mark.slow
+def test_the_search_goes_on_from_overruled_components():
+    def error(vector):
+        space = q.Korobov(1, [j**-2 for j in range(1, len(vector) + 1)])
+        return q.worst_case_error(space, q.PlainRule(q.Lattice(vector, 64))).value
+
+    def by_brute_force(given):
+        vector = [1]
+        for j in range(2, 6):
+            best = min(range(1, 32, 2), key=lambda z: round(error([*vector, z]), 12))
+            vector.append(given.get(j, best))
+        return vector
+
+    own, greedy = by_brute_force({2: 5, 4: 3}), by_brute_force({})
+    run = run_page("construct?alpha=1&m=6&dim=5&j=4&overrule=2:5").set("overrule", 3)
+    assert list(run.data("candidates")["vector"]) == own
+    said = map(float, re.findall(r"([0-9.]+) times", run.text))
+    costs = [error(own[:4]) / error(greedy[:4]), error(own) / error(greedy)]
+    assert list(said) == pytest.approx(costs, rel=0.005)
+    assert run.set("overrule", 4).parameters["overrule"] == "2:5,4:5"
+    next(button for button in run.app.button if button.label == "Reset").click().run()
+    assert run.parameters["overrule"] == ""
+
+
+def test_an_overruling_that_no_longer_fits_is_dropped_with_a_word():
+    run = run_page("construct?dim=3&overrule=2:301").set("m", 8)
+    assert "g₂ = 301 is no candidate for n = 256" in run.messages("note")[0]
+    assert "overrule" not in run.parameters
+    assert run.data("candidates")["vector"] == q.cbc(q.Korobov(2, [1, 1 / 4, 1 / 9]), 256).vector
 
 
 @pytest.mark.slow
@@ -47,6 +87,9 @@ def test_the_vector_is_offered_even_where_its_error_overflows():
     [
         ("weights=0", "Every weight is zero"),
         ("weights=0, 0, 1", "no weight counts yet"),
+        ("overrule=2:x", "Ignored overrule"),
+        ("overrule=1:3", "from j = 2 on"),
+        ("overrule=2:3,2:5", "each component once"),
         ("weights=-1", "not negative"),
         ("m=20&dim=300&order_weights=k!", "GB of memory"),
         ("view=rivals&m=20&dim=300&count=200&alpha=1", "Reduce"),

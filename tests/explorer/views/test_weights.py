@@ -4,9 +4,11 @@ import math
 
 import pytest
 
+import qmclib as q
 from tests.explorer.pages import check_page, run_page
 
 VIEWS = ["dimension", "projections", "points", "mismatch", "suggest"]
+MOVED = "(j^-2)*sign(abs((j-3))) + 2.5*0^abs(j-3)"
 STATES = [
     {},
     {"alpha": "0.55", "weights": "0.5^j", "dim": "1", "top": "8", "pinned_weights": "none"},
@@ -14,6 +16,7 @@ STATES = [
     {"weights": "0", "top": "8", "dim": "3"},
     {"weights": "j^-3", "order_weights": "k!", "dim": "5", "top": "8", "rival": "own"},
     {"vector": "own", "lattice": "13:1,5", "dim": "2", "top": "8"},
+    {"weights": MOVED, "dim": "9", "top": "8", "m": "6", "used_with": "3,j^-6"},
 ]
 
 
@@ -41,9 +44,7 @@ def test_tractability_is_seen_at_the_defaults():
 
 
 def test_a_family_sets_the_shared_weights():
-    app = run_page("weights?dim=4").app
-    app.selectbox("control-family").set_value("geometric").run()
-    app.slider("control-geometric").set_value(0.5).run()
+    app = run_page("weights?dim=4").set("family", "geometric").set("weights", "0.5^j").app
     assert parameter(app, "weights") == "0.5^j"
     app.selectbox("control-family").set_value("typed").run()
     assert app.text_input("control-weights").value == "0.5^j"
@@ -51,6 +52,22 @@ def test_a_family_sets_the_shared_weights():
     assert parameter(app, "order_weights") == "k!"
     app.selectbox("control-family").set_value("constant").run()
     assert (parameter(app, "weights"), parameter(app, "order_weights")) == ("0.1", "")
+
+
+@pytest.mark.slow
+def test_a_moved_bar_outlasts_the_slider_and_follows_to_other_pages():
+    run = run_page("weights", {"weights": MOVED, "dim": "4"})
+    run = run.set("weights", MOVED.replace("-2", "-1"))
+    assert run.frame["legend"][0]["name"] == "α = 2, γ = j^-1 but γ₃ = 2.5"
+    space = q.Korobov(2, [2.5 if j == 3 else 1 / j for j in range(1, 13)])
+    run = run.go("construct?dim=12")
+    assert run.data("candidates")["vector"] == q.cbc(space, 1024).vector
+    assert parameter(press(run, "Put the moved bars back"), "weights") == "j^-1"
+
+
+def test_a_list_that_would_outgrow_a_link_has_no_handles():
+    run = run_page("weights", {"weights": ", ".join(["1/3"] * 200), "dim": "3"})
+    assert not run.scene.gestures and "Drag" not in run.text
 
 
 def test_unit_order_weights_from_another_page_are_product_weights():

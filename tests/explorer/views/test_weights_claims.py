@@ -30,10 +30,11 @@ def test_claims_follow_the_setting(query, said, unsaid):
     assert said in text and unsaid not in text
 
 
-@pytest.mark.parametrize("dim", [40, 99])
-def test_the_drawn_bound_stays_above_an_error_that_jumps(dim):
+@pytest.mark.parametrize(("dim", "is_pod"), [(40, True), (99, True), (99, False)])
+def test_the_drawn_bound_stays_above_an_error_that_jumps(dim, is_pod):
     weights = [1e-12] * dim
     weights[25] = 1
+    weights = q.PODWeights(weights, [1] * dim) if is_pod else weights
     errors, bound = against_dimension({"": growth(q.Korobov(2, weights), 4)}).data[:2]
     if bound.line.shape == "vh":
         drawn = np.array(bound.y)[np.searchsorted(bound.x, errors.x)]

@@ -1,5 +1,7 @@
 """What the figures of the construct page show, computed from their data."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from qmclib._support.digits import count, lowered
@@ -8,10 +10,12 @@ from qmclib.construction.alternatives import ACCURACY
 from qmclib.experiments.construct import LevelErrors, root_mean_square
 from qmclib.explorer.views.ratios import factor
 from qmclib.lattice import Lattice
-from qmclib.plots.texts import error_label
+from qmclib.plots.texts import error_label, error_text
+from qmclib.worst_case import WorstCaseError
 
 
-def search(found: CandidateErrors, lattice: Lattice, j: int) -> str:
+def search(found: CandidateErrors, lattice: Lattice, j: int) -> tuple[str, str]:
+    """What to notice in step j, and the rest."""
     chosen, name, total = lattice.vector[j - 1], f"g{lowered(j)}", len(found.errors)
     best, worst = error_label(found.errors.min()), error_label(found.errors.max())
     dots = (
@@ -19,19 +23,48 @@ def search(found: CandidateErrors, lattice: Lattice, j: int) -> str:
         "coprime to n."
     )
     if total == 1:
-        return f"The only candidate is {name} = **{chosen}**, with e = **{best}**. {dots}"
+        return f"The only candidate is {name} = **{chosen}**, with e = **{best}**.", dots
     if best == worst:
         return (
             f"All {count(total)} candidates give e = **{best}** to these digits, so the choice of "
-            f"{name} = **{chosen}** hardly matters. {dots}"
-        )
-    return (
+            f"{name} = **{chosen}** hardly matters."
+        ), dots
+    notice = (
         f"Of {count(total)} candidates, the *component-by-component* (CBC) search keeps {name} = "
-        f"**{chosen}**, with e = **{best}**; the worst would give {worst}. {_tie(lattice, j)}"
-        f"{_repeat(found, lattice, j)} {dots} The best cannot lie above the dashed average, "
-        f"{error_label(root_mean_square(found.errors))}: that is the idea behind the proof that "
-        "CBC works."
+        f"**{chosen}**, with e = **{best}**; the worst would give {worst}."
     )
+    return notice, (
+        f"{dots} {_tie(lattice, j)}{_repeat(found, lattice, j)} The best cannot lie above the "
+        f"dashed average, {error_label(root_mean_square(found.errors))}: that is the idea behind "
+        "the proof that CBC works."
+    )
+
+
+def cost(
+    lattice: Lattice,
+    best: int,
+    j: int,
+    own: Sequence[WorstCaseError],
+    greedy: Sequence[WorstCaseError],
+) -> str:
+    """Of overruling: the errors are those up to each coordinate, as far as they are known."""
+    name, z = f"g{lowered(j)}", lattice.vector[j - 1]
+    text = f"Here the search takes {name} = **{z}**."
+    if z != best:
+        text = f"You chose {name} = **{z}** over {best}."
+    text += f" Up to coordinate {j}, your vector has {_against(own[j - 1], greedy[j - 1])}"
+    if len(own) < lattice.dim:
+        text += f"; in all {lattice.dim} dimensions its error cannot be computed here"
+    elif j < lattice.dim:
+        text += f"; in all {lattice.dim} dimensions it has {_against(own[-1], greedy[-1])}"
+    return f"{text}. *Click the star to follow the search from here, or Reset to undo all.*"
+
+
+def _against(own: WorstCaseError, greedy: WorstCaseError) -> str:
+    if not (own.resolved and greedy.resolved and greedy.squared):
+        return f"e = {error_text(own)}, against the greedy vector's {error_text(greedy)}"
+    ratio = factor(own.value / greedy.value)
+    return f"e = {error_text(own)}, **{ratio} times** the greedy vector's"
 
 
 def _tie(lattice: Lattice, j: int) -> str:
@@ -65,8 +98,9 @@ def rivals(found: RivalErrors, error: float) -> str:
         f"The CBC vector has e = **{error_label(error)}**, and {verdict}. The best of "
         f"{len(found.random)} vectors with random components has {error_label(found.random.min())}"
         f", and the best of {len(found.multipliers)} in *Korobov form* "
-        rf"$(1, a, a^2, \ldots)$ has {error_label(found.korobov_form.min())}. CBC is greedy, so it "
-        "need not find the best of all vectors; but it comes with an error bound."
+        rf"$(1, a, a^2, \ldots)$ has {error_label(found.korobov_form.min())}."
+        "\n\nCBC is greedy, so it need not find the best of all vectors; but it comes with an "
+        "error bound."
     )
 
 
@@ -78,6 +112,7 @@ def embedded(found: LevelErrors) -> str:
         "Against a new search for each n (dotted), the *embedded* vector has up to "
         f"**{embedded_loss}** times the error, and the vector built for n = "
         f"{count(found.levels[-1])} alone up to **{last_loss}** times. With one vector for all "
-        "powers of two, you can double n and keep every function value. An embedded search scores "
-        "each candidate on all levels at once; cbc-a1, cbc-a2 and cbc-a3 are built like this."
+        "powers of two, you can double n and keep every function value.\n\nAn embedded search "
+        "scores each candidate on all levels at once; cbc-a1, cbc-a2 and cbc-a3 are built like "
+        "this."
     )

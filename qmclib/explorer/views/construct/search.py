@@ -1,42 +1,85 @@
 """The views of the construct page."""
 
+from collections.abc import Sequence
+
 from qmclib.construction import candidate_errors, rival_errors
 from qmclib.construction.alternatives import error_of
 from qmclib.experiments import costs
 from qmclib.experiments.construct import level_errors
 from qmclib.explorer import controls, ui
-from qmclib.explorer.scene import Scene
-from qmclib.explorer.views.construct import captions, presets, sidebar
-from qmclib.explorer.views.construct.sidebar import offer_vector
+from qmclib.explorer.scene import Picks, Scene
+from qmclib.explorer.views.construct import captions, overruling, presets, sidebar
+from qmclib.explorer.views.construct.sidebar import SearchProblem, offer_vector, vector_text
 from qmclib.explorer.work import compute
 from qmclib.lattice import Lattice
 from qmclib.plots import construct as plots
 from qmclib.rules import PlainRule
+from qmclib.spaces import Korobov
+from qmclib.weights import leading
+from qmclib.worst_case import WorstCaseError, error_by_dimension
 
 _ALL_ZERO = "The error is 0 here, since no weight counts yet. Move on, or give a positive weight."
+
+
+def _errors(
+    setting: SearchProblem, lattices: Sequence[Lattice], dim: int
+) -> list[tuple[WorstCaseError, ...]]:
+    """Of each lattice, up to each of the first `dim` coordinates."""
+    space = Korobov(setting.choice.alpha, leading(setting.space().weights, dim))
+    rules = [PlainRule(Lattice(lattice.vector[:dim], lattice.n)) for lattice in lattices]
+    job = setting.job("Scoring the vector", sum(costs.error(space, rule) for rule in rules))
+    return [compute(error_by_dimension, space, rule, job=job) for rule in rules]
 
 
 def search() -> Scene:
     component_place = ui.container()
     setting = sidebar.choose(presets.SEARCH)
+    n, overruled = setting.n, overruling.read(setting.n, setting.dim)
     with component_place:
         j = controls.integer("j", "Component j", min(2, setting.dim), setting.dim, 2)
-    space, lattice = setting.space(), setting.search()
-    offer_vector(lattice, j)
-    job = setting.job("Scoring the candidates", costs.search(space, setting.n))
-    found = compute(candidate_errors, space, lattice, j, job=job)
+        with ui.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
+            box_place = ui.container()
+            overruling.way_back(overruled)
+    space, greedy, lattice = setting.space(), setting.search(), setting.overruled_search(overruled)
+    unswayed = setting.overruled_search(overruling.before(overruled, j))
+    best = unswayed.vector[j - 1]
+    offer_vector(lattice)
+    job = setting.job("Scoring the candidates", costs.search(space, n))
+    found = compute(candidate_errors, space, unswayed, j, job=job)
     if not found.errors.any():
         raise ValueError(_ALL_ZERO)
-    chosen = lattice.vector[j - 1]
+    compared = [greedy, lattice] if overruled else [greedy]
+    try:
+        errors = _errors(setting, compared, setting.dim)
+    except ValueError:  # The later coordinates overflow, and this step is still worth seeing.
+        errors = _errors(setting, compared, j)
+    own_errors = errors[1] if overruled else ()
+    step, gestures = plots.step_figure(found, best, j, overruled.get(j)), []
+    if j > 1 and len(found.candidates) > 1:
+        drawn = plots.drawn_candidates(found)
+        values = overruling.texts(overruled, j, drawn[0], best)
+        gestures.append(Picks(*drawn, {overruling.NAME: values}))
+        with box_place:
+            overruling.component_box(overruled, j, n, lattice.vector[j - 1], best)
+    notice, more = captions.search(found, unswayed, j)
+    if overruled:
+        more = f"{notice} {more}"
+        notice = captions.cost(lattice, best, j, own_errors, errors[0])
+    elif gestures:
+        notice += " *Click another dot to overrule it.*"
+    start = f", start={list(lattice.vector[: max(overruled)])}" if overruled else ""
     return Scene(
-        compute(plots.candidates_figure, found, chosen, j),
+        [step, plots.progress_figure(errors[0], own_errors, j)],
         name="candidates",
-        caption=captions.search(found, lattice, j),
-        data={"candidate": found.candidates, "error": found.errors},
+        shares=(2, 1),
+        heading=vector_text(lattice, j, overruled),
+        caption=f"{notice}\n\n{more}",
+        gestures=gestures,
+        data={"candidate": found.candidates, "error": found.errors, "vector": lattice.vector},
         code=setting.code(
-            f"lattice = q.cbc(space, {setting.n})",
+            f"lattice = q.cbc(space, {n}{start})",
             f"found = q.construction.candidate_errors(space, lattice, {j})",
-            "candidate, error = found.candidates, found.errors",
+            "candidate, error, vector = found.candidates, found.errors, lattice.vector",
         ),
     )
 
@@ -55,7 +98,8 @@ def rivals() -> Scene:
     if not error:
         raise ValueError(_ALL_ZERO)
     return Scene(
-        compute(plots.rivals_figure, found, error),
+        plots.rivals_figure(found, error),
+        heading=vector_text(lattice),
         name="rivals",
         caption=captions.rivals(found, error),
         data={
@@ -88,7 +132,8 @@ def embedded() -> Scene:
     if not found.embedded.any():
         raise ValueError(_ALL_ZERO)
     return Scene(
-        compute(plots.levels_figure, found),
+        plots.levels_figure(found),
+        heading=vector_text(found.lattice),
         name="levels",
         caption=captions.embedded(found),
         data={

@@ -1,6 +1,7 @@
 """What the views of the construct page share: the problem's controls, and the finished vector."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 
 from qmclib._numerics.integers import prime_below
 from qmclib.construction import cbc
@@ -52,6 +53,16 @@ class SearchProblem:
         job = self.job("Choosing components", costs.search(space, self.n))
         return compute(cbc, space, self.n, job=job)
 
+    def overruled_search(self, overruled: Mapping[int, int]) -> Lattice:
+        """The search, which goes on from each overruled component, in rising order."""
+        space, lattice = self.space(), self.search()
+        seconds = len(overruled) * costs.search(space, self.n)
+        job = self.job("Going on from your components", seconds)
+        job = replace(job, reduce="the points, the dimension or the overrulings", command="")
+        for j, z in overruled.items():
+            lattice = compute(cbc, space, self.n, start=(*lattice.vector[: j - 1], z), job=job)
+        return lattice
+
     def code(self, *lines: str) -> str:
         head = f"{weights_choice.imports([self.choice])}\nspace = {self.choice.code(self.dim)}"
         return "\n".join([head, *lines])
@@ -79,20 +90,23 @@ def choose(
     return SearchProblem(choice, dim, n)
 
 
-def offer_vector(lattice: Lattice, marked: int = 0) -> None:
-    """Show the vector with component `marked` in bold, and offer it to keep."""
+def vector_text(lattice: Lattice, marked: int = 0, overruled: Collection[int] = ()) -> str:
+    """Markdown, with component `marked` in bold and a diamond on the overruled ones."""
     first = max(0, min(marked - _LISTED // 2, lattice.dim - _LISTED))
     entries = [
-        f"**{g}**" if j == marked else f":gray[{g}]" if 0 < marked < j else str(g)
+        "◆" * (j in overruled) + (f"**{g}**" if j == marked else str(g))
         for j, g in enumerate(lattice.vector[first : first + _LISTED], first + 1)
     ]
     entries = ["…"] * (first > 0) + entries + ["…"] * (first + _LISTED < lattice.dim)
+    return f"g = ({', '.join(entries)})"
+
+
+def offer_vector(lattice: Lattice) -> None:
+    """The buttons that keep the vector."""
     in_use = lattices.current().full == lattice
-    with ui.container(border=True, horizontal=True, gap="small", vertical_alignment="center"):
-        ui.markdown(f"g = ({', '.join(entries)})", width="content")
-        ui.space("stretch")
+    with ui.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
         ui.button(
-            "In use on every page" if in_use else "Use on every page",
+            "In use" if in_use else "Use on every page",
             key="adopt",
             type="primary",
             icon=":material/check:" if in_use else None,
@@ -100,7 +114,7 @@ def offer_vector(lattice: Lattice, marked: int = 0) -> None:
             on_click=lattices.adopt,
             args=(lattice,),
         )
-        lattices.download(lattice, "Download")
+        lattices.download(lattice, "Download", type="tertiary")
         if in_use:
             page.link("point_sets", "Its points")
             page.link("convergence", "Its integrals")

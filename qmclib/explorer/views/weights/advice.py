@@ -1,13 +1,16 @@
 """Views that help to choose: what a wrong guess costs, and a suggestion for an integrand."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from qmclib._support.digits import pretty
+import numpy as np
+
+from qmclib._support.digits import decimal, pretty
 from qmclib.experiments import costs
 from qmclib.experiments import weights as experiments
 from qmclib.explorer import controls, integrands, page, state, ui
 from qmclib.explorer import weights as weights_choice
-from qmclib.explorer.scene import Scene
+from qmclib.explorer.scene import Picks, Scene
 from qmclib.explorer.views.weights import captions, presets
 from qmclib.explorer.weights import WeightsChoice
 from qmclib.explorer.work import Job, compute
@@ -17,25 +20,52 @@ from qmclib.tuning import Suggestion, mismatch, suggest, trial, trials
 _ALPHAS = (1, 2, 3)
 _DECAYS = {"1": "1", "j^-2": "j⁻²", "j^-6": "j⁻⁶"}
 _UNINFORMED = WeightsChoice(1, "1")
+_GUESSES = {f"{alpha},{text}": WeightsChoice(alpha, text) for alpha in _ALPHAS for text in _DECAYS}
+_WORST = "worst"
+
+
+def _cells(choices: Sequence[WeightsChoice]) -> Picks:
+    """A cell gives its row's choice, and names its column. Its own column would always say 1."""
+    truths = [*_GUESSES, _WORST]
+    rows, columns = np.indices((len(choices), len(truths))).reshape(2, -1).tolist()
+    values = {
+        "alpha": [decimal(choices[row].alpha) for row in rows],
+        "weights": [choices[row].text for row in rows],
+        "order_weights": [choices[row].order for row in rows],
+        "used_with": [truths[column] for column in columns],
+    }
+    return Picks(columns, rows, values, reach=50)
 
 
 def mismatch_map() -> Scene:
     own = weights_choice.current()
+    names = {key: f"α = {c.alpha}, γⱼ = {_DECAYS[c.text]}" for key, c in _GUESSES.items()}
+    used = controls.select(
+        "used_with", "Your vector used with", {_WORST: "Its worst space"} | names
+    )
     controls.presets(presets.MISMATCH)
     with ui.expander("Dimension and points"):
         dim = weights_choice.dimension([own], 100, 10)
         n = controls.power_of_two("m", "Points n", 4, 18, 12)
-    choices = [WeightsChoice(alpha, text) for alpha in _ALPHAS for text in _DECAYS] + [own]
+    choices = [*_GUESSES.values(), own]
     labels = [f"{c.alpha}, {_DECAYS[c.text]}" for c in choices[:-1]] + ["You"]
     spaces = [choice.space(dim) for choice in choices]
-    seconds = sum(costs.scoring(space, n, len(spaces)) for space in spaces)
-    job = Job("Building ten vectors", seconds, "the points or the dimension")
-    found = compute(mismatch, spaces, n, job=job)
-    names = [f"(α = {c.alpha}, γⱼ = {_DECAYS[c.text]})" for c in choices[:-1]]
+    seconds, reduce = (
+        [costs.scoring(s, n, len(spaces)) for s in spaces],
+        "the points or the dimension",
+    )
+    # Only the last row and column change under the hand.
+    known = compute(mismatch, spaces[:-1], n, job=Job("Building the vectors", sum(seconds), reduce))
+    job = Job("Building your vector", min(2 * seconds[-1], sum(seconds)), reduce)
+    found = compute(experiments.with_one_more, known, spaces, job=job)
+    truth = None if used == _WORST else list(_GUESSES).index(used)
+    column = int(np.nan_to_num(found.loss[-1]).argmax()) if truth is None else truth
+    outlined = [(row, column) for row, choice in enumerate(choices) if choice == own]
     return Scene(
-        compute(plots.mismatch_map, found, labels),
+        plots.mismatch_map(found, labels, outlined),
         name="mismatch",
-        caption=captions.mismatch(found.loss, names, n, dim),
+        caption=captions.mismatch(found.loss, [f"({t})" for t in names.values()], truth, n, dim),
+        gestures=[_cells(choices)],
         data={
             "built_for": [choice.label for choice in choices for _ in choices],
             "used_in": [choice.label for _ in choices for choice in choices],
@@ -94,9 +124,10 @@ def for_an_integrand() -> Scene:
     return Scene(
         panels,
         name="suggestion",
+        slider="w",
         heading=f"${integrand.latex(f)}$",
         caption=f"{suggestion}. "
-        f"{captions.trial_verdict(experiments.gain(suggested, without))} Each error is the "
+        f"{captions.trial_verdict(experiments.gain(suggested, without))}\n\nEach error is the "
         f"spread of a tent rule over {trials.SHIFTS} random shifts, and samples can miss "
         "a narrow feature; a hollow marker is not resolved.\n\n"
         f"**Weights.** {found.reasons[0]}\n\n**Smoothness.** {found.reasons[1]}",

@@ -11,6 +11,7 @@ from qmclib._support.checks import Floats
 from qmclib._support.digits import count, decimal, power_of_two, pretty
 from qmclib.experiments.weights import Growth, Origins
 from qmclib.explorer.views.ratios import factor, percent
+from qmclib.lattice import MAX_N
 from qmclib.plots.texts import error_text
 from qmclib.tuning import ErrorCurve, PointsNeeded
 
@@ -22,15 +23,33 @@ def _each(findings: Iterable[str]) -> str:
     return " ".join(f"{start} {finding}." for start, finding in zip(starts, findings, strict=False))
 
 
-def against_dimension(studies: Sequence[Growth], n: int) -> str:
-    bound = " A vector built component by component (CBC) stays under its dashed bound."
-    return (
-        f"{_each(map(_growth, studies))} Here e is the worst-case error of n = {count(n)} lattice "
-        "points in the Korobov space. For product weights it stays bounded as s → ∞ exactly when "
-        r"$\sum_j \gamma_j$ is finite: the problem is then *strongly tractable*."
-        + bound
-        * any(study.bounds for study in studies)
+def _with_bars(notice: str, more: str, can_drag: bool) -> str:
+    """The two parts of a caption, each with its words about the bars."""
+    bars = (
+        "The bars are your first weights, and squares are pinned ones. A bar stops at 10⁻⁶ and at "
+        "10; the number above it is the weight, rounded."
     )
+    if not can_drag:
+        return f"{notice}\n\n{more}\n\n{bars}"
+    return (
+        f"{notice} *Drag a bar to change that weight.*\n\n{more}\n\n{bars} The arrow keys move a "
+        "bar too, and all other weights stay as they are. If they come from a formula, a double "
+        "click or Delete puts the bar back."
+    )
+
+
+def against_dimension(studies: Sequence[Growth], n: int, can_drag: bool) -> str:
+    notice = (
+        f"{_each(map(_growth, studies))} For product weights e stays bounded as s → ∞ exactly when "
+        r"$\sum_j \gamma_j$ is finite."
+    )
+    more = (
+        f"Here e is the worst-case error of n = {count(n)} lattice points in the Korobov space. "
+        "With a finite sum of product weights, the problem is *strongly tractable*."
+    )
+    if any(study.bounds for study in studies):
+        more += " A vector built component by component (CBC) stays under its dashed bound."
+    return _with_bars(notice, more, can_drag)
 
 
 def _growth(study: Growth) -> str:
@@ -42,13 +61,13 @@ def _growth(study: Growth) -> str:
     return f"{text}, **{factor(last.value / half.value)} times** that at s = {dim // 2}"
 
 
-def projections(found: Sequence[Origins]) -> str:
-    return (
-        rf"{_each(map(_origin, found))} The squared error is a sum over sets u of coordinates, "
-        r"$e^2 = \sum_u \gamma_u e_u^2$. A bar is the part that would go if coordinate j were "
-        "switched off. A cell is the part from exactly one pair, or on the diagonal from one "
-        "coordinate."
+def projections(found: Sequence[Origins], can_drag: bool) -> str:
+    more = (
+        r"The squared error is a sum over sets u of coordinates, $e^2 = \sum_u \gamma_u e_u^2$. "
+        "The share of coordinate j is the part that would go if it were switched off. A cell is "
+        "the part from exactly one pair, or on the diagonal from one coordinate."
     )
+    return _with_bars(_each(map(_origin, found)), more, can_drag)
 
 
 def _origin(origins: Origins) -> str:
@@ -65,36 +84,48 @@ def _origin(origins: Origins) -> str:
 
 
 def points_needed(
-    curves: Sequence[ErrorCurve], needs: Sequence[PointsNeeded], target: float
+    curves: Sequence[ErrorCurve], needs: Sequence[PointsNeeded], target: float, can_drag: bool
 ) -> str:
-    return (
-        f"**For the worst function of norm 1** in the Korobov space, the target is an error of "
-        f"{pretty(target, most=2)}. {_each(map(_need, needs, curves))} **Your own integrand may "
-        "need far fewer points, or far more**: its error is at most e times its norm, if it is in "
-        f"the space at all. Each marker is a vector built for its n, in s = {curves[0].space.dim}."
+    notice = (
+        f"**For the worst function of norm 1**, the target is e = {pretty(target, most=2)}. "
+        f"{_each(map(_need, needs, curves))} **Your own integrand may need far fewer points, or "
+        "far more.**"
     )
+    more = (
+        "Its error is at most e times its norm in the Korobov space, if it is in that space at "
+        f"all. Each marker is a vector built for its n, in s = {curves[0].space.dim}. "
+        + _each(map(_outlook, needs, curves))
+    )
+    return _with_bars(notice, more, can_drag)
 
 
 def _need(need: PointsNeeded, curve: ErrorCurve) -> str:
     if need.n is None:
-        text = f"{power_of_two(curve.n[-1])} points miss it by too much to extrapolate"
-    elif need.basis == "measured":
-        text = f"**n = {count(need.n)}** is the first power of two to reach it"
-    else:
-        text = f"it takes **roughly n = {power_of_two(need.n)}**, if the dotted line holds"
+        return f"{power_of_two(curve.n[-1])} points miss it by too much to extrapolate"
+    if need.basis == "measured":
+        return f"**n = {count(need.n)}** is the first power of two to reach it"
+    return f"it takes **roughly n = {power_of_two(need.n)}**, if the dotted line holds"
+
+
+def _outlook(need: PointsNeeded, curve: ErrorCurve) -> str:
+    text = f"the CBC bound does not prove the target up to n = {power_of_two(MAX_N)}"
     if need.guaranteed is not None:
-        text += f" (the CBC bound proves it at {power_of_two(need.guaranteed)})"
+        text = f"the CBC bound proves the target at n = {power_of_two(need.guaranteed)}"
     if curve.rate is None:
         return text
     slope = f"{-curve.rate:.1f}".replace("-", "−")
     return f"{text}; the slope is {slope}, and nears −{decimal(curve.space.alpha)} in the long run"
 
 
-def mismatch(loss: Floats, labels: Sequence[str], n: int, dim: int) -> str:
-    """The last row and column are the visitor's; `labels` name the others."""
+def mismatch(loss: Floats, labels: Sequence[str], truth: int | None, n: int, dim: int) -> str:
+    """The last row and column are the visitor's; `labels` name the others, and `truth` is one."""
     names = [*labels, "your choice"]
     worst = np.nanmax(loss, axis=1, initial=1)
     text = f"Across these spaces, your choice loses up to a factor **{factor(worst[-1])}**. "
+    if truth is not None:
+        cell = loss[-1, truth]
+        size = "not resolved" if np.isnan(cell) else f"**{factor(cell)}**"
+        text += f"Used with {names[truth]}, the factor is {size}. "
     if worst.max() < 1.1:
         text += "No guess here loses as much as 10%. "
     else:
@@ -105,8 +136,10 @@ def mismatch(loss: Floats, labels: Sequence[str], n: int, dim: int) -> str:
             f"{names[used]}. "
         )
     text += (
+        "*Click a cell to adopt the α and γ of its row.*\n\n"
         f"A cell is the worst-case error of the row's vector (n = {count(n)}, s = {dim}) in the "
-        "column's space, divided by that of the vector built for that space."
+        "column's space, divided by that of the vector built for that space. The outline marks "
+        "your vector in the column that you chose, or else in its worst."
     )
     if (loss < _SHOWN_BELOW_ONE).any():
         text += " Factors below 1 occur because the search is greedy."

@@ -9,10 +9,11 @@ from qmclib.experiments import weights as experiments
 from qmclib.explorer import controls, lattices, ui
 from qmclib.explorer import weights as weights_choice
 from qmclib.explorer.scene import Scene
-from qmclib.explorer.views.weights import captions, presets
+from qmclib.explorer.views.weights import bars, captions, presets
 from qmclib.explorer.weights import WeightsChoice
 from qmclib.explorer.work import Job, compute
 from qmclib.plots import weights as plots
+from qmclib.plots.weight_bars import bars_figure
 from qmclib.tuning import error_against_points
 from qmclib.tuning.sizing import ErrorCurve
 from qmclib.worst_case import WorstCaseError
@@ -22,6 +23,7 @@ Result = TypeVar("Result")
 MAX_DIM = 300
 _MAX_PAIR_DIM = 24
 _MAX_LEVEL = 20
+_BESIDE_BARS = (3, 5)
 _REDUCE = "the points or the dimension"
 _TARGET = "The error on the worst function of norm 1, not on an integrand of yours."
 
@@ -88,10 +90,14 @@ def against_dimension() -> Scene:
     for choice, study in zip(choices, studies.values(), strict=True):
         data |= _error_columns(choice.prefix, study.errors)
         data[f"{choice.prefix}cbc_bound"] = [study.bounds.get(dim) for dim in data["dim"]]
+    heights = bars.heights(choices, vectors.dim)
+    handles = bars.handles(choices[0], heights[0])
     return Scene(
-        compute(plots.against_dimension, studies),
+        [bars_figure(heights), plots.against_dimension(studies)],
+        shares=_BESIDE_BARS,
+        gestures=handles,
         name="error-against-dimension",
-        caption=captions.against_dimension(list(studies.values()), vectors.n),
+        caption=captions.against_dimension(list(studies.values()), vectors.n, bool(handles)),
         data=data,
         code=vectors.code(
             choices,
@@ -116,10 +122,14 @@ def projections() -> Scene:
         data[f"{choice.prefix}share"] = origins.involving
         for j, column in enumerate(origins.pairs.T, 1):
             data[f"{choice.prefix}pair_with_{j}"] = [None] * (j - 1) + list(column[j - 1 :])
+    heights = bars.heights(choices, vectors.dim)
+    handles = bars.handles(choices[0], heights[0], subplot="2")
     return Scene(
-        [compute(plots.by_coordinate, found), *compute(_pair_panels, found)],
+        [plots.by_coordinate(found, heights), *_pair_panels(found)],
+        shares=(4, 3, 3) if len(found) > 1 else (1, 1),
+        gestures=handles,
         name="error-by-projection",
-        caption=captions.projections(list(found.values())),
+        caption=captions.projections(list(found.values()), bool(handles)),
         data=data,
         code=vectors.code(
             choices,
@@ -161,10 +171,14 @@ def points_needed() -> Scene:
             f"print(curve.points_needed({target!r}))"
         )
     needs = [compute(ErrorCurve.points_needed, curve, target) for curve in curves.values()]
+    heights = bars.heights(choices, dim)
+    handles = bars.handles(choices[0], heights[0])
     return Scene(
-        compute(plots.against_points, curves, target, needs),
+        [bars_figure(heights), plots.against_points(curves, target, needs)],
+        shares=_BESIDE_BARS,
+        gestures=handles,
         name="points-needed",
-        caption=captions.points_needed(list(curves.values()), needs, target),
+        caption=captions.points_needed(list(curves.values()), needs, target, bool(handles)),
         data=data,
         code="\n\n".join(lines),
     )

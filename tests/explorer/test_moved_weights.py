@@ -1,0 +1,38 @@
+"""Moving one weight leaves every other as it was, to the last bit."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from qmclib.explorer.moved_weights import put_back, split, with_weight
+from qmclib.formulas.weights import listed_length, parse_weights
+
+TEXTS = ["j^-2", "0.05^j", "0", " 1 -0.25", "(1)/(j) + (2)", "1/j²", "|j - 4|", "1/3;" * 9]
+MOVES = st.tuples(st.integers(1, 8), st.sampled_from(["0.000001", "0.37", "1", "10"]))
+
+
+@pytest.mark.slow
+@settings(max_examples=40)
+@given(st.sampled_from(TEXTS), st.lists(MOVES, min_size=1, max_size=12))
+def test_only_the_moved_weights_change(text, moves):
+    length = listed_length(text)
+    expected, moved = list(parse_weights(text, length or 300)), text
+    for j, value in moves:
+        moved, expected[j - 1] = with_weight(moved, j, value), float(value)
+    assert listed_length(moved) == length
+    assert list(parse_weights(moved, len(expected))) == expected
+    for j, _ in moves:
+        moved = put_back(moved, j)
+    assert length or moved == text.strip()
+
+
+def test_a_list_of_one_stays_a_list():
+    assert listed_length(with_weight("[2]", 1, "0.5")) == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["(1) + (j)*sign(abs((j-3))) + 2*0^abs(j-3)", "(j)*sign(abs((j-2))) + 2*0^abs(j-3)"],
+)
+def test_a_formula_that_only_looks_alike_is_left_whole(text):
+    assert split(text) == (text, {})
