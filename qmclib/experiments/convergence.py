@@ -18,7 +18,7 @@ from qmclib.integrands.calls import Function, checked_values
 from qmclib.integration.estimates import Estimate, quiet_estimate
 from qmclib.integration.levels import Level, convergence
 from qmclib.integration.stopping import ALL_EQUAL
-from qmclib.lattice import Lattice, levels
+from qmclib.lattice import Lattice
 from qmclib.rules import LATTICE_RULES, LatticeRule, PlainRule, TentRule
 
 # The panels of the paper's Figure 1, as (integrand, dim, w).
@@ -46,10 +46,7 @@ class Curve:
 
     @property
     def rule(self) -> LatticeRule:
-        lattice = Lattice(self.lattice.vector, self.n)
-        if self.method == "shifted-tent":
-            return TentRule(lattice, checks.generator(self.seed).random(lattice.dim))
-        return LATTICE_RULES.get(self.method, PlainRule)(lattice)
+        return method_rule(self.method, self.lattice, self.n, self.seed)
 
     def levels(self, progress: Progress | None = None) -> Iterator[Level]:
         f, method = self.f, self.method
@@ -63,16 +60,33 @@ class Curve:
         return convergence(f, self.rule, exact=self.exact, progress=progress)
 
 
+def method_rule(method: str, lattice: Lattice, n: int, seed: int) -> LatticeRule:
+    """The rule behind a method that uses a lattice; for periodizing, before the substitution."""
+    level = Lattice(lattice.vector, n)
+    if method == "shifted-tent":
+        return TentRule(level, checks.generator(seed).random(level.dim))
+    return LATTICE_RULES.get(method, PlainRule)(level)
+
+
+def sizes(method: str, n: int) -> list[int]:
+    """The n of each level of a curve that ends at n."""
+    return [size for size in _halved(n) if size > 1 or size == n or method in baselines.SEQUENCES]
+
+
+def _halved(n: int) -> list[int]:
+    return [n >> m for m in reversed(range((n & -n).bit_length()))]
+
+
 def largest_n(method: str, lattice: Lattice, budget: int) -> int:
     """The last level of a method that stays within about `budget` evaluations."""
     if method in baselines.SEQUENCES:
         return budget
     each = 2 ** (lattice.dim - 1) if method == "symmetrized" else 1
-    fitting = [level.n for level in levels(lattice) if each * level.n <= budget]
+    fitting = [n for n in _halved(lattice.n) if each * n <= budget]
     if fitting and (fitting[-1] > 1 or each == 1):
         return fitting[-1]
     if each > 1:
-        smallest = max(levels(lattice)[0].n, 2)
+        smallest = max(_halved(lattice.n)[0], 2)
         raise ValueError(
             f"The symmetrized rule is left out. Each of its {lattice.dim} dimensions doubles the "
             f"nodes, so even n = {smallest} takes {shown(each * smallest)} evaluations, and the "

@@ -52,15 +52,17 @@ def error(space: Space, rule: Rule) -> float:
 
 
 def dual_terms(space: Space, lattice: Lattice) -> float:
-    return costs.DUAL_SEARCH + error(space, PlainRule(lattice))
+    # The search is at its longest with 2^16 points in many dimensions.
+    share = min(1, lattice.n * lattice.dim / 2**18) ** 0.7
+    return share * costs.DUAL_SEARCH + error(space, PlainRule(lattice))
 
 
-def hardest_function(space: Space, rule: Rule, points: int) -> float:
-    """Of finding it, and evaluating it at so many points."""
+def hardest_map(space: Space, rule: Rule, size: int, points: int = 0) -> float:
+    """Of finding the function, and evaluating it on a grid of size² points and at other points."""
     problem = problem_of(space, rule)
     limbs = expected_limbs(problem)[-1]
-    operations = pair_operations(problem, limbs, on_grid=False) * rule.size * points
-    return expected_seconds(problem) + costs.ball_seconds(operations, limbs)
+    each = pair_operations(problem, limbs, on_grid=False) * (size + points) + 2 * size**2
+    return expected_seconds(problem) + costs.ball_seconds(each * rule.size, limbs)
 
 
 def optimal_weights(space: Space, rule: Rule) -> float:

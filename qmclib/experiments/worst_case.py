@@ -20,7 +20,6 @@ from qmclib.worst_case.error import (
     error_by_dimension,
     worst_case_error,
 )
-from qmclib.worst_case.hardest import hardest_function
 from qmclib.worst_case.korobov import bounding_space, suited_rule
 from qmclib.worst_case.optimal import optimal_weights
 from qmclib.worst_case.precision import TOLERANCE, WorstCaseError
@@ -121,27 +120,6 @@ def gaps(
         exact = error_by_dimension(space, rule(lattice), progress=report)
         found[name] = Gap(exact, error_by_dimension(korobov, PlainRule(lattice)))
     return found
-
-
-@dataclass(frozen=True, eq=False)
-class HardestMap:
-    """The hardest function in two dimensions: `values[i, j]` is at (side[j], side[i])."""
-
-    side: Floats
-    values: Floats
-    error: WorstCaseError
-    nodes: Floats
-    at_nodes: Floats
-
-
-def hardest_map(
-    space: Space, rule: Rule, *, size: int = 65, progress: Progress | None = None
-) -> HardestMap:
-    side, function = np.linspace(0, 1, size), hardest_function(space, rule)
-    grid = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
-    nodes = rule.nodes()[0]
-    values, at_nodes = np.split(function(np.vstack([grid, nodes]), progress=progress), [len(grid)])
-    return HardestMap(side, values.reshape(size, size), function.error, nodes, at_nodes)
 
 
 @dataclass(frozen=True, eq=False)

@@ -62,14 +62,14 @@ def convergence_figure(
     >>> figure.data[0].name
     'Tent · slope −2.0'
     """
-    traces, layout = convergence_parts(studies, against, uncertainty, up_to, height, fan=legend)
+    traces, layout = _parts(studies, against, uncertainty, up_to, height, fan=legend)
     figure = theme.figure(traces, title=title, height=height, showlegend=legend, **layout)
     if legend and not title and len(studies) > 3:
         figure.layout.margin.t = 76  # The legend takes two rows.
     return figure
 
 
-def convergence_parts(
+def _parts(
     studies: Mapping[str, Iterable[Level]],
     against: str,
     uncertainty: float,
@@ -121,6 +121,22 @@ def convergence_parts(
         _THEORY | words | {"x": across, "y": up, "textfont": {"size": 13, "color": theme.MUTED}},
     ]
     return traces, {"xaxis": x_axis, "yaxis": theme.log_axis("absolute error", low, high)}
+
+
+def ringed_figure(
+    studies: Mapping[str, Iterable[Level]],
+    ringed: Level | None,
+    against: str,
+    uncertainty: float,
+    up_to: float = 0,
+) -> go.Figure:
+    """`convergence_figure`, with a ring around the marker of one level."""
+    height = 420
+    traces, layout = _parts(studies, against, uncertainty, up_to, height, fan=True)
+    x, y = marker_place(ringed, against, uncertainty) if ringed else (None, None)
+    ring = {"symbol": "circle-open", "size": 22, "color": theme.SERIES[-1], "line": {"width": 3}}
+    traces.append(_THEORY | {"mode": "markers", "x": [x], "y": [y], "marker": ring})
+    return theme.figure(traces, height=height, showlegend=True, **layout)
 
 
 def marker_place(level: Level, against: str, uncertainty: float) -> tuple[float, float]:
@@ -226,15 +242,21 @@ def intervals_figure(
                 "x": [i + 1 for i, _ in runs],
                 "y": [run.value - exact for _, run in runs],
                 "error_y": {"array": reaches, "color": color, "width": 0, "thickness": 2},
-                "marker": {"color": color, "symbol": symbols, "size": 7 if covers else 10},
+                "marker": {
+                    "color": color,
+                    "symbol": symbols or symbol,
+                    "size": 7 if covers else 10,
+                },
                 "hovertemplate": "run %{x}<extra></extra>",
             }
         )
+    ends = [abs(end - exact) for run in estimates for end in run.interval]
+    reach = 1.05 * max([uncertainty, *filter(math.isfinite, ends)]) or 1.0
     return theme.figure(
         traces,
         height=height,
         showlegend=True,
-        xaxis=theme.axis("independent run", showgrid=False),
-        yaxis=theme.axis(f"estimate − {truth}", exponentformat="power"),
+        xaxis=theme.axis("independent run", showgrid=False, range=[0, len(estimates) + 1]),
+        yaxis=theme.axis(f"estimate − {truth}", exponentformat="power", range=[-reach, reach]),
         shapes=[theme.level(0, theme.muted("solid"))] + [band] * bool(uncertainty),
     )

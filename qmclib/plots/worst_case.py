@@ -10,7 +10,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from qmclib._support.checks import Floats
-from qmclib.experiments.worst_case import ErrorStudy, Gap, HardestMap, Reweighting
+from qmclib.experiments.hardest import HardestMap
+from qmclib.experiments.worst_case import ErrorStudy, Gap, Reweighting
 from qmclib.plots import theme
 from qmclib.plots.texts import error_text
 from qmclib.worst_case import DualTerms, WorstCaseError
@@ -141,7 +142,7 @@ def gap_figure(gaps: Mapping[str, Gap]) -> go.Figure:
     return theme.figure(
         traces,
         height=460,
-        xaxis=theme.axis("dimension s", dtick=1, showgrid=False),
+        xaxis=theme.axis("dimension s", dtick=1, showgrid=False, range=[0.7, len(ratios) + 0.3]),
         yaxis=theme.axis("exact e² ÷ Korobov value", range=[0, 1.1], tickformat=".0%"),
         shapes=[theme.level(1, theme.muted("dash", 2)) | {"label": label}],
     )
@@ -152,24 +153,44 @@ def _nodes(points: Floats, marker: dict[str, Any], **more: Any) -> Trace:
     return {"type": "scatter", "mode": "markers", "marker": marker} | across | more
 
 
-def hardest_figure(hardest: HardestMap, style: theme.Style) -> go.Figure:
+def _heat(hardest: HardestMap) -> Trace:
+    """In percent of its peak, so that the colours keep their limits while it changes."""
+    percent = np.rint(100 * hardest.values / (hardest.peak or 1)).astype(np.int8)
+    heat = {"type": "heatmap", "x": hardest.side, "y": hardest.side, "z": percent}
+    colours = {"zmin": -100, "zmax": 100, "colorscale": theme.DIVERGING, "showscale": False}
+    return heat | colours | {"zsmooth": "fast", "hoverinfo": "skip"}
+
+
+def hardest_figure(hardest: HardestMap, nodes: Floats, style: theme.Style, title: str) -> go.Figure:
     """The hardest function as a heat map, under the nodes."""
-    heat = {
-        "type": "heatmap",
-        "x": hardest.side,
-        "y": hardest.side,
-        "z": hardest.values.astype(np.float32),
-        "zmid": 0,
-        "zsmooth": "best",
-        "colorscale": theme.DIVERGING,
-        "colorbar": {"orientation": "h", "thickness": 12, "exponentformat": "power", "nticks": 5}
-        | {"len": 280, "lenmode": "pixels", "y": 1, "title": {"text": "f", "side": "right"}},
-        "hovertemplate": "f(%{x:.3~f}, %{y:.3~f}) = %{z:.3~g}<extra></extra>",
-    }
-    size = 13 if len(hardest.nodes) <= 150 else 6
-    marker = style.marker(size, line={"color": "white", "width": 1.2})
-    nodes = _nodes(hardest.nodes, marker, hoverinfo="skip")
-    return theme.figure([heat, nodes], height=540, showlegend=False, **theme.unit_square())
+    marker = style.marker(13 if len(nodes) <= 150 else 6, line={"color": "white", "width": 1.2})
+    hover = {"hoverinfo": "z", "hovertemplate": "%{z}% of the peak<extra></extra>"}
+    traces = [_heat(hardest) | hover, _nodes(nodes, marker, hoverinfo="skip")]
+    return theme.figure(traces, title=title, showlegend=False, **theme.unit_square())
+
+
+def at_nodes_figure(
+    hardest: HardestMap, nodes: Floats, values: Floats, style: theme.Style
+) -> go.Figure:
+    """What the rule sees of the hardest function, with its result and the true integral."""
+    peak, ends = hardest.peak or 1, [-1, 2]
+    shares, result = values / peak, -hardest.error.value / peak
+    reach = max(1.15, 1.1 * float(np.abs(shares).max()))
+    traces = [
+        theme.Style("the integral, 0", theme.MUTED).curve(ends, [0, 0], hoverinfo="skip"),
+        theme.Style("the rule's result, −e", style.color, dash="dash").curve(
+            ends, [result] * 2, hoverinfo="skip"
+        ),
+        style.dots(
+            nodes[:, 0].copy(), shares, 9 if len(nodes) <= 150 else 5, name="node", hoverinfo="skip"
+        ),
+    ]
+    return theme.figure(
+        traces,
+        title="What the rule sees: f at the nodes",
+        xaxis=theme.axis("x₁", range=[-0.04, 1.04], tickvals=[0, 0.5, 1], showgrid=False),
+        yaxis=theme.axis("f ÷ peak", range=[-reach, reach]),
+    )
 
 
 def dual_terms_figure(terms: DualTerms, total: WorstCaseError) -> go.Figure:
@@ -200,12 +221,7 @@ def dual_terms_figure(terms: DualTerms, total: WorstCaseError) -> go.Figure:
     >>> sorted(figure.data[0].y)
     ['±(1, 5)', '±(5, −1)']
     """
-    names = ["±(" + ", ".join(map(str, h)).replace("-", "−") + ")" for h in terms.vectors.tolist()]
-    shares, tent = terms.terms / total.squared, theme.RULES["tent"].color
-    parts = (
-        ("kept by the tent rule in the cosine space", shares * terms.kept, tent),
-        ("in the Korobov value only", shares * (1 - terms.kept), theme.SPACES["korobov"].color),
-    )
+    names, parts = _dual_parts(terms, total)
     bar = {
         "type": "bar",
         "orientation": "h",
@@ -219,16 +235,55 @@ def dual_terms_figure(terms: DualTerms, total: WorstCaseError) -> go.Figure:
         xaxis=theme.axis("share of the Korobov e²", tickformat="~%", showgrid=True),
         yaxis=theme.axis("dual vector h", autorange="reversed", type="category"),
     )
-    return figure.update_layout(legend_traceorder="normal")
+    figure.layout.legend.traceorder = "normal"
+    return figure
 
 
-def weights_figure(points: Floats, weights: Floats, style: theme.Style, title: str) -> go.Figure:
+def _dual_parts(
+    terms: DualTerms, total: WorstCaseError
+) -> tuple[list[str], list[tuple[str, Floats, str]]]:
+    """The name of each bar, and the name, lengths and colour of its two parts."""
+    names = ["±(" + ", ".join(map(str, h)).replace("-", "−") + ")" for h in terms.vectors.tolist()]
+    shares, tent = terms.terms / total.squared, theme.RULES["tent"].color
+    return names, [
+        ("kept by the tent rule in the cosine space", shares * terms.kept, tent),
+        ("in the Korobov value only", shares * (1 - terms.kept), theme.SPACES["korobov"].color),
+    ]
+
+
+def moving_dual_figure(terms: DualTerms, total: WorstCaseError) -> go.Figure:
+    """`dual_terms_figure` in thick lines and text, which follow a slider as bars cannot."""
+    names, parts = _dual_parts(terms, total)
+    rows, starts, traces = np.arange(len(names)), np.zeros(len(names)), []
+    for name, lengths, color in parts:
+        x = np.column_stack([starts, starts + lengths, np.full(len(rows), np.nan)]).ravel()
+        look = {"mode": "lines", "line": {"color": color, "width": 18}, "name": name}
+        hover = {
+            "customdata": lengths.repeat(3),
+            "hovertemplate": "%{customdata:.3~%}<extra></extra>",
+        }
+        traces.append({"x": x, "y": rows.repeat(3)} | look | hover)
+        starts = starts + lengths
+    labels: Trace = {"mode": "text", "textposition": "middle left", "cliponaxis": False}
+    labels |= {"x": 0 * rows, "y": rows, "text": [f"{name}\u00a0" for name in names]}
+    room = max(70 + 26 * terms.vectors.shape[1], 8 * max(map(len, names)))
+    return theme.figure(
+        [*traces, labels | {"showlegend": False, "hoverinfo": "skip"}],
+        height=130 + 30 * len(names),
+        margin={"l": room, "r": 24, "t": 52, "b": 62},
+        xaxis=theme.axis("share of the Korobov e², by dual vector", tickformat="~%", range=[0, 1]),
+        yaxis={"visible": False, "range": [len(names) - 0.4, -0.6]},
+    )
+
+
+def weights_figure(
+    points: Floats, weights: Floats, style: theme.Style, title: str, under: HardestMap | None = None
+) -> go.Figure:
     """Nodes in their first two coordinates, with the area of each marker showing its weight."""
     largest = float(np.abs(weights).max()) or 1.0
-    diameters = np.maximum(
-        min(20, 130 / math.sqrt(len(weights))) * np.sqrt(abs(weights) / largest), 2
-    )
-    traces = []
+    widest = min(14 if under else 20, 130 / math.sqrt(len(weights)))
+    diameters = np.maximum(widest * np.sqrt(abs(weights) / largest), 2)
+    traces = [_heat(under)] if under else []
     for name, chosen, symbol in (
         ("weight ≥ 0", weights >= 0, "circle"),
         ("weight < 0", weights < 0, "circle-open"),
@@ -237,6 +292,8 @@ def weights_figure(points: Floats, weights: Floats, style: theme.Style, title: s
         marker["line"] = {"width": 1.5 * (symbol != "circle")}
         hover = "(%{x:.4~f}, %{y:.4~f})<br>weight %{customdata:.4~g}<extra></extra>"
         more = {"name": name, "customdata": weights[chosen], "hovertemplate": hover}
+        if not chosen.any():  # A trace that turns empty would have the whole figure redrawn.
+            marker["size"], more = [0], more | {"x": [None], "y": [None], "customdata": [0]}
         traces.append(_nodes(points[chosen], marker, **more))
     square = theme.unit_square(y_title="x₂" if points.shape[1] > 1 else "x₁")
     return theme.figure(traces, title=title, showlegend=bool((weights < 0).any()), **square)
@@ -276,13 +333,15 @@ def scores_figure(
             }
         )
     heights = _heights(traces)
-    names = [label.replace(" +", "<br>+").replace(" (", "<br>(") for label in spaces.values()]
+    names = [theme.SPACES[space].label.replace(" +", "<br>+") for space in spaces]
+    # What sets a space apart goes in the title, which changes without a redraw.
+    apart = [label for space, label in spaces.items() if label != theme.SPACES[space].label]
+    ticks: Trace = {"tickvals": list(range(len(names))), "ticktext": names, "tickangle": 0}
     return theme.figure(
         traces,
-        title="Against lattice rules (node counts)" if len(sizes) > 1 else "Worst-case error",
+        title=", ".join(["Errors in each space", *apart]),
         height=480,
-        xaxis=theme.axis(
-            showgrid=False, tickvals=list(range(len(names))), ticktext=names, tickangle=0
-        ),
+        showlegend=True,
+        xaxis=theme.axis(showgrid=False, range=[-0.5, len(names) - 0.5], **ticks),
         yaxis=theme.log_axis(_ERROR, min(heights) / 4, max(heights) * 4),
     )

@@ -1,7 +1,10 @@
 """The convergence page."""
 
+import numpy as np
 import pytest
 
+import qmclib as q
+from tests.explorer.claims import words
 from tests.explorer.pages import check_page, check_presets, run_page
 
 
@@ -58,6 +61,8 @@ def test_presets(link):
         ("convergence?integrand=formula&formula=x9", "problem", "x9"),
         ("convergence?m=26&dim=100&baselines=net3", "problem", "Reduce the evaluations"),
         ("convergence?m=99&dim=1", "problem", "Ignored m"),
+        ("convergence?m=8&level=9", "problem", "Ignored level"),
+        ("convergence?m=8&nodes=halton", "problem", "Ignored nodes"),
         ("convergence?w=nan&m=8", "problem", "Ignored w"),
     ],
 )
@@ -65,34 +70,73 @@ def test_dead_ends_are_explained(link, kind, words):
     assert any(words in message for message in run_page(link).messages(kind))
 
 
-def words(app):
-    return " ".join(block.value for block in app.markdown)
-
-
 TYPED = "convergence?integrand=formula&formula=x1%2Bx2&dim=2&exact=1&m=8"
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("view", "change", "integral"),
+    ("view", "name", "value", "integral"),
     [
-        ("live", lambda app: app.text_input("control-formula").set_value("x1*x2/3"), "0.0833"),
-        ("live", lambda app: app.slider("control-dim").set_value(3), "1"),
-        ("intervals", lambda app: app.text_input("control-formula").set_value("x1/3"), "0.1666"),
+        ("live", "formula", "x1*x2/3", "0.0833"),
+        ("live", "dim", "3", "1"),
+        ("intervals", "formula", "x1/3", "0.1666"),
     ],
 )
-def test_an_exact_value_goes_with_its_formula_and_dimension(view, change, integral):
-    app = run_page(f"{TYPED}&view={view}&shifts=2").app
-    app.number_input("control-seed").set_value(1).run()
-    assert "the value that was given, 1" in words(app)
-    change(app).run()
-    assert app.text_input("control-exact").value == ""
-    assert f"a computed reference, {integral}" in words(app)
+def test_an_exact_value_goes_with_its_formula_and_dimension(view, name, value, integral):
+    run = run_page(f"{TYPED}&view={view}&shifts=2").set("seed", 1)
+    assert "the value that was given, 1" in run.text
+    given, previewer = run.parameters, run.app.session_state["previewer"]
+
+    def previewed(values):
+        frame = previewer.frame(values, 20)
+        return frame["notice"] + frame["more"]
+
+    assert "the value that was given, 1" in previewed(given | {"seed": "2"})
+    assert f"a computed reference, {integral}" in previewed(given | {name: value})
+    run = run.set(name, value)
+    assert run.app.text_input("control-exact").value == ""
+    assert f"a computed reference, {integral}" in run.text and "cleared" in run.messages("note")[0]
+    # A browser may still be at the state from before that run.
+    assert "a computed reference" in previewed(given | {name: value})
+    assert "the value that was given, 1" in run.set("exact", "1").text
 
 
 def test_a_wrong_exact_value_is_questioned():
     assert run_page(TYPED).messages("note") == []
     assert "looks wrong" in run_page(TYPED.replace("exact=1", "exact=1.01")).messages("note")[0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("query", "said"),
+    [
+        ("nodes=symmetrized&level=3&dim=4", "with 65 nodes, projected onto $(x_1, x_2)$, over the"),
+        ("nodes=sobol&level=12&dim=3", "4,096 nodes; only those that $n$ = 1,024 has too are"),
+        ("nodes=sine&baselines=sine&dim=2", "drawn over $f$"),
+        ("nodes=monte-carlo&level=0&dim=1", "with 1 node, drawn on the graph of $f$"),
+        ("nodes=plain&lattice=2003:1,765&dim=2", "2,003 nodes; a random few are drawn"),
+        ("integrand=keister&dim=3", "This curve was left out"),
+        ("integrand=formula&formula=x3&dim=3", "are equal to rounding"),
+        ("integrand=formula&formula=1/sqrt(abs(x3-0.5))&dim=3&exact=sqrt(8)", "is not finite"),
+    ],
+)
+def test_the_caption_says_which_nodes_and_which_slice_are_drawn(query, said):
+    assert said in words(check_page(f"convergence?m=12&{query}"))
+
+
+def test_in_one_dimension_the_nodes_lie_on_the_graph():
+    run = run_page("convergence?integrand=formula&formula=x^2&dim=1&exact=1/3&m=6&level=3")
+    nodes = run.scene.panels[1].data[1]
+    assert sorted(nodes.x) == [0, 0.25, 0.5, 0.75, 1]
+    np.testing.assert_array_equal(nodes.y, np.square(nodes.x))
+
+
+@pytest.mark.slow
+def test_finished_curves_follow_the_slider_however_long_they_took():
+    run = run_page("convergence?m=18")
+    frame = run.app.session_state["previewer"].frame({"m": "18", "level": "5"}, 0.001)
+    size = q.TentRule(q.published("hkkn", dim=8, n=32)).size
+    assert f"with {size} nodes" in frame["notice"]
 
 
 @pytest.mark.parametrize(
@@ -111,11 +155,11 @@ def test_no_reference_is_made_up(formula, dim, cause):
 def test_the_caption_gives_the_measured_rate_of_a_nonperiodic_function():
     # The jumps of x1² and −x2 cancel, so the plain rule is of second order.
     run = run_page("convergence?integrand=formula&formula=x1^2-x2&dim=2&exact=-1/6&m=12")
-    assert "**4.0** for the plain rule" in words(run.app)
+    assert "**4.0** for the plain rule" in run.text
 
 
 @pytest.mark.slow
 def test_error_bars_take_a_formula():
     run = check_page("convergence?view=intervals&integrand=formula&formula=x^3&dim=1&shifts=4")
     assert run.data("intervals")["value"] == pytest.approx([1 / 4] * 60, abs=1e-3)
-    assert "a computed reference, 0.25" in words(run.app)
+    assert "a computed reference, 0.25" in run.text

@@ -82,6 +82,26 @@ def test_dead_ends_say_why(query, words):
     assert words in message
 
 
+def test_the_map_under_own_points_is_in_the_chosen_space():
+    run = check_page("worst_case?view=points&space=korobov&alpha=1&weights=1&points=0,0")
+    # With one node at the origin f is 1 − K(x, 0), and ω is π²/3 at 0 and −π²/6 at 1/2.
+    peak, middle = ((1 + math.pi**2 * share) ** 2 - 1 for share in (1 / 3, -1 / 6))
+    percent = run.scene.panels[0].data[0].z
+    assert (percent[0, 0], percent[32, 32]) == (-100, round(-100 * middle / peak))
+    assert f"on the grid: {math.sqrt(peak):.2f}." in run.text
+
+
+@pytest.mark.slow
+def test_the_nodes_of_the_hardest_function_open_in_your_points():
+    run = run_page("worst_case?view=hardest&space=sobolev")
+    run.app.button("move-nodes").click()
+    data = run.commit({}).data("scores")
+    rule = q.TentRule(q.published("cbc-a2", dim=2, n=64))
+    e = q.worst_case_error(q.Sobolev(2, [1, 0.25]), rule).value
+    assert data["e"][data["space"].index("sobolev")] == pytest.approx(e, rel=1e-7)
+    assert run_page("worst_case?view=hardest&rule=symmetrized").app.button("move-nodes").disabled
+
+
 def test_unresolved_errors_are_drawn_and_printed_as_such():
     lattice = q.Lattice([1], 2**10)
     study = experiments.error_study(q.Korobov(4, [1e-290]), ["plain"], lattice, budget=Budget(1, 1))

@@ -3,8 +3,7 @@
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 from qmclib._support.errors import Remedy, as_refusal
 from qmclib._support.threads import Progress
@@ -18,13 +17,12 @@ from qmclib.explorer.labels import BASELINE_LABELS, RULE_LABELS
 from qmclib.explorer.live import stage
 from qmclib.explorer.scene import Columns, Scene
 from qmclib.explorer.snippets import rule_code
-from qmclib.explorer.views.convergence import truth
-from qmclib.explorer.work import Job, compute
+from qmclib.explorer.views.convergence import nodes, truth
+from qmclib.explorer.work import Job
 from qmclib.integrands.calls import Function
 from qmclib.integration.levels import Level, fit_rate
-from qmclib.lattice import levels
 from qmclib.plots import theme
-from qmclib.plots.convergence import convergence_figure
+from qmclib.plots.convergence import ringed_figure
 from qmclib.rules import LATTICE_RULES
 
 PRESETS = {
@@ -62,12 +60,15 @@ class _Race:
         return Job(label, seconds, reduce, f"qmclib integrate {flags} --rule tent")
 
 
-def _read_controls() -> _Race:
+def _read_controls() -> tuple[_Race, ui.Place, ui.Place]:
+    """With places for the slider and the menu of the picked marker, which depend on the curves."""
     integrand = integrands.choose(integrands.IntegrandChoice("g", 8))
+    slider = ui.container()
     axes = {"evaluations": "Evaluations", "n": "n", "seconds": "Time"}
     against = controls.switch("against", "Error against", axes)
     controls.presets(PRESETS)
     with ui.expander("Curves, budget and lattice"):
+        menu = ui.container()
         methods = controls.several("rules", "Rules", RULE_LABELS, list(RULE_LABELS))
         methods += controls.several(
             "baselines", "Baselines", BASELINE_LABELS, ["monte-carlo", "sobol"]
@@ -76,7 +77,7 @@ def _read_controls() -> _Race:
         budget = controls.power_of_two("m", "Evaluations, at most", 6, 26, usual)
         lattice = lattices.choose(integrand.dim, "hkkn" if integrand.dim <= 10 else "cbc-a2")
         seed, exact_text = controls.seed(), truth.typed_exact(integrand)
-    return _Race(integrand, against, methods, budget, lattice, seed, exact_text)
+    return _Race(integrand, against, methods, budget, lattice, seed, exact_text), slider, menu
 
 
 def _curves(f: Function, exact: float, race: _Race, notes: list[str]) -> list[Curve]:
@@ -87,7 +88,7 @@ def _curves(f: Function, exact: float, race: _Race, notes: list[str]) -> list[Cu
             curves.append(Curve(method, f, lattice, n, race.seed, exact))
         except ValueError as error:
             notes.append(messages.worded(error))
-    if len(levels(lattice)) < 4:
+    if lattice.n % 8:
         notes.append(
             f"A curve halves n for as long as it can, and your lattice has n = {lattice.n:,}. "
             "For whole curves, choose a sequence under “Curves, budget and lattice”."
@@ -95,15 +96,24 @@ def _curves(f: Function, exact: float, race: _Race, notes: list[str]) -> list[Cu
     return curves
 
 
-def _grow(curves: list[Curve], progress: Progress, notes: list[str]) -> Iterator[Studies]:
-    """Yield the studies after each new level. Finished ones are cached; failed ones are dropped."""
-    studies: Studies = {curve.method: [] for curve in curves}
-    running, failures, fraction = {}, {}, 0.0
-    for curve in curves:
+def _finished(keys: Mapping[str, bytes]) -> Studies:
+    """The cached studies, and an empty one for each other curve."""
+    studies: Studies = {method: [] for method in keys}
+    for method, key in keys.items():
         with suppress(KeyError):
-            studies[curve.method] = STORE[key_of(Curve.levels, curve)]
-        if not studies[curve.method]:
-            running[curve.method] = curve
+            studies[method] = STORE[key]
+    return studies
+
+
+def _grow(
+    curves: list[Curve],
+    keys: Mapping[str, bytes],
+    studies: Studies,
+    progress: Progress,
+    notes: list[str],
+) -> Iterator[None]:
+    """Add the curves' levels to `studies`, pausing after each. Those that fail are dropped."""
+    running, failures, fraction = {curve.method: curve for curve in curves}, {}, 0.0
     generators = {
         name: curve.levels(lambda _: progress(fraction)) for name, curve in running.items()
     }
@@ -114,19 +124,18 @@ def _grow(curves: list[Curve], progress: Progress, notes: list[str]) -> Iterator
             continue
         studies[name].append(level)
         if level.n == running[name].n:
-            STORE.keep(key_of(Curve.levels, running[name]), studies[name])
+            STORE.keep(keys[name], studies[name])
         done = [
             study[-1].n / running[m].n for m, study in studies.items() if study and m in running
         ]
         fraction = sum(done) / len(running)
-        yield studies
+        yield
     if failures:
         names = ", ".join((theme.RULES | theme.BASELINES)[name].label for name in failures)
         first = next(iter(failures.values()))
         shifted = " Here, the baseline “Shifted tent” and the view “Error bars” use shifts."
         shifts_help = Remedy.SHIFT_RULE in as_refusal(first).remedies
         notes.append(f"Left out: {names}. {messages.worded(first)}{shifted * shifts_help}")
-    yield studies
 
 
 def columns(studies: Mapping[str, list[Level]]) -> Columns:
@@ -158,7 +167,7 @@ def _code(f: Function, curves: list[Curve], race: _Race) -> str:
     return "\n".join([*head, "studies = [", *lines, "]", tail])
 
 
-def _caption(studies: Studies, target: truth.Truth) -> str:
+def _caption(studies: Studies, target: truth.Truth, picked: nodes.PickedMarker) -> str:
     named = [name for name in studies if name in LATTICE_RULES] or list(studies)
     gains, unfitted = [], []
     for name in named:
@@ -169,43 +178,69 @@ def _caption(studies: Studies, target: truth.Truth) -> str:
         else:
             gains.append(f"**{2**rate:.1f}** for {label}")
     levels = [level for study in studies.values() for level in study]
-    sentences = {
-        f"On average, doubling $n$ divides the error by {', '.join(gains)}: that is $2^p$ for a "
-        "slope of $-p$, fitted to at most the last ten levels above the floor.": gains,
+    notice = {
+        f"On average, doubling $n$ divides the error by {', '.join(gains)}.": gains,
         f"Too few levels clear the floor to fit a slope for {', '.join(unfitted)}.": unfitted,
+        picked.notice(studies, target.uncertainty): True,
+    }
+    more = {
         f"Errors are against {target.words}.": True,
+        "A slope of $-p$ is a factor of $2^p$ for each doubling; it is fitted to at most the last "
+        "ten levels above the floor.": gains,
         "Each random curve is one run.": _RANDOM & set(studies),
         "A hollow marker on the floor is an error too small to measure.": any(
             (level.error or 0) <= level.floor + target.uncertainty for level in levels
         ),
     }
-    return " ".join(sentence for sentence, applies in sentences.items() if applies)
+    paragraphs = [" ".join(text for text in part if part[text]) for part in (notice, more)]
+    return "\n\n".join([*paragraphs, picked.details()]).rstrip()
+
+
+def _nothing_to_draw(notes: list[str]) -> ValueError:
+    return ValueError(" ".join(dict.fromkeys(notes)) or "Choose a rule or a baseline to draw.")
 
 
 def show() -> Scene:
-    race = _read_controls()
+    race, slider, menu = _read_controls()
     f = race.integrand.build()
     target = truth.find(f, race.integrand.dim, race.exact_text, race.budget, race.job)
     notes = [target.objection] * bool(target.objection)
     curves, heading = _curves(f, target.value, race, notes), f"${race.integrand.latex(f)}$"
-    look: dict[str, Any] = {"against": race.against, "uncertainty": target.uncertainty}
-    studies: Studies = {}
-    job = race.job("Integrating", sum(map(costs.convergence, curves)))
+    if not curves:
+        raise _nothing_to_draw(notes)
+    # Taken first: an integrand keeps tables once it is used, and they would change its key.
+    keys = {curve.method: key_of(Curve.levels, curve) for curve in curves}
+    seconds = {curve.method: costs.convergence(curve) for curve in curves}
+    race.job("Integrating", sum(seconds.values())).check_budget()  # Even if they are cached.
+    picked, studies = nodes.choose(curves, slider, menu), _finished(keys)
+
+    def drawn(up_to: int = 0) -> Scene:
+        errors = ringed_figure(
+            studies, picked.level(studies), race.against, target.uncertainty, up_to
+        )
+        return Scene(
+            [errors, picked.figure()],
+            name="convergence",
+            heading=heading,
+            caption="",
+            shares=(3, 2),
+            slider="level",
+        )
+
+    missing = [curve for curve in curves if not studies[curve.method]]
+    job = race.job("Integrating", sum(seconds[curve.method] for curve in missing))
     with job.running() as progress:
         due = time.monotonic() + _REDRAW_SECONDS
-        up_to = max((c.n for c in curves), default=0) * (race.against != "seconds")
-        for studies in _grow(curves, progress, notes):
-            if time.monotonic() > due and any(studies.values()):
-                figure = convergence_figure(studies, **look, up_to=up_to)
-                stage.show_growing(Scene(figure, name="convergence", heading=heading, caption=""))
+        for _ in _grow(missing, keys, studies, progress, notes):
+            if time.monotonic() > due:
+                stage.show_growing(drawn(max(c.n for c in curves) * (race.against != "seconds")))
                 due = time.monotonic() + _REDRAW_SECONDS
     if not studies:
-        raise ValueError(" ".join(dict.fromkeys(notes)) or "Choose a rule or a baseline to draw.")
-    return Scene(
-        compute(convergence_figure, studies, **look),
-        name="convergence",
-        heading=heading,
-        caption=_caption(studies, target),
+        raise _nothing_to_draw(notes)
+    return replace(
+        drawn(),
+        caption=_caption(studies, target, picked),
+        gestures=[nodes.picks(studies, race.against, target.uncertainty)],
         notes=notes,
         data=columns(studies),
         code=_code(f, [curve for curve in curves if curve.method in studies], race),

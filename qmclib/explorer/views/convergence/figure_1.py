@@ -1,13 +1,16 @@
 """The six panels of the paper's Figure 1."""
 
+import plotly.graph_objects as go
+
 from qmclib.experiments import convergence as experiments
-from qmclib.explorer import controls
+from qmclib.explorer import controls, state
 from qmclib.explorer.scene import Scene
+from qmclib.explorer.views.convergence import nodes
 from qmclib.explorer.views.convergence.curves import Studies, columns
 from qmclib.explorer.work import compute
 from qmclib.integration.levels import fit_rate
 from qmclib.plots import theme
-from qmclib.plots.convergence import convergence_figure
+from qmclib.plots.convergence import AXES, convergence_figure
 from qmclib.rules import LATTICE_RULES
 
 _CODE = """
@@ -32,32 +35,42 @@ def _caption(panels: dict[tuple[str, float], Studies], against: str) -> str:
     tent, mirrored = (fit_rate(panels["h", 0.1][rule]) for rule in ("tent", "symmetrized"))
     return (
         f"At the highest {'time' if against == 'seconds' else 'cost'} that all three reach, the "
-        f"best is {winners}. For $h$ the paper expects order 1; at $w=0.1$ we measure {tent:.1f} "
+        f"best is {winners}. **Click a marker** to open its nodes in “One integrand”.\n\n"
+        f"For $h$ the paper expects order 1; at $w=0.1$ we measure {tent:.1f} "
         f"(tent) and {mirrored:.1f} (symmetrized). Coordinate $j$ has the weight $w^j$."
     ) + " As in the paper, the tent rule is charged $n$ evaluations, though half would do." * (
         against == "evaluations"
     )
 
 
+def _panel(studies: Studies, against: str, title: str) -> go.Figure:
+    figure = convergence_figure(studies, against=against, title=title, height=240, legend=False)
+    # Six panels have no room for them; the heading names both axes.
+    figure.update_xaxes(title_text="").update_yaxes(title_text="")
+    return figure.update_layout(margin_l=54).update_traces(marker_size=6, line_width=1.5)
+
+
 def show() -> Scene:
     axes = {"evaluations": "Evaluations", "seconds": "Time"}
     against = controls.switch("against", "Error against", axes)
-    panels, by_panel = [], {}
+    panels: list[go.Figure] = []
+    by_panel, gestures = {}, []
     everything: Studies = {}
     for integrand, dim, w in experiments.FIGURE_1:
         f = integrand(dim, w)
         studies = {name: compute(experiments.figure_1_study, f, name) for name in LATTICE_RULES}
         title = f"{integrand.__name__}, s = {dim}, w = {w}"
         by_panel[integrand.__name__, w] = studies
-        panels.append(
-            compute(
-                convergence_figure, studies, against=against, title=title, height=320, legend=False
-            )
-        )
+        case = {"view": "live", "integrand": integrand.__name__, "w": f"{w:g}", "m": "20"}
+        case |= {state.INTEGRAND_DIM: str(dim), "lattice": "hkkn", "rules": ",".join(studies)}
+        gestures.append(nodes.picks(studies, against, panel=len(panels), also=case))
+        panels.append(compute(_panel, studies, against, title))
         everything |= {f"{title}: {name}": study for name, study in studies.items()}
     return Scene(
         panels,
         name="figure-1",
+        heading=f"Absolute error against {AXES[against]}",
+        gestures=gestures,
         caption=_caption(by_panel, against),
         data=columns(everything),
         code=_CODE,

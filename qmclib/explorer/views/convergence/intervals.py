@@ -3,7 +3,7 @@
 from qmclib._support import digits
 from qmclib.experiments import convergence as experiments
 from qmclib.experiments import costs
-from qmclib.explorer import controls, integrands, lattices, messages, ui
+from qmclib.explorer import controls, integrands, lattices, ui
 from qmclib.explorer.labels import RULE_LABELS
 from qmclib.explorer.scene import Scene
 from qmclib.explorer.views.convergence import truth
@@ -67,15 +67,15 @@ def show() -> Scene:
         return Job(label, seconds, "n, the shifts or the dimension", command)
 
     target = truth.find(f, dim, exact_text, _REFERENCE_FACTOR * n, job)
-    if target.objection:
-        messages.note(target.objection)
     work = job("Estimating", costs.repeated_estimates(f, dim, n, shifts * _RUNS))
     runs = compute(
         experiments.repeated_estimates, f, choice.at(dim, n), rule, shifts, seeds, job=work
     )
     return Scene(
-        compute(intervals_figure, runs, target.value, uncertainty=target.uncertainty),
+        intervals_figure(runs, target.value, uncertainty=target.uncertainty),
         name="intervals",
+        slider="shifts",
+        notes=[target.objection] * bool(target.objection),
         caption=_caption(runs, target, shifts),
         data={
             "seed": list(seeds),

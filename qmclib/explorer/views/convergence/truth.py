@@ -1,12 +1,13 @@
 """What errors are measured against: a known integral, a typed one, or a computed reference."""
 
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from qmclib._support import digits
 from qmclib.experiments import convergence as experiments
 from qmclib.experiments import costs
-from qmclib.explorer import controls, state, ui
+from qmclib.explorer import controls, state
 from qmclib.explorer.integrands import IntegrandChoice
 from qmclib.explorer.work import Job, compute
 from qmclib.formulas import sequence
@@ -29,26 +30,26 @@ class Truth:
 
 
 def typed_exact(integrand: IntegrandChoice) -> str:
-    """The box for the exact integral. Its text goes when the formula or the dimension changes."""
-    subject = {"integrand": integrand.name, "formula": integrand.text, "dim": str(integrand.dim)}
-    is_unchanged = ui.session_state.get("exact-is-for") == subject
-    ui.session_state["exact-is-for"] = subject
+    """The box for the exact integral. Its text goes when the formula or the dimension changes.
 
-    def still_meant(text: str) -> str:
-        # After a control has changed, the address still shows what the value was given for.
-        link = ui.query_params.to_dict()
-        is_linked = link.get("exact") == text and all(
-            link.get(name, now) == now for name, now in subject.items()
-        )
-        if text and not (is_unchanged or is_linked):
-            raise ValueError("It was given for another formula or dimension.")
-        return text
-
-    if state.chosen("exact"):
-        state.read("exact", still_meant, "")
+    The parameter `exact_for` ties the text to what it was given for, by a checksum of each. So
+    the state alone decides, in a preview as in a full run.
+    """
+    text, tie = state.chosen("exact"), state.take("exact_for") or ""
+    if text:
+        given, subject = _checksum(text), _checksum(integrand.name, integrand.text, integrand.dim)
+        if tie.startswith(given) and tie != given + subject:
+            state.take("exact")
+            state.remark("The exact integral was for another formula or dimension, and is cleared.")
+        else:
+            state.derive("exact_for", given + subject)
     if integrand.name != "formula":
         return ""
     return controls.text("exact", "Exact integral, if known", "", help="As `e - 1`.")
+
+
+def _checksum(*parts: object) -> str:
+    return f"{zlib.crc32(ascii(parts).encode()):08x}"
 
 
 def find(f: Function, dim: int, typed: str, budget: int, job: Callable[[str, float], Job]) -> Truth:

@@ -8,11 +8,12 @@ from qmclib._support import digits
 from qmclib._support.threads import Progress
 from qmclib.experiments import costs
 from qmclib.experiments import worst_case as experiments
-from qmclib.explorer import controls, lattices, shared, ui
+from qmclib.experiments.hardest import hardest_map_and_nodes
+from qmclib.explorer import controls, lattices, shared, state, ui
 from qmclib.explorer.labels import RULE_LABELS, SPACE_LABELS
 from qmclib.explorer.scene import Scene
 from qmclib.explorer.snippets import rule_code, space_code
-from qmclib.explorer.views.worst_case import captions, presets, sidebar
+from qmclib.explorer.views.worst_case import captions, editing, presets, sidebar
 from qmclib.explorer.weights import WeightsChoice
 from qmclib.explorer.work import Job, compute
 from qmclib.lattice import Lattice
@@ -66,17 +67,29 @@ def _plane(offered: controls.Presets, rule: str) -> _Plane:
 def hardest() -> Scene:
     plane = _plane(presets.HARDEST, "tent")
     space, rule = plane.build()
-    job = Job(
-        "Evaluating",
-        costs.hardest_function(space, rule, _MAP_SIZE**2 + rule.size),
-        "n, or use a whole α",
+    nodes, style = rule.nodes()[0], theme.RULES[plane.rule_name]
+    points = compute(editing.as_points, rule)
+    ui.button(
+        "Move these nodes",
+        icon=":material/open_with:",
+        help="Opens them in “Your points”." if points else "A link cannot hold so many: lower n.",
+        disabled=not points,
+        key="move-nodes",
+        on_click=state.update,
+        args=({"view": "points", "points": points, "space": plane.space_name},),
     )
-    found = compute(experiments.hardest_map, space, rule, size=_MAP_SIZE, job=job)
+    seconds = costs.hardest_map(space, rule, _MAP_SIZE, rule.size)
+    job = Job("Evaluating", seconds, "n, or use a whole α")
+    found, at_nodes = compute(hardest_map_and_nodes, space, rule, _MAP_SIZE, job=job)
     x1, x2 = np.meshgrid(found.side, found.side)
     return Scene(
-        compute(plots.hardest_figure, found, theme.RULES[plane.rule_name]),
+        [
+            plots.hardest_figure(found, nodes, style, "The hardest function f"),
+            plots.at_nodes_figure(found, nodes, at_nodes, style),
+        ],
         name="hardest",
-        caption=captions.hardest(found, plane.label(space)),
+        slider="m",
+        caption=captions.hardest(found, at_nodes, plane.label(space), bool(points)),
         data={"x1": x1.ravel(), "x2": x2.ravel(), "f": found.values.ravel()},
         code=f"""
             import numpy as np
@@ -111,7 +124,7 @@ def dual() -> Scene:
     job = Job("Searching", costs.dual_terms(space, lattice), "n")
     terms, total = compute(_dual_terms, space, lattice, job=job)
     return Scene(
-        compute(plots.dual_terms_figure, terms, total),
+        plots.moving_dual_figure(terms, total),
         name="dual-terms",
         caption=captions.dual(terms, total),
         data={f"h{j}": column for j, column in enumerate(terms.vectors.T, 1)}
@@ -134,8 +147,8 @@ def optimal() -> Scene:
     title = f"Optimal weights of {len(found.weights):,} nodes"
     return Scene(
         [
-            compute(plots.weights_figure, found.nodes, found.weights, style, title),
-            compute(plots.reweighting_figure, found, style),
+            plots.weights_figure(found.nodes, found.weights, style, title),
+            plots.reweighting_figure(found, style),
         ],
         name="optimal-weights",
         caption=captions.optimal(found, plane.label(space)),

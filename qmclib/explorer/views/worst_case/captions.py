@@ -1,25 +1,33 @@
 """What the figures of the worst-case page show, computed from their data."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from qmclib._support.checks import Floats
 from qmclib._support.digits import count, pretty
-from qmclib.experiments.worst_case import ErrorStudy, Gap, HardestMap, Reweighting
+from qmclib.experiments.hardest import HardestMap
+from qmclib.experiments.worst_case import ErrorStudy, Gap, Reweighting
+from qmclib.explorer.scene import Handle
 from qmclib.explorer.views.ratios import factor, percent
 from qmclib.plots.texts import error_text
 from qmclib.worst_case import DualTerms, WorstCaseError
 from qmclib.worst_case.precision import TOLERANCE
 
+_HARDEST = (
+    r"The hardest function is $f = (1 - \sum_k w_k K(\cdot, x_k))/e$, where $K$ is the space's "
+    "kernel and $w_k$ the weight of node $x_k$."
+)
 _ALIKE = 1.01  # errors within this factor are not worth telling apart
 
 
 def curves(by_space: Mapping[str, ErrorStudy], float64: bool) -> str:
     (space, first), studies = next(iter(by_space.items())), by_space.values()
-    text = rf"{_last_errors(space, first)}The error on any $f$ of a space is at most $e\,\|f\|$. "
+    text = (_float64(by_space) if float64 else "") + _last_errors(space, first)
     if any(curve.bound for study in studies for curve in study.curves.values()):
         text += "Dashed is the Korobov value, an upper bound. "
+    text += "\n\n" + r"The error on any $f$ of a space is at most $e\,\|f\|$. "
     if any(study.cbc for study in studies):
         text += "With a suitable rule, a vector built for each $n$ stays under the CBC bound. "
     if any(study.shape for study in studies):
@@ -27,7 +35,7 @@ def curves(by_space: Mapping[str, ErrorStudy], float64: bool) -> str:
             r"In the long run no rule falls faster than $(\log n)^{(s-1)/2}\,n^{-\alpha}$ "
             "(Theorem 4), drawn at an arbitrary height. "
         )
-    return (_float64(by_space) if float64 else "") + text.rstrip()
+    return text.rstrip()
 
 
 def _last_errors(space: str, study: ErrorStudy) -> str:
@@ -69,22 +77,27 @@ def gap(tent: Gap, n: int) -> str:
     return (
         f"With $n$ = {count(n)} and $s$ = {len(tent.exact)}, the tent rule has $e^2$ = {finding}. "
         "The paper states Theorems 2 and 3 and Corollary 4 as equalities with a Korobov error. "
-        "**They hold as upper bounds**, which is all that its rates and constructions need. The "
-        "Korobov value charges each dual vector $h$ in full, and the tent rule only for the share "
-        "of the sign changes of $h$ that are dual vectors too."
+        "**They hold as upper bounds**, which is all that its rates and constructions need.\n\n"
+        "The Korobov value charges each dual vector $h$ in full, and the tent rule only for the "
+        "share of the sign changes of $h$ that are dual vectors too."
     )
 
 
-def hardest(found: HardestMap, space: str) -> str:
-    values = found.at_nodes
+def hardest(found: HardestMap, values: Floats, space: str, can_move: bool) -> str:
+    """`values` are those at the nodes."""
     below = int(np.sum(values < -1e-9 * np.abs(values).max()))  # a true zero has a random sign
     return (
         f"Of all functions of norm 1 in the {space} space, the rule does worst on this one: its "
         f"integral is 0, yet the rule returns $-e$, with $e$ = **{error_text(found.error)}**. "
-        f"It is negative (blue) at **{below:,} of {len(values):,}** nodes. The function is "
-        r"$f = \big(1 - \sum_k w_k K(\cdot, x_k)\big)/e$, where $K$ is the space's kernel and "
-        "$w_k$ the weight of node $x_k$."
+        f"It is negative (blue) at **{below:,} of {len(values):,}** nodes. {_peak(found)}"
+        + " To drag the nodes, press **Move these nodes**." * can_move
+        + f"\n\n{_HARDEST}"
     )
+
+
+def _peak(found: HardestMap) -> str:
+    peak = pretty(found.peak, found.uncertainty)
+    return f"The deepest colour is its peak, the largest $|f|$ on the grid: {peak}."
 
 
 def dual(found: DualTerms, total: WorstCaseError) -> str:
@@ -96,21 +109,23 @@ def dual(found: DualTerms, total: WorstCaseError) -> str:
         f"{first} **{percent(shares[0])}** of the Korobov $e^2$ = "
         f"{error_text(total, squared=True)}, and these {len(shares)} make up "
         f"**{percent(shares.sum())}**. "
-        r"A wave of frequency $h \ne 0$ with $h \cdot g \equiv 0 \pmod n$ is 1 at every lattice "
-        r"point, so the rule mistakes it for a constant. Each such *dual vector* adds "
-        r"$\prod_{h_j \ne 0} \gamma_j |h_j|^{-2\alpha}$. The tent rule keeps the blue part, "
-        f"here {kept} of the bars: the share of the sign changes of $h$ that are dual vectors too."
+        r"A wave of frequency $h \ne 0$ with $h \cdot g$ a multiple of $n$ is 1 at every lattice "
+        r"point, so the rule mistakes it for a constant. The tent rule keeps the blue part, "
+        f"here {kept} of the bars.\n\n"
+        r"Each such *dual vector* adds $\prod_{h_j \ne 0} \gamma_j |h_j|^{-2\alpha}$. The blue "
+        "part is the share of the sign changes of $h$ that are dual vectors too."
     )
 
 
 def optimal(found: Reweighting, space: str) -> str:
     n = max(found.own)
     return (
-        f"In the {space} space, {_gain(found.own[n], found.optimal[n], found)} The best weights "
-        r"solve $\sum_l K(x_k, x_l)\,w_l = 1$, where $K$ is the space's kernel, at the cost "
-        "$O(N^3)$ for $N$ nodes. Marker area shows weight"
+        f"In the {space} space, {_gain(found.own[n], found.optimal[n], found)} "
+        "Marker area shows weight"
         + ", and a hollow marker is negative" * bool((found.weights < 0).any())
-        + "."
+        + ".\n\n"
+        + r"The best weights solve $\sum_l K(x_k, x_l)\,w_l = 1$, where $K$ is the space's kernel, "
+        "at the cost $O(N^3)$ for $N$ nodes."
     )
 
 
@@ -138,22 +153,39 @@ def _gain(own: WorstCaseError, best: WorstCaseError, found: Reweighting) -> str:
     return text
 
 
-def scores(errors: Mapping[tuple[str, str], WorstCaseError], spaces: Mapping[str, str]) -> str:
+def scores(
+    errors: Mapping[tuple[str, str], WorstCaseError],
+    spaces: Mapping[str, str],
+    under: HardestMap | None,
+    gestures: Sequence[Handle],
+) -> str:
     """`errors` by space and rule, and `spaces` gives the labels."""
     values = ", ".join(
         f"**{error_text(errors[key, 'custom'])}** in {label}" for key, label in spaces.items()
     )
-    text = f"Your points have $e$ = {values}. "
-    if len(errors) > len(spaces):
-        won = [label for key, label in spaces.items() if _beats_the_rest(errors, key)]
-        text += (
-            f"They beat the best lattice rule shown in {', '.join(won) or 'none of these spaces'}. "
-            "The legend counts each rule's nodes. "
-        )
-    return text + (
+    won = [label for key, label in spaces.items() if _beats_the_rest(errors, key)]
+    has_rivals = len(errors) > len(spaces)
+    offers = ["**Drag** a node"]
+    offers += ["**click** a free place to add one"] * any(h.anywhere for h in gestures)
+    offers += ["**double-click** one to remove it"] * any(h.remove for h in gestures)
+    notice = {
+        f"Your points have $e$ = {values}.": True,
+        "They beat the best lattice rule shown in "
+        f"{', '.join(won) or 'none of these spaces'}.": has_rivals,
+        f"{', '.join(offers)}.": gestures,
+        "Orange calls for more weight, and blue for less.": under,
+    }
+    more = {
+        "The legend counts each rule's nodes.": has_rivals,
         "Compare within a column, since each space has its own norm and kernel $K$: "
-        r"$e^2 = 1 - 2\sum_k w_k + \sum_{k,l} w_k w_l K(x_k, x_l)$ for nodes $x_k$ of weight $w_k$."
-    )
+        r"$e^2 = 1 - 2\sum_k w_k + \sum_{k,l} w_k w_l K(x_k, x_l)$ for nodes $x_k$ of weight "
+        "$w_k$.": True,
+        f"{_HARDEST} It is blue where negative. {_peak(under)}" if under else "": under,
+        "The arrow keys move the node that has the focus, and Delete removes it. When a node comes "
+        "or goes, equal weights stay equal; others are scaled to keep their sum, if their signs "
+        "allow, and a new node gets the mean.": gestures,
+    }
+    return "\n\n".join(" ".join(text for text in part if part[text]) for part in (notice, more))
 
 
 def _beats_the_rest(errors: Mapping[tuple[str, str], WorstCaseError], space: str) -> bool:

@@ -169,7 +169,7 @@ def gap() -> Scene:
     ]
     pairs = ", ".join(f"(q.{s.__name__}, q.{r.__name__})" for s, r in theorems)
     return Scene(
-        compute(gap_figure, gaps),
+        gap_figure(gaps),
         name="gap",
         caption=captions.gap(gaps["Theorem 2"], n),
         data={

@@ -2,19 +2,23 @@
 
 from qmclib.experiments import costs
 from qmclib.experiments import worst_case as experiments
+from qmclib.experiments.hardest import HardestMap, hardest_map
 from qmclib.explorer import controls, lattices, shared, state, ui
 from qmclib.explorer.labels import SPACE_LABELS
 from qmclib.explorer.scene import Scene
 from qmclib.explorer.snippets import rule_code, space_code
-from qmclib.explorer.views.worst_case import captions, presets, sidebar
+from qmclib.explorer.views.worst_case import captions, editing, presets, sidebar
 from qmclib.explorer.work import Job, compute
 from qmclib.files import parse_points
 from qmclib.plots import theme
 from qmclib.plots.worst_case import scores_figure, weights_figure
 from qmclib.rules import CustomRule, Rule
+from qmclib.spaces import Space
+from qmclib.worst_case import WorstCaseError
 
 _MAX_PASTED = 1_000_000
-_MAX_DRAWN = 4096
+_MAX_DRAWN, _MAX_MAPPED = 4096, 1024
+_MAP_SIZE = 65
 
 
 def _keep(data: str | bytes, name: str) -> None:
@@ -50,7 +54,7 @@ def _read_points() -> tuple[str | bytes, str]:
     controls.hold("points-text", data if isinstance(data, str) else "")
     ui.text_area(
         "Points in the unit cube, one a row",
-        height=130,
+        height=100,
         max_chars=_MAX_PASTED,
         placeholder="The uploaded file is in use.",
         help="Coordinates between 0 and 1. A column headed `weight` gives the weights, which are "
@@ -71,8 +75,17 @@ def _own_code(rule: CustomRule, in_link: bool) -> str:
     return f"q.CustomRule({points.tolist()}{given})"
 
 
+def _hardest(space: Space, own: CustomRule, error: WorstCaseError) -> HardestMap | None:
+    """The map under the nodes, where there is one to draw."""
+    if own.dim != 2 or own.size > _MAX_MAPPED or not (error.resolved and error.squared):
+        return None
+    job = Job("Evaluating", costs.hardest_map(space, own, _MAP_SIZE), "the number of points")
+    return compute(hardest_map, space, own, _MAP_SIZE, job=job)
+
+
 def show() -> Scene:
     data, name = _read_points()
+    mapped = controls.select("space", "Hardest function in", SPACE_LABELS, "cosine")
     alpha = shared.alpha()
     controls.presets(presets.POINTS)
     with ui.expander("More"):
@@ -86,15 +99,20 @@ def show() -> Scene:
     seconds = sum(costs.error(s, rule) for s in spaces.values() for rule in rules.values())
     command = setting.error_command("cosine", spaces["cosine"], "--points points.csv")
     job = Job("Summing over all pairs", seconds, "the number of points", command)
-    errors = compute(experiments.scores, spaces, rules, job=job)
+    # The rivals stay in the cache while a node is dragged.
+    found = compute(experiments.scores, spaces, {"custom": own}, job=job)
+    found |= compute(experiments.scores, spaces, rivals, job=job)
+    errors = {(space, rule): found[space, rule] for space in spaces for rule in rules}
+    under = _hardest(spaces[mapped], own, errors[mapped, "custom"])
 
     points, weights = own.nodes()
     labels = {key: setting.title(key, space) for key, space in spaces.items()}
-    title = f"{own.size:,} point{'s' * (own.size > 1)}, s = {own.dim}"
+    title = f"{own.size:,} point{'s' * (own.size > 1)}" + f", s = {own.dim}" * (not under)
     title += f" (first {_MAX_DRAWN:,} drawn)" * (own.size > _MAX_DRAWN)
-    drawn = points[:_MAX_DRAWN, :2], weights[:_MAX_DRAWN], theme.RULES["custom"], title
+    title += f" on the hardest function in {labels[mapped]}" * bool(under)
+    drawn = points[:_MAX_DRAWN, :2], weights[:_MAX_DRAWN], theme.RULES["custom"], title, under
     sizes = {key: rule.size for key, rule in rules.items()}
-    panels = [compute(weights_figure, *drawn), compute(scores_figure, errors, labels, sizes)]
+    panels = [weights_figure(*drawn), scores_figure(errors, labels, sizes)]
     notes = []
     if not rivals:
         notes.append("The lattice under “More” has no rule of this size and dimension.")
@@ -106,6 +124,9 @@ def show() -> Scene:
     in_link = not (state.chosen("points") or "").startswith(state.LONG)
     if not in_link:
         notes.append("A link cannot hold these points. To share the figure, send them too.")
+    gestures = editing.handles(own)
+    if own.dim == 2 and in_link and not gestures:
+        notes.append("These points fill a link, which leaves no room to move them by hand.")
     listed = [_own_code(own, in_link)]
     listed += [rule_code(k, choice.code(own.dim, rule.lattice.n)) for k, rule in rivals.items()]
     code = [
@@ -122,5 +143,12 @@ def show() -> Scene:
         "e": [error.value for error in errors.values()],
         "resolved": [error.resolved for error in errors.values()],
     }
-    caption, snippet = captions.scores(errors, labels), "\n".join(code)
-    return Scene(panels, name="scores", caption=caption, notes=notes, data=columns, code=snippet)
+    return Scene(
+        panels,
+        name="scores",
+        caption=captions.scores(errors, labels, under, gestures),
+        gestures=gestures,
+        notes=notes,
+        data=columns,
+        code="\n".join(code),
+    )
