@@ -62,14 +62,14 @@ def convergence_figure(
     >>> figure.data[0].name
     'Tent · slope −2.0'
     """
-    traces, layout = _parts(studies, against, uncertainty, up_to, height, fan=legend)
+    traces, layout = convergence_parts(studies, against, uncertainty, up_to, height, fan=legend)
     figure = theme.figure(traces, title=title, height=height, showlegend=legend, **layout)
     if legend and not title and len(studies) > 3:
         figure.layout.margin.t = 76  # The legend takes two rows.
     return figure
 
 
-def _parts(
+def convergence_parts(
     studies: Mapping[str, Iterable[Level]],
     against: str,
     uncertainty: float,
@@ -132,7 +132,7 @@ def ringed_figure(
 ) -> go.Figure:
     """`convergence_figure`, with a ring around the marker of one level."""
     height = 420
-    traces, layout = _parts(studies, against, uncertainty, up_to, height, fan=True)
+    traces, layout = convergence_parts(studies, against, uncertainty, up_to, height, fan=True)
     x, y = marker_place(ringed, against, uncertainty) if ringed else (None, None)
     ring = {"symbol": "circle-open", "size": 22, "color": theme.SERIES[-1], "line": {"width": 3}}
     traces.append(_THEORY | {"mode": "markers", "x": [x], "y": [y], "marker": ring})
