@@ -49,7 +49,7 @@ def fold_figure(
     paper, dots = [], []
     for quarter, outline in enumerate(folded(_QUARTERS, progress)):
         color, is_ring = theme.SERIES[quarter], quarter >= 2
-        fill = {"fill": "toself", "fillcolor": theme.translucent(color, 0.06)}
+        fill = {"fill": "toself", "fillcolor": theme.translucent(color, 0.035)}
         paper.append(strokes(outline[None], theme.muted("dot", 1), **fill))
         # Rings stay visible when the fold puts them on dots.
         marker = {"color": color, "size": size * (1.2 if is_ring else 0.7)}
