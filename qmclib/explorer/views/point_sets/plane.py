@@ -54,7 +54,7 @@ def _shift(text: str, n: int) -> tuple[float, float]:
 
 
 def _picks(lattice: Lattice, shift: Sequence[float], samples: dict[str, Sample]) -> list[Picks]:
-    """Every node of each panel that draws them all, with a lattice point that it comes from."""
+    """The nodes of each panel that draws them all, each with a lattice point that it comes from."""
     size, picks = samples["plain"].total, []
     if size > plots.MAX_DRAWN:
         return []
@@ -63,8 +63,9 @@ def _picks(lattice: Lattice, shift: Sequence[float], samples: dict[str, Sample])
             continue
         is_paired = name == "symmetrized" or (name == "tent" and not any(shift))
         count = size // 2 + 1 if is_paired else size  # Points k and n − k have the same images.
-        x, y = found[:, :count].reshape(-1, 2).round(5).T.tolist()
-        values = {"node": list(map(str, range(count))) * len(found)}
+        first = 0 if panel else 1 if any(shift) else 2  # Earlier points lie under the handles.
+        x, y = found[:, first:count].reshape(-1, 2).round(5).T.tolist()
+        values = {"node": list(map(str, range(first, count))) * len(found)}
         picks.append(Picks(x, y, values, hover=True, reach=12, panel=panel))
     return picks
 
