@@ -4,6 +4,7 @@ import re
 import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from qmclib._support.digits import decimal, lowered
 from qmclib._support.errors import introduced
@@ -15,6 +16,7 @@ from qmclib.spaces import Korobov, Space
 from qmclib.weights import PODWeights
 
 UNPINNED = "none"
+_product_weights = lru_cache(maxsize=64)(parse_weights)  # One frame asks for them many times.
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ class WeightsChoice:
                 self.alpha,
                 parse_pod_weights(self.text, self.order, dim)
                 if self.order
-                else parse_weights(self.text, dim),
+                else _product_weights(self.text, dim),
             )
 
     def named_space(self, name: str, dim: int) -> Space:

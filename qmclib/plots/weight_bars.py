@@ -31,7 +31,7 @@ def bar_traces(weights: Sequence[Sequence[float]], **axes: str) -> list[dict[str
         "y": [_TOP * 0.7] * len(own),
         "mode": "text",
         "text": list(map(_brief, own)),
-        "textfont": {"size": 12},
+        "textfont": {"size": 11},
         "cliponaxis": False,
     }
     marks = [

@@ -6,6 +6,7 @@ import qmclib as q
 
 def test_stepping_through_the_search_and_the_views(visit):
     visitor = visit("construct?alpha=1")
+    assert visitor.main_slider() == "j"
     assert "g₂ = 275" in visitor.figures()
     with visitor.changing_the_figure():
         visitor.slide("j")

@@ -37,7 +37,7 @@ def search() -> Scene:
     n, overruled = setting.n, overruling.read(setting.n, setting.dim)
     with component_place:
         j = controls.integer("j", "Component j", min(2, setting.dim), setting.dim, 2)
-        with ui.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
+        with ui.container(horizontal=True, wrap=False, gap="xsmall", vertical_alignment="bottom"):
             box_place = ui.container()
             overruling.way_back(overruled)
     space, greedy, lattice = setting.space(), setting.search(), setting.overruled_search(overruled)
@@ -63,7 +63,7 @@ def search() -> Scene:
             overruling.component_box(overruled, j, n, lattice.vector[j - 1], best)
     notice, more = captions.search(found, unswayed, j)
     if overruled:
-        more = f"{notice} {more}"
+        more = f"{notice} {more} The search is greedy, so an overruling can win in the end."
         notice = captions.cost(lattice, best, j, own_errors, errors[0])
     elif gestures:
         notice += " *Click another dot to overrule it.*"
@@ -71,6 +71,7 @@ def search() -> Scene:
     return Scene(
         [step, plots.progress_figure(errors[0], own_errors, j)],
         name="candidates",
+        slider="j",
         shares=(2, 1),
         heading=vector_text(lattice, j, overruled),
         caption=f"{notice}\n\n{more}",
@@ -135,6 +136,7 @@ def embedded() -> Scene:
         plots.levels_figure(found),
         heading=vector_text(found.lattice),
         name="levels",
+        slider="m_min",
         caption=captions.embedded(found),
         data={
             "n": found.levels,
