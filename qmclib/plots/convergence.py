@@ -118,7 +118,7 @@ def convergence_parts(
     traces += [
         _THEORY | band | {"y": [floor, floor, under, under]},
         _THEORY | {"mode": "lines", "x": fan_x, "y": fan_y, "line": theme.muted("solid", 1)},
-        _THEORY | words | {"x": across, "y": up, "textfont": {"size": 13, "color": theme.MUTED}},
+        _THEORY | words | {"x": across, "y": up, "textfont": {"color": theme.MUTED}},
     ]
     return traces, {"xaxis": x_axis, "yaxis": theme.log_axis("absolute error", low, high)}
 

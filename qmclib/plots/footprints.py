@@ -31,7 +31,11 @@ def over_map(points: Floats, found: CentralSlice, method: str, title: str) -> go
     nodes = style.dots(points[:, 0], points[:, 1], _size(len(points)), hoverinfo="skip")
     square = theme.unit_square()
     return theme.figure(
-        [heat | look, nodes], title=title, height=_HEIGHT, showlegend=False, **square
+        [heat | look | {"zsmooth": "fast"}, nodes],
+        title=title,
+        height=_HEIGHT,
+        showlegend=False,
+        **square,
     )
 
 

@@ -266,7 +266,7 @@ def moving_dual_figure(terms: DualTerms, total: WorstCaseError) -> go.Figure:
         starts = starts + lengths
     labels: Trace = {"mode": "text", "textposition": "middle left", "cliponaxis": False}
     labels |= {"x": 0 * rows, "y": rows, "text": [f"{name}\u00a0" for name in names]}
-    room = max(70 + 26 * terms.vectors.shape[1], 8 * max(map(len, names)))
+    room = max(50 + 22 * terms.vectors.shape[1], 5 + 7 * max(map(len, names)))
     return theme.figure(
         [*traces, labels | {"showlegend": False, "hoverinfo": "skip"}],
         height=130 + 30 * len(names),

@@ -110,11 +110,11 @@ def test_a_wrong_exact_value_is_questioned():
 @pytest.mark.parametrize(
     ("query", "said"),
     [
-        ("nodes=symmetrized&level=3&dim=4", "with 65 nodes, projected onto $(x_1, x_2)$, over the"),
-        ("nodes=sobol&level=12&dim=3", "4,096 nodes; only those that $n$ = 1,024 has too are"),
+        ("nodes=symmetrized&level=3&dim=4", "with 65 nodes, projected onto the slice"),
+        ("nodes=sobol&level=12&dim=3", "the ones that $n$ = 1,024 has too"),
         ("nodes=sine&baselines=sine&dim=2", "drawn over $f$"),
         ("nodes=monte-carlo&level=0&dim=1", "with 1 node, drawn on the graph of $f$"),
-        ("nodes=plain&lattice=2003:1,765&dim=2", "2,003 nodes; a random few are drawn"),
+        ("nodes=plain&lattice=2003:1,765&dim=2", "these are a random sample"),
         ("integrand=keister&dim=3", "This curve was left out"),
         ("integrand=formula&formula=x3&dim=3", "are equal to rounding"),
         ("integrand=formula&formula=1/sqrt(abs(x3-0.5))&dim=3&exact=sqrt(8)", "is not finite"),

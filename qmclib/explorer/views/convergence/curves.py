@@ -64,10 +64,10 @@ def _read_controls() -> tuple[_Race, ui.Place, ui.Place]:
     """With places for the slider and the menu of the picked marker, which depend on the curves."""
     integrand = integrands.choose(integrands.IntegrandChoice("g", 8))
     slider = ui.container()
-    axes = {"evaluations": "Evaluations", "n": "n", "seconds": "Time"}
-    against = controls.switch("against", "Error against", axes)
     controls.presets(PRESETS)
     with ui.expander("Curves, budget and lattice"):
+        axes = {"evaluations": "Evaluations", "n": "n", "seconds": "Time"}
+        against = controls.switch("against", "Error against", axes)
         menu = ui.container()
         methods = controls.several("rules", "Rules", RULE_LABELS, list(RULE_LABELS))
         methods += controls.several(

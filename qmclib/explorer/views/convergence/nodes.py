@@ -63,6 +63,8 @@ class PickedMarker:
     def figure(self) -> go.Figure:
         method, points = self.curve.method, self.nodes.points
         title = f"{_LABELS[method]}, n = {self.n:,}"
+        if self.nodes.n != self.n:
+            title += f" (drawn: {f'n = {self.nodes.n:,}' if self.nodes.n else 'a sample'})"
         if self.curve.lattice.dim > 1:
             return plots.over_map(points, self.under, method, title)
         heights = footprints.finite_values(self.curve.f, points)
@@ -75,16 +77,11 @@ class PickedMarker:
             doubted = replace(level, floor=max(level.floor + uncertainty, 1e-300))
             subject = f"The ringed one is off by {error_in_words(doubted)} with"
         text = f"**Click a marker** to see its nodes. {subject} {total:,} node{'s' * (total > 1)}"
-        if self.nodes.n is None:
-            text += "; a random few are"
-        elif self.nodes.n < self.n:
-            text += f"; only those that $n$ = {self.nodes.n:,} has too are"
-        else:
-            text += ","
+        # Kept short: a caption that gains a line under the hand has the panels drawn anew.
+        text += "," if self.nodes.n == self.n else ", some"
         if dim <= 2:
             return f"{text} drawn {'on the graph of' if dim == 1 else 'over'} $f$."
-        fixed = "$x_3$ is" if dim == 3 else "the other coordinates are"
-        return f"{text} projected onto $(x_1, x_2)$, over the slice of $f$ where {fixed} ½."
+        return f"{text} projected onto the slice *f*(*x*₁, *x*₂, {'½' if dim == 3 else '½, …'})."
 
     def details(self) -> str:
         under, dim = self.under, self.curve.lattice.dim
@@ -92,13 +89,17 @@ class PickedMarker:
         shaded, ends = dim > 1 and not gaps.all(), ["", ""]
         if shaded:
             ends = [_sample(value, under.rounding) for value in (under.low, under.high)]
+        drawn = self.nodes.n
         sentences = {
+            "The nodes are too many to draw, so these are a random sample.": drawn is None,
+            f"The nodes are too many to draw, so these are the ones that $n$ = {drawn or 0:,} has "
+            "too.": drawn not in (None, self.n),
             f"The samples of $f$ under the nodes run from {ends[0]} (pale) to {ends[1]} "
             "(dark).": shaded and not under.is_flat,
             "The samples of $f$ under the nodes are equal to rounding.": shaded and under.is_flat,
             "Nothing is drawn where $f$ is not finite.": gaps.any(),
-            "A node need not lie in the slice, so the shade under it need not be its value, and "
-            "several nodes may share a dot.": dim > 2,
+            "The slice has every coordinate after the second at ½. A node need not lie in it, so "
+            "the shade under it need not be its value, and several nodes may share a dot.": dim > 2,
             "Periodizing has moved the lattice points to where it evaluates $f$; those on the "
             "boundary have weight 0.": self.curve.method in TRANSFORMS,
         }
