@@ -69,7 +69,7 @@ def four_maps(
         traces.append(_heat(matrix, "K(%{x:.4~f}, %{y:.4~f}) = %{z:.4~f}", xaxis=x, yaxis=y))
         if height is not None:
             lines.append(stroke([0, 1], [height] * 2, _OVER_COLOUR, xaxis=x, yaxis=y))
-        side: dict[str, Any] = {"range": [0, 1], "constrain": "domain", **_TICKS}
+        side: dict[str, Any] = {"range": [0, 1], "constrain": "domain", "ticks": "", **_TICKS}
         layout[f"xaxis{number}"] = theme.axis(
             ticktext=["0", "x", "1"],
             domain=[0.53, 1] if column else [0, 0.47],
@@ -80,7 +80,7 @@ def four_maps(
         )
         layout[f"yaxis{number}"] = theme.axis(
             ticktext=["0", "y", "1"],
-            domain=[0, 0.465] if row else [0.535, 1],
+            domain=[0, 0.46] if row else [0.54, 1],
             constraintoward="top" if row else "bottom",
             anchor=x,
             scaleanchor=x,

@@ -56,7 +56,7 @@ REGIONS = {
     "both": "in Korobov and cosine",
     "korobov": "in Korobov, not cosine",
     "cosine": "in cosine, not Korobov",
-    "korobov-cosine": "in their sum, not either",
+    "korobov-cosine": "in the sum space, not its parts",
     "sobolev": "only in Sobolev",
     "outside": "in none of the spaces",
 }
