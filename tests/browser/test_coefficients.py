@@ -55,7 +55,7 @@ def test_the_gallery_and_a_typed_function_change_the_slopes(visit):
 def test_a_bad_formula_gets_a_message_and_can_be_mended(visit):
     visitor = visit("coefficients?view=sums")
     visitor.type("function", "0,5*x")
-    expect(visitor.page.locator(".qmc-problem")).to_contain_text("0,5*x")
+    expect(visitor.page.locator(".qmc-problem:visible")).to_contain_text("0,5*x")
     with visitor.settle().changing_the_figure():
         visitor.type("function", "0.5*x")
     assert visitor.problems() == []

@@ -53,11 +53,11 @@ def test_a_typed_function_is_placed_and_a_bad_one_explained(visit):
     with visitor.changing_the_figure():
         visitor.type("function", "abs(x - 0.3)")
     assert "★ your f" in visitor.figures()
-    expect(visitor.page.get_by_role("listitem").filter(has_text="Sobolev")).to_contain_text(
+    expect(visitor.page.locator(".live-text li").filter(has_text="Sobolev")).to_contain_text(
         "no (derived)"
     )
     visitor.type("function", "<b>sin(x")
-    expect(visitor.page.locator(".qmc-problem")).to_contain_text("<b>sin(x")
+    expect(visitor.page.locator(".qmc-problem:visible")).to_contain_text("<b>sin(x")
     visitor.settle()
 
 
