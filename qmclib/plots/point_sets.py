@@ -21,7 +21,6 @@ Trace = dict[str, Any]
 MAX_DRAWN = 2100
 # At one nominal size, Plotly's triangle covers less than its circle.
 _SYMBOL_SCALE = {"triangle-up": 1.3}
-_PITCH = np.array([1.1, -1.2])  # from one square to the next, with room for its name
 _NOWHERE = np.full((1, 2), np.nan)
 
 
@@ -152,8 +151,13 @@ def rule_figure(rule: Rule, axes: tuple[int, int] = (1, 2)) -> go.Figure:
     return nodes_figure(flat, theme.RULES[name], axes=axes, height=480)
 
 
+def _name_room(across: int) -> float:
+    """Above each square, in its sides: the more squares to a row, the smaller a side is."""
+    return max(0.2, 0.07 * across)
+
+
 def _corner(index: int, across: int) -> Floats:
-    return _PITCH * [index % across, index // across]
+    return np.array([1.1 * (index % across), -(1 + _name_room(across)) * (index // across)])
 
 
 def _tiles(
@@ -163,7 +167,8 @@ def _tiles(
     corners = np.array([_corner(index, across) for index in range(len(names))])
     right, bottom = corners[:, 0].max() + 1.04, corners[:, 1].min() - 0.04
     hidden = {"visible": False, "constrain": "domain", "fixedrange": True}
-    above = corners + np.array([0.5, 1.09])
+    room = _name_room(across)
+    above = corners + np.array([0.5, 1 + 0.5 * room])
     return theme.figure(
         [*traces, marks(above, mode="text", text=list(names))],
         title=title,
@@ -172,7 +177,7 @@ def _tiles(
         shapes=[theme.frame(*corner) for corner in corners.tolist()],
         margin={"l": 4, "r": 4, "t": 36 if title else 4, "b": 4},
         xaxis={"range": [-0.04, right]} | hidden,
-        yaxis={"range": [bottom, 1.18], "scaleanchor": "x"} | hidden,
+        yaxis={"range": [bottom, 1 + room], "scaleanchor": "x"} | hidden,
     )
 
 
@@ -198,7 +203,7 @@ def pairs_figure(pairs: Mapping[tuple[int, int], Sample], style: theme.Style) ->
     traces = [
         marks(
             nodes.points + _corner(index, across),
-            marker=_marker(style, diameters(nodes, 800 / across)),
+            marker=_marker(style, diameters(nodes, 680 / across)),
             hoverinfo=None,
             hovertemplate=f"{size_note(nodes)}<extra></extra>",
         )
