@@ -13,6 +13,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from qmclib.plots import theme
+
 _ENTRY_OVERHEAD = 200
 
 
@@ -23,7 +25,7 @@ def _rebuild_figure(content: dict[str, Any]) -> go.Figure:
 class _Pickler(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, go.Figure):
-            return _rebuild_figure, (value.to_dict(),)
+            return _rebuild_figure, (theme.content(value),)
         return NotImplemented
 
 

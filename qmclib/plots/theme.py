@@ -123,6 +123,11 @@ def figure(traces: Any = (), *, title: str = "", height: int = 440, **layout: An
     return built
 
 
+def content(built: go.Figure) -> dict[str, Any]:
+    """Like `to_dict`, but not a copy, which would take longer than building the figure."""
+    return {"data": built._data, "layout": built._layout}
+
+
 def bare_margins(layout: Mapping[str, Any]) -> dict[str, int]:
     """The top and bottom margins of a figure whose title and legend stand elsewhere."""
     across = layout.get("xaxis", {})

@@ -3,9 +3,11 @@
 Titles and legends leave the panels and become HTML, which wraps, and changes without a redraw.
 """
 
+from base64 import b64encode
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
 from qmclib.explorer import messages, state
@@ -43,8 +45,8 @@ def dead_end(error: ValueError | MemoryError) -> Json:
 
 def _panel(scene: Scene, index: int, figure: go.Figure, legend: list[Json]) -> Json:
     """The panel, whose legend's entries go to `legend`."""
-    content = figure.to_dict()
-    traces, layout = content["data"], content["layout"]
+    content = theme.content(figure)
+    traces, layout = content["data"], dict(content["layout"])
     named = [t for t in traces if t.get("showlegend", t["type"] != "heatmap") and t.get("name")]
     has_legend = layout.get("showlegend", len(traces) > 1)
     if has_legend:
@@ -59,11 +61,23 @@ def _panel(scene: Scene, index: int, figure: go.Figure, legend: list[Json]) -> J
         "title": from_plotly(title),
         "height": layout.pop("height"),
         "share": scene.shares[index % len(scene.shares)] if scene.shares else 1,
-        "data": traces,
+        "data": list(map(_packed, traces)),
         "layout": layout | {"showlegend": False},
         "handles": [_handle(gesture) for gesture in gestures if isinstance(gesture, Handle)],
         "picks": [_picks(gesture) for gesture in gestures if isinstance(gesture, Picks)],
     }
+
+
+def _packed(value: Any) -> Any:
+    """With its arrays of numbers in base 64, which `browser/traces.js` reads."""
+    if isinstance(value, dict):
+        return {key: _packed(part) for key, part in value.items()}
+    is_numbers = isinstance(value, np.ndarray) and value.dtype.kind in "fiu"
+    if not (is_numbers and value.size and value.ndim in (1, 2)):
+        return value
+    kind = "f4" if value.dtype == np.float32 else "f8"
+    text = b64encode(value.astype(f"<{kind}", copy=False).tobytes()).decode()
+    return {"dtype": kind, "bdata": text, "shape": ",".join(map(str, value.shape))}
 
 
 def _handle(handle: Handle) -> Json:

@@ -1,16 +1,7 @@
 // Plotly's traces as Python sends them.
 
 /** @type {Json} */
-const ARRAYS = {
-  f8: Float64Array,
-  f4: Float32Array,
-  i4: Int32Array,
-  i2: Int16Array,
-  i1: Int8Array,
-  u4: Uint32Array,
-  u2: Uint16Array,
-  u1: Uint8Array,
-};
+const ARRAYS = { f8: Float64Array, f4: Float32Array };
 
 /**
  * A copy with its base-64 arrays decoded. Plotly does that only in a whole drawing.
