@@ -11,20 +11,20 @@ from collections import OrderedDict
 from collections.abc import Callable
 from typing import Any
 
-import plotly.graph_objects as go
+from plotly.graph_objects import Figure
 
 from qmclib.plots import theme
 
 _ENTRY_OVERHEAD = 200
 
 
-def _rebuild_figure(content: dict[str, Any]) -> go.Figure:
-    return go.Figure(content, _validate=False)  # It was validated when it was first built.
+def _rebuild_figure(content: dict[str, Any]) -> Figure:
+    return Figure(content, _validate=False)  # It was validated when it was first built.
 
 
 class _Pickler(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, go.Figure):
+        if isinstance(value, Figure):
             return _rebuild_figure, (theme.content(value),)
         return NotImplemented
 

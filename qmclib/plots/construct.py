@@ -14,6 +14,7 @@ from qmclib._support.digits import lowered
 from qmclib.construction import CandidateErrors, RivalErrors
 from qmclib.experiments.construct import LevelErrors, root_mean_square
 from qmclib.plots import theme
+from qmclib.plots.strokes import stroke
 from qmclib.plots.texts import error_label, error_text
 from qmclib.worst_case import WorstCaseError
 
@@ -96,12 +97,11 @@ def _candidates(
     end = int(found.candidates[-1]) + 1
     traces = [
         style.dots(found.candidates[drawn], found.errors[drawn], size, hovertemplate=hover),
-        theme.guide(
+        stroke(
             [0, end],
             [average] * 2,
             theme.muted("dash"),
             name="Average (root mean square)",
-            showlegend=True,
         ),
         _star([chosen], [best], f"{word}: g{lowered(j)} = {chosen}", f"e = {error_label(best)}"),
     ]
@@ -128,7 +128,7 @@ def progress_figure(
             dims = np.arange(1, len(errors) + 1)
             traces.append(style.curve(dims, heights, hovertemplate=hover, **more))
     ring = {"color": theme.MUTED, "symbol": "circle-open", "size": 14, "line": {"width": 2}}
-    traces.append(theme.guide([j], [(own or greedy)[j - 1].value], {}, mode="markers", marker=ring))
+    traces.append(stroke([j], [(own or greedy)[j - 1].value], {}, mode="markers", marker=ring))
     return theme.figure(
         traces,
         title="The error as the search goes on",
@@ -164,7 +164,7 @@ def rivals_figure(rivals: RivalErrors, error: float) -> go.Figure:
         ranks, text = np.arange(1, len(order) + 1), [names[index] for index in order]
         hover = "%{text}<br>e = %{y:.2e}<extra></extra>"
         traces.append(style.dots(ranks, errors[order], text=text, hovertemplate=hover))
-    line = theme.guide([0, len(rivals.random)], [error] * 2, _CHOSEN.line())
+    line = stroke([0, len(rivals.random)], [error] * 2, _CHOSEN.line())
     traces += [line, _star([0], [error], f"CBC: e = {error_label(error)}", "the CBC vector")]
     return theme.figure(
         traces,

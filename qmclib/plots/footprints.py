@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from qmclib._support.checks import Floats
 from qmclib.experiments.footprints import CentralSlice
 from qmclib.plots import theme
+from qmclib.plots.strokes import stroke
 
 _HEIGHT = 380
 # Pale in either theme, and of a hue that no rule has.
@@ -50,7 +51,7 @@ def over_curve(
     room = (high - low) / 15 if not found.is_flat else max(abs(low), abs(high)) or 1.0
     return theme.figure(
         [
-            theme.guide(found.side, found.values, theme.muted("solid", 2)),
+            stroke(found.side, found.values, theme.muted("solid", 2)),
             style.dots(x, heights, _size(8 * len(x)) + 1, hoverinfo="skip"),
         ],
         title=title,

@@ -72,12 +72,6 @@ BASELINES = {
 }
 
 
-def guide(x: Any, y: Any, line: Mapping[str, Any], **more: Any) -> go.Scatter:
-    """A line that stays out of the legend and ignores the pointer."""
-    look = {"mode": "lines", "line": line, "showlegend": False, "hoverinfo": "skip"}
-    return go.Scatter(x=x, y=y, **look | more)
-
-
 def muted(dash: str, width: float = 1.5) -> dict[str, Any]:
     return {"color": MUTED, "dash": dash, "width": width}
 

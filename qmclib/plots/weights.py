@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from qmclib._support.digits import pretty
 from qmclib.experiments.weights import Growth, Origins
 from qmclib.plots import theme
+from qmclib.plots.strokes import stroke
 from qmclib.plots.texts import error_text
 from qmclib.plots.weight_bars import STYLES, bar_axes, bar_traces
 from qmclib.tuning import ErrorCurve, Mismatch, PointsNeeded, Suggestion, Trial
@@ -31,7 +32,7 @@ def against_dimension(studies: Mapping[str, Growth]) -> go.Figure:
             # The bound rises with s, so across a gap only its next value is sure to hold.
             shape = "linear" if len(study.bounds) == len(dims) else "vh"
             line = style.line(1.5, dash="dash") | {"shape": shape}
-            traces.append(theme.guide(list(study.bounds), list(study.bounds.values()), line))
+            traces.append(stroke(list(study.bounds), list(study.bounds.values()), line))
     last = max(len(study.errors) for study in studies.values())
     if any(study.bounds for study in studies.values()):
         traces.append(
@@ -63,14 +64,10 @@ def against_points(
         elif need.n is not None:
             reached = [curve.errors[curve.n.index(need.n)].value]
         ring = style.marker(18, symbol="circle-open", line={"width": 2})
-        traces.append(theme.guide(*onward, style.line(1.5, dash="dot")))
-        traces.append(theme.guide([need.n], reached, {}, mode="markers", marker=ring))
+        traces.append(stroke(*onward, style.line(1.5, dash="dot")))
+        traces.append(stroke([need.n], reached, {}, mode="markers", marker=ring))
         drawn += [height for height in reached if height]
-    traces.append(
-        theme.guide(
-            [0.5, 2.0**50], [target] * 2, theme.muted("dash"), name="Target", showlegend=True
-        )
-    )
+    traces.append(stroke([0.5, 2.0**50], [target] * 2, theme.muted("dash"), name="Target"))
     return theme.figure(
         traces,
         showlegend=True,
@@ -171,7 +168,7 @@ def mismatch_map(
     ticks = {"tickvals": places, "tickangle": 0, "showgrid": False}
     across, ends = [label.replace(", ", "<br>") for label in labels], [-0.56, len(labels) - 0.44]
     return theme.figure(
-        [heat, theme.guide(columns, rows, STYLES[0].line(3))],
+        [heat, stroke(columns, rows, STYLES[0].line(3))],
         height=480,
         margin={"l": 78, "r": 10, "t": 72, "b": 6},
         showlegend=False,

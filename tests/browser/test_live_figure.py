@@ -113,12 +113,12 @@ def test_a_bad_request_is_refused_and_a_good_one_still_answered(visit, url):
 def test_on_a_phone_a_swipe_scrolls_and_the_slider_stays_with_its_figure(visit, link):
     visitor = visit(link, width=390, height=760, touch=True)
     page, before = visitor.page, (visitor.figures(), visitor.parameters())
-    ranges = page.evaluate(RANGES) if "cube" not in link else None
+    ranges = page.evaluate(RANGES)
     box = page.locator(".live-box").first.bounding_box()
     visitor.swipe((box["x"] + 0.7 * box["width"], box["y"] + 200), (0, -180))
     assert page.locator("[data-testid=stMain]").evaluate("main => main.scrollTop") > 100
     assert (visitor.settle().figures(), visitor.parameters()) == before
-    assert ranges is None or page.evaluate(RANGES) == ranges
+    assert page.evaluate(RANGES) == ranges
     for panel in page.locator(".live-box").all():
         panel.scroll_into_view_if_needed()
         expect(page.locator(".live-dock input")).to_be_in_viewport(ratio=1)

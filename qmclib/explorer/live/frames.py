@@ -94,7 +94,7 @@ def _entry(trace: Json) -> Json:
     mode = "markers" if trace["type"] == "bar" else trace.get("mode", "lines")
     symbol = marker.get("symbol", "square" if trace["type"] == "bar" else "circle")
     if not isinstance(symbol, str):  # Some markers are hollow: the usual one stands for them all.
-        symbol = min(symbol, key=lambda name: name.endswith("-open"))
+        symbol = min(symbol, key=lambda name: name.endswith("-open"), default="circle")
     color = (line if "lines" in mode else marker).get("color")
     return {
         "name": from_plotly(trace["name"]),

@@ -41,7 +41,6 @@ export class Panel {
   label(spec) {
     write(this.title, spec.title);
     this.element.style.setProperty("--height", `${spec.height}px`);
-    this.element.classList.toggle("live-solid", "scene" in spec.layout);
   }
 
   /**
