@@ -6,20 +6,29 @@ from qmclib.explorer.page import TITLES
 
 PAGES = [name.replace("overview", "") for name in TITLES]
 TYPE_SIZE = "parseFloat(getComputedStyle(document.querySelector('.live-notice')).fontSize)"
-# A drawing is its shapes, pictures and words, with their places.
-DRAWINGS = """async () => {
-    const drawing = plot => [...plot.querySelectorAll('.trace :is(path, text), .hm image')].map(
-        part => ['d', 'transform', 'href', 'x', 'y'].map(name => part.getAttribute(name))
-            + part.textContent + part.style.fill + part.style.stroke).sort();
-    const pairs = [];
+# For each panel, the pixels in which it clearly differs from a new drawing of its data.
+DIFFERING = """async () => {
+    const pixels = async plot => {
+        const text = new XMLSerializer().serializeToString(plot.querySelector('.main-svg'));
+        const image = new Image();
+        image.src = `data:image/svg+xml,${encodeURIComponent(text)}`;
+        await image.decode();
+        const pen = new OffscreenCanvas(image.width, image.height).getContext('2d');
+        pen.fillStyle = 'white';
+        pen.fillRect(0, 0, image.width, image.height);
+        pen.drawImage(image, 0, 0);
+        return pen.getImageData(0, 0, image.width, image.height).data;
+    };
+    const counts = [];
     for (const plot of document.querySelectorAll('.js-plotly-plot')) {
         const fresh = document.body.appendChild(document.createElement('div'));
         await Plotly.newPlot(fresh, structuredClone(plot.data), structuredClone(plot.layout));
-        pairs.push([drawing(plot), drawing(fresh)]);
+        const [moved, drawn] = [await pixels(plot), await pixels(fresh)];
+        counts.push(moved.filter((value, i) => Math.abs(value - drawn[i]) > 70).length);
         Plotly.purge(fresh);
         fresh.remove();
     }
-    return pairs;
+    return counts;
 }"""
 
 
@@ -44,7 +53,7 @@ def test_a_window_that_is_too_low_is_noticed(visit):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_what_the_main_slider_moves_equals_a_whole_new_drawing(visit, page):
-    visitor = visit(page)
+    visitor, differing = visit(page), {}
     for view in views(visitor):
         if not (name := visitor.main_slider()):
             continue
@@ -52,8 +61,8 @@ def test_what_the_main_slider_moves_equals_a_whole_new_drawing(visit, page):
         here = int(slider.input_value())
         there = here - 1 if here else 1
         with visitor.holding(visitor.stop(name, here), visitor.stop(name, there), may_wait=True):
-            for moved, fresh in visitor.page.evaluate(DRAWINGS):
-                assert moved == fresh, view
+            differing[view] = sum(visitor.page.evaluate(DIFFERING))
+    assert differing == dict.fromkeys(differing, 0) != {}
 
 
 def test_a_clicker_steps_through_every_view_and_each_fits(visit):
@@ -65,7 +74,7 @@ def test_a_clicker_steps_through_every_view_and_each_fits(visit):
         visitor.page.keyboard.press("PageDown")
         visitor.settle()
     assert list(dict.fromkeys(page for page, _ in seen)) == PAGES
-    assert len(seen) == 46
+    assert len(seen) == 48
     assert {place: found for place, found in faults.items() if found} == {}
 
 

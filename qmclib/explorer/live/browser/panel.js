@@ -3,7 +3,7 @@
 import { make, write } from "./dom.js";
 import { Overlay } from "./gestures.js";
 import { enlarged, template } from "./theme.js";
-import { decoded, move, skeleton } from "./traces.js";
+import { decoded, move, skeleton, unmerge } from "./traces.js";
 
 const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
 const GLIDE = { duration: 220, easing: "cubic-in-out" };
@@ -17,6 +17,7 @@ export class Panel {
   traces = [];
   outline = "";
   look = "";
+  size = { width: 0, height: 0 };
   /** Whether the axes were kept where the frame would have moved them. */
   isHolding = false;
 
@@ -37,6 +38,10 @@ export class Panel {
     this.element.remove();
   }
 
+  measure() {
+    this.size = { width: this.box.clientWidth, height: this.box.clientHeight };
+  }
+
   /** @param {PanelSpec} spec */
   label(spec) {
     write(this.title, spec.title);
@@ -49,7 +54,7 @@ export class Panel {
    * @param {"hold" | "glide" | "jump"} axes
    */
   async draw(spec, look, axes) {
-    const size = { width: this.box.clientWidth, height: this.box.clientHeight };
+    const { size } = this;
     if (!size.width || !size.height) return;
     const layout = axes === "hold" ? this.withAxesHeld(spec.layout) : spec.layout;
     const traces = spec.data.map((trace) => JSON.stringify(trace));
@@ -73,7 +78,10 @@ export class Panel {
     } else {
       const glides = axes === "glide" && isAlike;
       Object.assign(full, size, { template: template(look), dragmode: false, uirevision: 1 });
-      if (glides) full.transition = GLIDE;
+      if (glides) {
+        unmerge(this.plot);
+        full.transition = GLIDE;
+      }
       await Plotly.react(this.plot, { data: spec.data.map(decoded), layout: full, config: CONFIG });
     }
     Object.assign(this, { layout, traces, outline, look: dress });

@@ -4,6 +4,7 @@ import { Frames, keyOf } from "./frames.js";
 
 // The frame goes first, since the full run that follows a commit is slower.
 const COMMIT_WAIT_MS = 400;
+const DRAWING_MS = 50;
 
 export class Session extends EventTarget {
   frames = new Frames();
@@ -145,7 +146,8 @@ export class Session extends EventTarget {
         this.ask([target, ...others], "now");
       }
     } else if (this.commitTimer) {
-      this.commit();
+      clearTimeout(this.commitTimer);
+      this.commitTimer = setTimeout(() => this.commit(), DRAWING_MS);
     } else if (this.startedRun <= this.finishedRun && !this.frames.request) {
       this.ask(missing(), "ahead");
     }

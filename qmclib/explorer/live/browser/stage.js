@@ -17,6 +17,8 @@ export class Stage {
   more = null;
   /** @type {Slider | null} */
   docked = null;
+  /** @type {Map<Element, number>} */
+  heights = new Map();
   isDrawing = false;
   isStale = false;
   isResized = false;
@@ -41,7 +43,12 @@ export class Stage {
     this.notes = make("div", "live-notes", this.caption);
     this.problem.hidden = true;
     session.addEventListener("change", () => this.update());
-    new ResizeObserver(() => this.update(true)).observe(this.grid);
+    this.sizes = new ResizeObserver(() => this.update(true));
+    this.look = lookOf(this.element);
+    const texts = new ResizeObserver((entries) => {
+      for (const { target, contentRect } of entries) this.heights.set(target, contentRect.height);
+    });
+    for (const part of [this.legend, this.caption]) texts.observe(part);
   }
 
   /** Draw at the next screen refresh. Only the newest frame is drawn. */
@@ -56,7 +63,8 @@ export class Stage {
   finish() {
     this.isDrawing = false;
     const { session, element } = this;
-    element.ariaBusy = String(session.isPending || session.frame !== this.drawn);
+    const isBusy = String(session.isPending || session.frame !== this.drawn);
+    if (element.ariaBusy !== isBusy) element.ariaBusy = isBusy;
     element.classList.toggle("live-edited", session.isEdited);
     element.classList.toggle(
       "live-held",
@@ -83,11 +91,17 @@ export class Stage {
     const isNeeded = frame !== this.drawn || this.isResized;
     const isSameView = frame?.name === this.drawn?.name;
     const axes = byHand && isSameView ? "hold" : this.glides ? "glide" : "jump";
+    // Measuring forces a layout, so under the hand it waits until a size is known to have changed.
+    const measures = this.isResized || axes !== "hold";
     this.isStale = this.isResized = this.glides = false;
     this.showSlider();
     if (!frame || !isNeeded) return;
     this.label(frame, axes === "hold");
-    const look = lookOf(this.element);
+    if (measures) {
+      this.look = lookOf(this.element);
+      for (const panel of this.panels) panel.measure();
+    }
+    const { look } = this;
     await Promise.all(this.panels.map((panel, i) => panel.draw(frame.panels[i], look, axes)));
     this.drawn = frame;
     this.element.dataset.values = JSON.stringify(frame.values);
@@ -101,8 +115,7 @@ export class Stage {
   label(frame, isSteady) {
     // Under the hand, text that gets shorter must not resize the figure.
     for (const part of [this.legend, this.caption]) {
-      if (!isSteady) part.style.minHeight = "";
-      else part.style.minHeight = `${part.getBoundingClientRect().height}px`;
+      part.style.minHeight = isSteady ? `${this.heights.get(part) ?? 0}px` : "";
     }
     this.problem.hidden = !frame.problem;
     this.problem.textContent = frame.problem;
@@ -112,7 +125,11 @@ export class Stage {
     write(this.notice, frame.notice);
     write(this.notes, frame.notes.join(""));
     if (this.more) write(this.more, frame.more);
-    resize(this.panels, frame.panels.length, () => new Panel(this.grid, this.session));
+    resize(this.panels, frame.panels.length, () => {
+      const panel = new Panel(this.grid, this.session);
+      this.sizes.observe(panel.box);
+      return panel;
+    });
     const columns = frame.panels.slice(0, frame.across).map(({ share }) => `minmax(0, ${share}fr)`);
     this.grid.style.setProperty("--columns", columns.join(" "));
     const squares = frame.panels.every(({ layout }) => layout.yaxis?.scaleanchor);

@@ -20,7 +20,6 @@ export function lookOf(element) {
 export function template({ text, background, font }) {
   const grid = "rgba(138, 143, 152, 0.22)";
   const axis = { gridcolor: grid, zerolinecolor: "rgba(138, 143, 152, 0.6)" };
-  const wall = { ...axis, showbackground: false };
   return {
     layout: {
       font: { color: text, family: font },
@@ -29,7 +28,6 @@ export function template({ text, background, font }) {
       hoverlabel: { bgcolor: background, bordercolor: grid, font: { color: text, family: font } },
       xaxis: { ...axis, showgrid: false },
       yaxis: axis,
-      scene: { xaxis: wall, yaxis: wall, zaxis: wall },
       coloraxis: { colorbar: { outlinewidth: 0 } },
     },
     data: { heatmap: [{ colorbar: { outlinewidth: 0 } }] },

@@ -1,5 +1,7 @@
 // Plotly's traces as Python sends them.
 
+import { canMerge, drawMerged } from "./markers.js";
+
 /** @type {Json} */
 const ARRAYS = { f8: Float64Array, f4: Float32Array };
 
@@ -34,7 +36,8 @@ const MOVING_IN_MARKER = ["size", "symbol"];
 export function skeleton(trace) {
   const hasFixedColours = trace.coloraxis || (trace.zmin !== undefined && trace.zmax !== undefined);
   const canMove = trace.type === "heatmap" ? hasFixedColours : trace.type === "scatter";
-  if (!canMove || trace.error_x || trace.error_y) return JSON.stringify(trace);
+  const isTied = trace.error_x || trace.error_y || trace.zorder || /^tonext/.test(trace.fill);
+  if (!canMove || isTied) return JSON.stringify(trace);
   return JSON.stringify(trace, function (key, value) {
     const moves = this === trace ? MOVING : this === trace.marker ? MOVING_IN_MARKER : [];
     if (!moves.includes(key)) return value;
@@ -63,6 +66,34 @@ export function move(plot, traces) {
     const points = full._module.calc(plot, full);
     Object.assign(points[0], { t: points[0].t ?? {}, trace: full });
     plot.calcdata[index] = points;
+    redraw(plot, points);
   }
+}
+
+/**
+ * @param {Plot} plot
+ * @param {Json[]} points Plotly's, of one trace.
+ */
+function redraw(plot, points) {
+  const { trace } = points[0];
+  const subplot = /** @type {Json} */ (plot._fullLayout)._plots[trace.xaxis + trace.yaxis];
+  const layer = subplot.plot.selectAll(`.${trace.type}layer`); // `select` would rebind its data.
+  if (trace.type === "heatmap") {
+    const isAlike = (/** @type {Json[]} */ [{ trace: other }]) =>
+      other.visible === true && ["type", "xaxis", "yaxis"].every((k) => other[k] === trace[k]);
+    return trace._module.plot(plot, subplot, plot.calcdata.filter(isAlike), layer);
+  }
+  const draw = (/** @type {Json[]} */ some) => {
+    trace._module.plot(plot, subplot, [some], layer, { duration: 0 }); // It leaves the others.
+    return layer.node().querySelector(`.trace${trace.uid}`);
+  };
+  if (!canMerge(trace) || !drawMerged(points, subplot, draw)) draw(points);
+}
+
+/**
+ * Give each marker its own element again, which Plotly needs to move the axes smoothly.
+ * @param {Plot} plot
+ */
+export function unmerge(plot) {
   for (const module of /** @type {Json} */ (plot._fullLayout)._basePlotModules) module.plot(plot);
 }

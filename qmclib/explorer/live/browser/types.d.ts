@@ -110,7 +110,7 @@ interface PlotAxis {
 interface Plot extends HTMLElement {
   data: Json[];
   layout: Json;
-  calcdata: Json[];
+  calcdata: Json[][];
   _fullData: Json[];
   _fullLayout?: Record<string, PlotAxis | undefined>;
 }
