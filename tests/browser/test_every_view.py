@@ -21,12 +21,10 @@ DIFFERING = """async () => {
     };
     const counts = [];
     for (const plot of document.querySelectorAll('.js-plotly-plot')) {
-        const fresh = document.body.appendChild(document.createElement('div'));
-        await Plotly.newPlot(fresh, structuredClone(plot.data), structuredClone(plot.layout));
-        const [moved, drawn] = [await pixels(plot), await pixels(fresh)];
+        const moved = await pixels(plot);
+        plot.querySelectorAll('.trace, .hm').forEach(part => part.remove());
+        const drawn = await pixels(await Plotly.redraw(plot));
         counts.push(moved.filter((value, i) => Math.abs(value - drawn[i]) > 70).length);
-        Plotly.purge(fresh);
-        fresh.remove();
     }
     return counts;
 }"""
