@@ -6,7 +6,8 @@ from qmclib.explorer.page import TITLES
 
 PAGES = [name.replace("overview", "") for name in TITLES]
 TYPE_SIZE = "parseFloat(getComputedStyle(document.querySelector('.live-notice')).fontSize)"
-# For each panel, the pixels in which it clearly differs from a new drawing of its data.
+# For each panel, the pixels in which it clearly differs from a new drawing of its data. A
+# neighbour may stand in, since Plotly's margins can shift by half a pixel between drawings.
 DIFFERING = """async () => {
     const pixels = async plot => {
         const text = new XMLSerializer().serializeToString(plot.querySelector('.main-svg'));
@@ -17,14 +18,18 @@ DIFFERING = """async () => {
         pen.fillStyle = 'white';
         pen.fillRect(0, 0, image.width, image.height);
         pen.drawImage(image, 0, 0);
-        return pen.getImageData(0, 0, image.width, image.height).data;
+        return pen.getImageData(0, 0, image.width, image.height);
     };
     const counts = [];
     for (const plot of document.querySelectorAll('.js-plotly-plot')) {
         const moved = await pixels(plot);
         plot.querySelectorAll('.trace, .hm').forEach(part => part.remove());
         const drawn = await pixels(await Plotly.redraw(plot));
-        counts.push(moved.filter((value, i) => Math.abs(value - drawn[i]) > 70).length);
+        const near = [0, -1, 1].flatMap(y => [0, -4, 4].map(x => x + 4 * y * moved.width));
+        const lacking = ({data}, other) => data.filter((value, i) =>
+            near.every(step => other.data[i + step] < value - 70)
+            || near.every(step => other.data[i + step] > value + 70)).length;
+        counts.push(lacking(moved, drawn) + lacking(drawn, moved));
     }
     return counts;
 }"""
@@ -57,10 +62,25 @@ def test_what_the_main_slider_moves_equals_a_whole_new_drawing(visit, page):
             continue
         slider = visitor.control(name).get_by_role("slider")
         here = int(slider.input_value())
-        there = here - 1 if here else 1
+        there = max(here - 3, 0) if here else 1
         with visitor.holding(visitor.stop(name, here), visitor.stop(name, there), may_wait=True):
             differing[view] = sum(visitor.page.evaluate(DIFFERING))
     assert differing == dict.fromkeys(differing, 0) != {}
+
+
+def test_a_drawing_that_lags_behind_its_data_is_noticed(visit):
+    page = visit("kernels?view=slices").page
+    page.locator(".js-plotly-plot").evaluate(
+        "({data: [curve]}) => { curve.y = curve.y.map(y => y + 0.05); }"
+    )
+    assert page.evaluate(DIFFERING)[0] > 100
+
+
+def test_a_view_looks_the_same_after_another(visit):
+    size = "document.querySelector('.js-plotly-plot')._fullLayout._size"
+    visitor = visit("kernels?view=difference")
+    visitor.click("Eigenvalues")
+    assert visitor.settle().page.evaluate(size) == visit("kernels?view=eigen").page.evaluate(size)
 
 
 def test_a_clicker_steps_through_every_view_and_each_fits(visit):

@@ -38,6 +38,12 @@ export class Panel {
     this.element.remove();
   }
 
+  /** Forget the drawing. Plotly would keep the room of a colour bar that has gone. */
+  clear() {
+    Plotly.purge(this.plot);
+    this.look = "";
+  }
+
   measure() {
     this.size = { width: this.box.clientWidth, height: this.box.clientHeight };
   }

@@ -96,6 +96,7 @@ export class Stage {
     this.isStale = this.isResized = this.glides = false;
     this.showSlider();
     if (!frame || !isNeeded) return;
+    if (!isSameView) for (const panel of this.panels) panel.clear();
     this.label(frame, axes === "hold");
     if (measures) {
       this.look = lookOf(this.element);
