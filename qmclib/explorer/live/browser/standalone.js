@@ -33,7 +33,7 @@ async function bundled(name, imports = {}) {
  * @param {(fraction: number) => void} report
  */
 async function sweep(session, slider, report) {
-  const [state, stride] = [session.target, Math.ceil(slider.texts.length / MOST_STOPS)];
+  const [state, stride] = [session.base, Math.ceil(slider.texts.length / MOST_STOPS)];
   const stops = slider.texts.filter((text, i) => i % stride === 0 || text === slider.text);
   /** @type {Map<string, Frame>} */
   const found = new Map();
@@ -53,9 +53,11 @@ async function sweep(session, slider, report) {
  * @param {(fraction: number) => void} report
  */
 export async function asHtml(stage, report) {
-  const { frame, slider } = stage.session;
+  // The slider is that of the last full run, and the frame on screen may be ahead of it.
+  const { base, slider } = stage.session;
+  const frame = stage.session.frames.get(base);
   const frames = slider ? await sweep(stage.session, slider, report) : new Map();
-  frames.set(slider?.text ?? "", frame);
+  if (frame) frames.set(slider?.text ?? "", frame);
   const kept = (/** @type {string} */ _, /** @type {number} */ i) => frames.has(slider?.texts[i]);
   const stops = slider && { texts: slider.texts.filter(kept), labels: slider.labels.filter(kept) };
   const content = { frames: [...frames], slider: slider && { ...slider, ...stops } };
