@@ -79,7 +79,7 @@ def partial_sums(function: Function, x: Floats, pairs: int) -> dict[str, Approxi
 
 
 @dataclass(frozen=True, eq=False)
-class Wave:
+class Harmonic:
     """The terms of one frequency: `amplitude` times `shape`. Both are 0 under the noise floor."""
 
     x: Floats
@@ -88,7 +88,7 @@ class Wave:
     uncertainty: float
 
 
-def wave(series: Series, frequency: int) -> Wave:
+def wave(series: Series, frequency: int) -> Harmonic:
     """What a positive frequency adds to a series; for Fourier, together with its negative."""
     half_periods, scale = (2, 2.0) if isinstance(series, FourierSeries) else (1, np.sqrt(2))
     # Points at every quarter period reach the crests of a cosine, however fast it is.
@@ -96,9 +96,9 @@ def wave(series: Series, frequency: int) -> Wave:
     x = np.linspace(0, 1, quarters * (1 + 800 // quarters) + 1)
     coefficient, uncertainty = series.values[frequency], scale * series.noise_floor
     if abs(coefficient) <= series.noise_floor:
-        return Wave(x, np.zeros_like(x), 0.0, uncertainty)
+        return Harmonic(x, np.zeros_like(x), 0.0, uncertainty)
     shape = np.cos(np.pi * half_periods * frequency * x + np.angle(coefficient))
-    return Wave(x, shape, float(scale * abs(coefficient)), uncertainty)
+    return Harmonic(x, shape, float(scale * abs(coefficient)), uncertainty)
 
 
 def truncated(series: Series, top: int) -> Series:

@@ -9,7 +9,9 @@ NOWHERE = (None,)  # The coordinates of a trace that keeps its place while it sh
 
 def stroke(x: Any, y: Any, line: Mapping[str, Any], name: str = "", **more: Any) -> Trace:
     """A line that ignores the pointer. With a name it is in the legend."""
-    look = {"mode": "lines", "line": line, "name": name, "showlegend": bool(name)}
+    look: Trace = {"mode": "lines", "name": name, "showlegend": bool(name)}
+    if line:
+        look["line"] = line
     return {"x": x, "y": y, "hoverinfo": "skip"} | look | more
 
 

@@ -40,7 +40,7 @@ def decay(slopes: str, cut_off: int, found: Mapping[str, examples.Approximation]
     )
 
 
-def wave(basis: str, frequency: int, found: examples.Wave) -> str:
+def wave(basis: str, frequency: int, found: examples.Harmonic) -> str:
     name = (
         f"Fourier wave h = ±{frequency}" if basis == "fourier" else f"Cosine wave k = {frequency}"
     )
