@@ -89,6 +89,7 @@ def test_the_index_lists_exactly_the_public_names():
     assert {OBJECTS[name] for name in listed} == set(OBJECTS.values())
 
 
+@pytest.mark.slow
 def test_figures_display_in_a_notebook_without_streamlit():
     code = """
 import doctest, json, sys

@@ -75,6 +75,7 @@ def true_omega(alpha, t):
     return mp, pair * (2 * mp.pi) ** s / (2 * mp.gamma(s) * mp.cospi(s / 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "alpha", [0.501, 0.999, 1, 1.001, 1.24, 1.5, 1.5 + 1e-15, 2, 3.3, 4, 7.5, 8]
 )

@@ -124,6 +124,7 @@ def test_the_bound_is_called_one(qmclib):
     assert bound.startswith("at most") and float(bound.split()[-1]) > float(exact)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", [q.PlainRule, q.TentRule, q.SymmetrizedRule])
 def test_points_are_the_nodes_in_every_form(qmclib, rule):
     points, weights = rule(q.Lattice([1, 6, 1433], 3 * 2**12)).nodes()

@@ -40,6 +40,7 @@ def test_a_terminal_gets_a_bar_that_is_wiped_afterwards(qmclib, monkeypatch):
     assert wiped.isspace() and len(wiped) >= len(bars[-1]) and not end
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize("status", [130, 141], ids=["Ctrl-C", "broken pipe"])
 def test_a_run_that_is_cut_short_ends_quietly(status):

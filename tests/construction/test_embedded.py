@@ -7,6 +7,7 @@ from tests.construction.definitions import greedy_embedded
 SQUARES = [j**-2 for j in range(1, 7)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("alpha", "weights"),
     [

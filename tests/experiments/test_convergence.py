@@ -26,6 +26,7 @@ def test_figure_1_ends_at_the_known_errors_and_counts(panel, errors):
     assert [end.evaluations for end in ends] == [2**20, 2**20, 2**20 + 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "dim", "exact", "wanted"),
     [

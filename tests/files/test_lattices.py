@@ -274,6 +274,7 @@ def damaged(draw):
     return sample[:start] + patch + sample[start + draw(st.integers(0, 8)) :]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Reading `.npy`")
 @settings(max_examples=2000)
 @given(

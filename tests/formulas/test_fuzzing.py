@@ -63,6 +63,7 @@ def _walked(node):
     }[type(node)]()
 
 
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(st.one_of(st.text(max_size=30), SOUP, CALLS, st.builds("{}{}".format, PYTHON, SOUP)))
 def test_any_text_is_read_or_refused(text):

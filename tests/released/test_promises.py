@@ -43,6 +43,7 @@ def test_every_call_that_was_valid_still_is():
         assert [p for p in now[name] if p not in released and len(p) < 3] == [], name
 
 
+@pytest.mark.slow
 def test_every_import_that_was_shown_works_in_a_new_process():
     names = [name for name in RELEASED["signatures"] if "." not in name]
     code = f"{IMPORTS}\n{', '.join(names)}"

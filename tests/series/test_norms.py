@@ -61,6 +61,7 @@ def test_sobolev_norm_by_its_definition(alpha):
         check(plain("exp(x)"), Sobolev(alpha, [0.5]), squared, 1e-4)
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(st.floats(0.05, 0.95), st.sampled_from([1, 1.5, 3]))
 def test_kinks(place, p):
@@ -105,6 +106,7 @@ def sum_space_by_variation(f, x, alpha):
     return float(2 * sympy.Poly(energy, x).integrate().eval(1) / sympy.pi ** (2 * alpha)), u
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alpha", [1, 2, 3, 5, 8])
 @pytest.mark.parametrize("degree", [1, 5])
 def test_sum_space_norm_against_the_calculus_of_variations(alpha, degree):

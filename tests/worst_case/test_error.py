@@ -177,6 +177,7 @@ def test_residues_whose_squares_pass_float64():
     assert_right(error, 2 * MP.zeta(2) / n**2)
 
 
+@pytest.mark.slow
 def test_double_sum_at_its_promised_size():
     n = 2**13
     rule = q.CustomRule((np.arange(n)[:, None] + 0.5) / n)

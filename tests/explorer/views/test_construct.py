@@ -6,6 +6,7 @@ import qmclib as q
 from tests.explorer.pages import check_page, run_page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "query",
     [

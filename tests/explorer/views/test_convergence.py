@@ -8,6 +8,7 @@ from tests.explorer.claims import words
 from tests.explorer.pages import check_page, check_presets, run_page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("preset", "order"),
     [
@@ -28,6 +29,7 @@ def test_intervals_miss_a_narrow_peak_too_often():
     assert int(text.split(" of 60**")[0].rpartition("*")[2]) < 48
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "link",
     [
@@ -51,6 +53,7 @@ def test_presets(link):
     check_presets(link)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("link", "kind", "words"),
     [

@@ -43,6 +43,7 @@ def test_captions_follow_their_figures(link, words):
     assert words in caption(run_page(link))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "link",
     [

@@ -60,6 +60,7 @@ def test_pasted_points_are_scored_with_their_weights():
     assert any("sum to 2, not 1" in note for note in run.messages("note"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "words"),
     [
