@@ -244,8 +244,11 @@ def projected(lattice: Lattice, coordinates: Iterable[int]) -> Lattice:
     return Lattice([lattice.vector[j] for j in coordinates], lattice.n, origin=lattice.origin)
 
 
+def level_sizes(n: int) -> list[int]:
+    """n, n/2, n/4, ... for as long as they are whole, smallest first."""
+    return [n >> m for m in reversed(range((n & -n).bit_length()))]
+
+
 def levels(lattice: Lattice) -> list[Lattice]:
     """The lattices with n, n/2, n/4, ... points, smallest first. Each holds those before it."""
-    halvings = (lattice.n & -lattice.n).bit_length() - 1
-    sizes = [lattice.n >> m for m in range(halvings, -1, -1)]
-    return [Lattice(lattice.vector, n, origin=lattice.origin) for n in sizes]
+    return [Lattice(lattice.vector, n, origin=lattice.origin) for n in level_sizes(lattice.n)]

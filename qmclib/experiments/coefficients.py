@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from qmclib._support.checks import Floats
-from qmclib.integrands.calls import Function, checked_values
+from qmclib.integrands.calls import Function, checked_values, values_to_draw
 from qmclib.series.coefficients import (
     CosineSeries,
     FourierSeries,
@@ -41,9 +41,8 @@ SURFACES = {
 
 
 def finite_values(function: Function, x: Floats) -> Floats:
-    """Values to draw: NaN, which leaves a gap, where there is no finite one."""
-    values = checked_values(function, x[:, None])
-    return np.where(np.isfinite(values), values, np.nan)
+    """`values_to_draw` of a function of one variable."""
+    return values_to_draw(function, x[:, None])
 
 
 def tent(x: Floats) -> Floats:

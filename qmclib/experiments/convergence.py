@@ -18,7 +18,7 @@ from qmclib.integrands.calls import Function, checked_values
 from qmclib.integration.estimates import Estimate, quiet_estimate
 from qmclib.integration.levels import Level, convergence
 from qmclib.integration.stopping import ALL_EQUAL
-from qmclib.lattice import Lattice
+from qmclib.lattice import Lattice, level_sizes
 from qmclib.rules import LATTICE_RULES, LatticeRule, PlainRule, TentRule
 
 # The panels of the paper's Figure 1, as (integrand, dim, w).
@@ -70,11 +70,9 @@ def method_rule(method: str, lattice: Lattice, n: int, seed: int) -> LatticeRule
 
 def sizes(method: str, n: int) -> list[int]:
     """The n of each level of a curve that ends at n."""
-    return [size for size in _halved(n) if size > 1 or size == n or method in baselines.SEQUENCES]
-
-
-def _halved(n: int) -> list[int]:
-    return [n >> m for m in reversed(range((n & -n).bit_length()))]
+    return [
+        size for size in level_sizes(n) if size > 1 or size == n or method in baselines.SEQUENCES
+    ]
 
 
 def largest_n(method: str, lattice: Lattice, budget: int) -> int:
@@ -82,11 +80,11 @@ def largest_n(method: str, lattice: Lattice, budget: int) -> int:
     if method in baselines.SEQUENCES:
         return budget
     each = 2 ** (lattice.dim - 1) if method == "symmetrized" else 1
-    fitting = [n for n in _halved(lattice.n) if each * n <= budget]
+    fitting = [n for n in level_sizes(lattice.n) if each * n <= budget]
     if fitting and (fitting[-1] > 1 or each == 1):
         return fitting[-1]
     if each > 1:
-        smallest = max(_halved(lattice.n)[0], 2)
+        smallest = max(level_sizes(lattice.n)[0], 2)
         raise ValueError(
             f"The symmetrized rule is left out. Each of its {lattice.dim} dimensions doubles the "
             f"nodes, so even n = {smallest} takes {shown(each * smallest)} evaluations, and the "

@@ -9,7 +9,7 @@ from qmclib import baselines
 from qmclib._support.checks import Floats
 from qmclib.experiments.convergence import method_rule, sizes
 from qmclib.experiments.point_sets import sample
-from qmclib.integrands.calls import Function, checked_values
+from qmclib.integrands.calls import Function, values_to_draw
 from qmclib.lattice import Lattice, projected
 from qmclib.rules import CustomRule, Rule
 
@@ -70,13 +70,8 @@ def central_slice(f: Function, dim: int) -> CentralSlice:
     count, free = (_CURVE_SAMPLES, 1) if dim == 1 else (_MAP_SAMPLES, 2)
     side, points = (np.arange(count) + 0.5) / count, np.full((count**free, dim), 0.5)
     points[:, :free] = np.stack(np.meshgrid(*[side] * free), axis=-1).reshape(-1, free)
-    values = finite_values(f, points).reshape([count] * free)
+    values = values_to_draw(f, points).reshape([count] * free)
     known = values[~np.isnan(values)]
     low, high = (float(known.min()), float(known.max())) if len(known) else (math.nan, math.nan)
     rounding = max(1e-13 * max(abs(low), abs(high)), 10 * getattr(f, "rounding", 0.0))
     return CentralSlice(side, values, low, high, rounding)
-
-
-def finite_values(f: Function, points: Floats) -> Floats:
-    values = checked_values(f, points)
-    return np.where(np.isfinite(values), values, np.nan)

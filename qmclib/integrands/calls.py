@@ -117,3 +117,9 @@ def precision(values: np.ndarray) -> float:
             if endings.min() > max(0.15 * endings.sum(), 3):
                 return float(np.finfo(np.float32).eps)
     return DOUBLE_PRECISION
+
+
+def values_to_draw(f: Function, points: Floats) -> Floats:
+    """With NaN, which leaves a gap, where there is no finite value."""
+    values = checked_values(f, points)
+    return np.where(np.isfinite(values), values, np.nan)

@@ -12,7 +12,6 @@ from qmclib._support.digits import lowered
 from qmclib.experiments.point_sets import Sample, folded, seen_from
 from qmclib.plots import theme
 from qmclib.plots.point_sets import (
-    Trace,
     diameters,
     marks,
     nodes_text,
@@ -20,6 +19,7 @@ from qmclib.plots.point_sets import (
     square_figure,
     strokes,
 )
+from qmclib.plots.strokes import Trace
 
 CUBE_SIDE = 200  # on the axes of `cube_figure`
 _HEIGHT = 470

@@ -14,9 +14,8 @@ from qmclib._support.checks import Floats
 from qmclib._support.digits import lowered
 from qmclib.experiments.point_sets import Sample, sample
 from qmclib.plots import theme
+from qmclib.plots.strokes import Trace
 from qmclib.rules import LATTICE_RULES, Rule, checked_rule
-
-Trace = dict[str, Any]
 
 MAX_DRAWN = 2100
 # At one nominal size, Plotly's triangle covers less than its circle.

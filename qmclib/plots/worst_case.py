@@ -13,10 +13,9 @@ from qmclib._support.checks import Floats
 from qmclib.experiments.hardest import HardestMap
 from qmclib.experiments.worst_case import ErrorStudy, Gap, Reweighting
 from qmclib.plots import theme
+from qmclib.plots.strokes import Trace
 from qmclib.plots.texts import error_text
 from qmclib.worst_case import DualTerms, WorstCaseError
-
-Trace = dict[str, Any]
 
 _ERROR = "worst-case error e"
 _ALL_ZERO = "Every error is zero, since no set of coordinates counts: make a weight positive."

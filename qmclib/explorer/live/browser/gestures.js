@@ -1,8 +1,8 @@
 // Handles to drag and points to pick. A gesture only fills numbers into URL parameters.
 
 import { make, resize } from "./dom.js";
+import { KEY_PAUSE_MS } from "./session.js";
 
-const KEY_PAUSE_MS = 350;
 const TAP_PIXELS = 8;
 /** @type {Record<string, number[]>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };

@@ -5,6 +5,8 @@ import { Frames, keyOf } from "./frames.js";
 // The frame goes first, since the full run that follows a commit is slower.
 const COMMIT_WAIT_MS = 400;
 const DRAWING_MS = 50;
+// Keys have no release, so a pause this long stands for one.
+export const KEY_PAUSE_MS = 350;
 
 export class Session extends EventTarget {
   frames = new Frames();

@@ -1,8 +1,8 @@
 // A native slider that moves the figure while it is held.
 
 import { make, write } from "./dom.js";
+import { KEY_PAUSE_MS } from "./session.js";
 
-const KEY_PAUSE_MS = 350;
 const PLAY_MS = 3000;
 const MOST_AHEAD = 130;
 let made = 0;

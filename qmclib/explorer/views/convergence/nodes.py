@@ -15,6 +15,7 @@ from qmclib.explorer import controls, ui
 from qmclib.explorer.labels import BASELINE_LABELS, RULE_LABELS
 from qmclib.explorer.scene import Picks
 from qmclib.explorer.work import compute
+from qmclib.integrands.calls import values_to_draw
 from qmclib.integration.levels import Level
 from qmclib.plots import footprints as plots
 from qmclib.plots.convergence import marker_place
@@ -67,7 +68,7 @@ class PickedMarker:
             title += f" (drawn: {f'n = {self.nodes.n:,}' if self.nodes.n else 'a sample'})"
         if self.curve.lattice.dim > 1:
             return plots.over_map(points, self.under, method, title)
-        heights = footprints.finite_values(self.curve.f, points)
+        heights = values_to_draw(self.curve.f, points)
         return plots.over_curve(points[:, 0], heights, self.under, method, title)
 
     def notice(self, studies: Studies, uncertainty: float) -> str:

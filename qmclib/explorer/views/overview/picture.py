@@ -15,7 +15,8 @@ from qmclib.integrands import g
 from qmclib.lattice import Lattice
 from qmclib.plots import theme
 from qmclib.plots.convergence import convergence_parts, marker_place
-from qmclib.plots.point_sets import MAX_DRAWN, Trace, rules_beside_integrand, strokes
+from qmclib.plots.point_sets import MAX_DRAWN, rules_beside_integrand, strokes
+from qmclib.plots.strokes import Trace
 from qmclib.plots.texts import error_in_words
 from qmclib.rules import LATTICE_RULES
 
