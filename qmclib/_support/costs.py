@@ -21,6 +21,9 @@ BUTTERFLY = 1e-9  # one entry in one pass of an FFT
 ROW_ENTRY = 5e-9  # updating one entry of a search's recurrence
 LINE = 0.05  # expanding a function along one line
 DUAL_SEARCH = 0.5  # finding the largest terms of a dual lattice
+DUAL_VECTOR = 3e-7  # finding one dual vector, or trying one that is not
+WAVE = 2e-8  # one Legendre polynomial against one wave
+PRODUCT = 1e-9  # one term of a complex matrix product
 # For one coordinate of one node: evaluating a function, and making the point.
 FUSED, BUILT_IN, FORMULA = 1e-9, 15e-9, 4e-9
 SAMPLING = {"monte-carlo": 8e-9, "sobol": 10e-9, "halton": 40e-9, "net2": 40e-9, "net3": 50e-9}

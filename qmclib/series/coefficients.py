@@ -11,13 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from qmclib._support import checks
 from qmclib._support.checks import Complexes, Floats, Integers
-from qmclib.formulas import Formula
 from qmclib.integrands.calls import Function, dimension
-from qmclib.series import sampling
+from qmclib.series.boxes import resolve_box, resolve_line
 from qmclib.series.decay import Decay, fit_decay
-from qmclib.series.factors import evidence_on
-from qmclib.series.panels import Panels, Piecewise, resolve, truncation
-from qmclib.series.pieces import can_break
 from qmclib.series.transform import wave_integrals, wave_matrix
 
 MAX_FREQUENCY = {1: 16384, 2: 1024}
@@ -263,12 +259,12 @@ def cosine_coefficients(
     """
     dim, k = _checked(function, max_frequency, dim)
     if dim == 1:
-        whole = _resolve_line(function)
+        whole = resolve_line(function)
         values = _normalization(k) * wave_integrals(whole.panels, whole.series, k)[:, 0].real
         return CosineSeries(values, math.sqrt(2) * whole.error)
-    axes, series, error = _resolve_square(function)
-    first, second = (_normalization(k)[:, None] * wave_matrix(axis, k).real for axis in axes)
-    return CosineSeries(first @ series @ second.T, 2 * error)
+    box = resolve_box(function, 2)
+    first, second = (_normalization(k)[:, None] * wave_matrix(axis, k).real for axis in box.axes)
+    return CosineSeries(first @ box.series @ second.T, 2 * box.error)
 
 
 def fourier_coefficients(
@@ -299,12 +295,12 @@ def fourier_coefficients(
     """
     dim, h = _checked(function, max_frequency, dim)
     if dim == 1:
-        whole = _resolve_line(function)
+        whole = resolve_line(function)
         integrals = wave_integrals(whole.panels, whole.series, 2 * h)[:, 0]
         return FourierSeries(both_signs(integrals.conj()), whole.error)
-    axes, series, error = _resolve_square(function)
-    first, second = (both_signs(wave_matrix(axis, 2 * h).conj()) for axis in axes)
-    return FourierSeries(first @ series @ second.T, error)
+    box = resolve_box(function, 2)
+    first, second = (both_signs(wave_matrix(axis, 2 * h).conj()) for axis in box.axes)
+    return FourierSeries(first @ box.series @ second.T, box.error)
 
 
 def both_signs(nonnegative: Complexes) -> Complexes:
@@ -325,30 +321,3 @@ def _checked(function: Function, max_frequency: int, dim: int | None) -> tuple[i
         )
     top = checks.integer("max_frequency", max_frequency, 0, MAX_FREQUENCY[dim])
     return dim, np.arange(top + 1)
-
-
-def _resolve_line(function: Function) -> Piecewise:
-    """A formula tells where its narrow features are, which samples alone could miss."""
-    if isinstance(function, Formula) and can_break(function.tree):
-        return sampling.resolved(function, evidence_on(function).starting_panels())
-    return sampling.resolved(function)
-
-
-def _resolve_square(function: Function) -> tuple[tuple[Panels, Panels], Floats, float]:
-    """Panels for each axis, the matrix of tensor Legendre coefficients, and their L1 error."""
-    # The lines that probe one axis must not share its nodes, or x1 = x2 would always be hit.
-    lines = Panels.uniform(5).nodes()
-    across = resolve(lambda x: sampling.on_grid(function, x, lines), Panels.uniform(8), budget=64)
-    along = resolve(lambda y: sampling.on_grid(function, lines, y).T, Panels.uniform(8), budget=64)
-    first, second = across.panels, along.panels
-    values = sampling.on_grid(function, first.nodes(), second.nodes())
-    rows = first.expand(values)
-    # The probes can miss what the whole grid sees, so both have a say in the error.
-    on_grid = (
-        first.width @ truncation(rows) @ second.weights()
-        + second.width @ truncation(second.expand(values.T)) @ first.weights()
-    )
-    error = max(across.error + along.error, 2 * float(on_grid))
-    sampling.require_resolved(error, float(first.weights() @ np.abs(values) @ second.weights()))
-    series = second.expand(rows.reshape(values.shape).T).reshape(values.shape[::-1]).T
-    return (first, second), series, error

@@ -1,5 +1,7 @@
 """Calls to a user's function, with its dimension and its values checked."""
 
+import math
+
 import numpy as np
 
 from qmclib._support.checks import Floats
@@ -22,7 +24,7 @@ def evaluate(function: Function, points: Floats) -> Floats:
         place = ", ".join(f"{x:.6g}" for x in points[first])
         raise UnresolvedError(
             f"The function is {values[first]:.3g} at x = ({place}). It must be real and below "
-            "1e140 in size inside the unit interval or square: move the singularity, or rescale."
+            "1e140 in size inside the unit cube: move the singularity, or rescale."
         )
     return values
 
@@ -31,13 +33,13 @@ def on_line(function: Function) -> Sampler:
     return lambda x: evaluate(function, x[:, None])[:, None]
 
 
-def on_grid(function: Function, first: Floats, second: Floats) -> Floats:
-    """Values on the tensor grid, as (first, second)."""
-    blocks = []
-    for rows in np.array_split(first, 1 + len(first) * len(second) // 2**17):
-        points = np.column_stack([np.repeat(rows, len(second)), np.tile(second, len(rows))])
-        blocks.append(evaluate(function, points))
-    return np.concatenate(blocks).reshape(len(first), len(second))
+def on_grid(function: Function, *axes: Floats) -> Floats:
+    """Values on the tensor grid, with one array axis for each variable."""
+    shape, blocks = tuple(map(len, axes)), []
+    for rows in np.array_split(axes[0], min(1 + math.prod(shape) // 2**17, shape[0])):
+        grid = np.meshgrid(rows, *axes[1:], indexing="ij", copy=False)
+        blocks.append(evaluate(function, np.stack(grid, axis=-1).reshape(-1, len(axes))))
+    return np.concatenate(blocks).reshape(shape)
 
 
 def require_resolved(error: float, size: float) -> None:
