@@ -12,7 +12,7 @@ else:
     page.run_app(
         {
             "": ["overview", "lessons"],
-            "Rules": ["point_sets", "convergence"],
+            "Rules": ["point_sets", "aliasing", "convergence"],
             "Spaces": ["kernels", "coefficients", "embeddings"],
             "Choosing": ["worst_case", "weights", "construct"],
         }

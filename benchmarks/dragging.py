@@ -15,7 +15,9 @@ from tests.browser import driver
 
 SECONDS = 3
 LINKS = [
-    *("", "lessons", "point_sets", "point_sets?view=fold", "point_sets?view=dual", "convergence"),
+    *("", "lessons", "lessons?view=spectrum&guess_spectrum=error", "point_sets"),
+    *("point_sets?view=fold", "point_sets?view=dual", "aliasing", "aliasing?view=waves"),
+    *("aliasing?view=seams&rule=tent", "aliasing?view=belief", "convergence"),
     *("kernels", "kernels?view=slices", "coefficients", "embeddings", "worst_case"),
     *("worst_case?view=points", "weights", "weights?view=mismatch", "construct"),
 ]

@@ -3,6 +3,6 @@ from qmclib.explorer.views.lessons import frame
 
 page.start(
     "Lessons",
-    "Eight short steps. In each, move the slider, make a prediction, and check it.",
+    "One argument in eleven steps, about 45 minutes. In each: look, predict, and solve a task.",
     **frame.views(),
 )

@@ -11,8 +11,9 @@ page.start(
 )
 
 WAYS_IN = {
-    "lessons": "New here? The whole story in eight short steps.",
+    "lessons": "New here? The whole argument, step by step.",
     "point_sets": "Fold, mirror and turn a lattice, and see its dual.",
+    "aliasing": "See where the error of your function comes from.",
     "convergence": "Race the rules on the paper's integrands, or on yours.",
     "kernels": "Four function spaces, and what α and γ mean.",
     "coefficients": "Cosine against Fourier series, for any function you type.",

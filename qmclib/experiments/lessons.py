@@ -1,9 +1,10 @@
-"""The first lesson's function, whose error on a lattice is known far below the rounding floor."""
+"""The lessons' hill, whose error on a lattice is known far below the rounding floor."""
 
 import math
 
 import numpy as np
 
+from qmclib._support.checks import Floats
 from qmclib.lattice import Lattice
 
 # Smooth and periodic, with integral 1 and the Fourier coefficients r^(|h₁| + |h₂|) i^(h₁ + h₂).
@@ -23,6 +24,11 @@ def periodic_error(lattice: Lattice) -> float:
     return abs(math.fsum(counts * _RATIO ** np.arange(len(counts))))
 
 
+def random_error(n: Floats) -> Floats:
+    """Monte Carlo's root-mean-square error."""
+    return np.sqrt(_VARIANCE / n)
+
+
 def random_points_needed(error: float) -> float:
-    """The size at which Monte Carlo's root-mean-square error is `error`."""
+    """The size at which `random_error` is `error`."""
     return _VARIANCE / error**2

@@ -45,6 +45,10 @@ def read_integer(name: str, low: int, high: int, default: int) -> int:
     return int(state.read(name, lambda text: _number(text, low, high, whole=True), str(default)))
 
 
+def read_real(name: str, low: float, high: float, default: float) -> float:
+    return state.read(name, lambda text: _number(text, low, high, whole=False), decimal(default))
+
+
 def integer(
     name: str, label: str, low: int, high: int, default: int, *, help: str | None = None
 ) -> int:
@@ -88,7 +92,7 @@ def real(
     help: str | None = None,
     play: bool = False,
 ) -> float:
-    value = state.read(name, lambda text: _number(text, low, high, whole=False), decimal(default))
+    value = read_real(name, low, high, default)
     among(name, label, grid(low, high, step), value, help=help, play=play)
     return value
 
@@ -129,9 +133,16 @@ def select(name: str, label: str, options: Mapping[str, str], default: str | Non
     return value
 
 
-def switch(name: str, label: str, options: Mapping[str, str], *, show_label: bool = True) -> str:
+def switch(
+    name: str,
+    label: str,
+    options: Mapping[str, str],
+    default: str | None = None,
+    *,
+    show_label: bool = True,
+) -> str:
     """Like `select`, as a row of buttons."""
-    value = _option(name, options, None)
+    value = _option(name, options, default)
     ui.segmented_control(
         label,
         list(options),

@@ -16,6 +16,7 @@ TITLES = {
     "overview": "Overview",
     "lessons": "Lessons",
     "point_sets": "Point sets",
+    "aliasing": "Aliasing",
     "convergence": "Convergence",
     "kernels": "Kernels",
     "coefficients": "Coefficients",

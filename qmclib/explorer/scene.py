@@ -87,6 +87,7 @@ class Scene:
     notes: Sequence[str] = ()
     across: int | None = None  # panels to a row; by default all
     shares: Sequence[float] = ()  # of the width, for each column
+    is_low: bool = False  # No higher than a row of squares needs; a row of squares always is.
     legend: Sequence[Style] = ()  # entries that no panel's own legend has
     gestures: Sequence[Handle | Picks] = ()
     slider: str = ""  # the parameter of the main slider; by default the first

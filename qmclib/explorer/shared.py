@@ -4,7 +4,7 @@ from qmclib.explorer import controls, state
 from qmclib.spaces import Korobov
 
 # A slider with even steps could not be set to 3/2 or 2 by hand, where the answers change.
-_ALPHAS = (0.51, 0.6, 0.75, 0.9, 1, 1.1, 1.25, 1.4, 1.5, 1.6, 1.75, 2,
+ALPHAS = (0.51, 0.6, 0.75, 0.9, 1, 1.1, 1.25, 1.4, 1.5, 1.6, 1.75, 2,
            2.25, 2.5, 2.75, 3, 3.5, 4, 4.5, 5, 5.5, 6, 7, 8)  # fmt: skip
 
 
@@ -22,7 +22,7 @@ def alpha() -> float:
     """The smoothness α; an int where it is whole. A link may hold any α, not only the slider's."""
     value = state.read("alpha", parse_alpha, "2")
     meaning = "The functions of a space have coefficients that fall faster than k^−α."
-    controls.among("alpha", "Smoothness α", _ALPHAS, value, help=meaning)
+    controls.among("alpha", "Smoothness α", ALPHAS, value, help=meaning)
     return int(value) if value == int(value) else value
 
 

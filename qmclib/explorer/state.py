@@ -19,12 +19,13 @@ _SUBJECTS = {
     "weights": {"weights", "order_weights"},
     "lattice": {"lattice"},
     "function": {"function"},
+    "surface": {"surface"},
     "present": {"present"},
     "integrand": {"integrand", "formula", "w", INTEGRAND_DIM},
 }
 _SUBJECT_OF = {name: subject for subject, names in _SUBJECTS.items() for name in names}
 # A preset is picked for its function; the rest is only its setting, and stays on its page.
-_PICKED_WITH_A_PRESET = {"function", "integrand"}
+_PICKED_WITH_A_PRESET = {"function", "surface", "integrand"}
 # The parameter that lists the subjects that a page only borrows, from a lesson or a preset.
 _EXAMPLE = "example"
 MAX_VALUE_LENGTH = 2000

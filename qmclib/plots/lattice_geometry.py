@@ -41,11 +41,12 @@ def fold_figure(
     progress: float,
     axes: Sequence[int] = (1, 2),
     over: Sequence[Trace] = (),
+    side: float = 380,
 ) -> go.Figure:
     """The sheet part of the way through `stages`, coloured by the quarter a point starts in."""
     nodes, stage = stages[0], int(progress)
     points, quarters = folded(nodes.points, progress), (nodes.points > 0.5) @ np.array([1, 2])
-    size = float(diameters(nodes, 380)[0])
+    size = float(diameters(nodes, side)[0])
     paper, dots = [], []
     for quarter, outline in enumerate(folded(_QUARTERS, progress)):
         color, is_ring = theme.SERIES[quarter], quarter >= 2

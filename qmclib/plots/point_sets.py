@@ -30,7 +30,7 @@ def diameters(nodes: Sample, side: float, share: float | None = None) -> Floats:
     return diameter * np.sqrt(np.abs(nodes.weights) * nodes.total / len(nodes.weights) / share)
 
 
-def _marker(style: theme.Style, sizes: Floats) -> dict[str, Any]:
+def node_marker(style: theme.Style, sizes: Floats) -> dict[str, Any]:
     sizes = sizes * _SYMBOL_SCALE.get(style.symbol, 1)
     marker = style.marker(sizes, opacity=0.9, line={"width": 0})
     # One size for all draws faster, but a change between one and many is slow.
@@ -109,7 +109,7 @@ def nodes_figure(
     trace = marks(
         nodes.points,
         customdata=nodes.weights,
-        marker=_marker(style, diameters(nodes, height - 130, share)),
+        marker=node_marker(style, diameters(nodes, height - 130, share)),
         hoverinfo=None,
         hovertemplate="(%{x:.4~f}, %{y:.4~f})<br>weight %{customdata:.4~g}<extra></extra>",
     )
@@ -155,15 +155,15 @@ def _name_room(across: int) -> float:
     return max(0.2, 0.07 * across)
 
 
-def _corner(index: int, across: int) -> Floats:
+def corner_of(index: int, across: int) -> Floats:
     return np.array([1.1 * (index % across), -(1 + _name_room(across)) * (index // across)])
 
 
-def _tiles(
+def tiles(
     traces: Sequence[Trace], names: Sequence[str], across: int, height: int, title: str = ""
 ) -> go.Figure:
     """Named squares in one chart, which redraws much faster than a panel for each."""
-    corners = np.array([_corner(index, across) for index in range(len(names))])
+    corners = np.array([corner_of(index, across) for index in range(len(names))])
     right, bottom = corners[:, 0].max() + 1.04, corners[:, 1].min() - 0.04
     hidden = {"visible": False, "constrain": "domain", "fixedrange": True}
     room = _name_room(across)
@@ -180,29 +180,13 @@ def _tiles(
     )
 
 
-def rules_beside_integrand(samples: Mapping[str, Sample], values: Floats, height: int) -> go.Figure:
-    """A function's `values` on a square grid of cells, then the nodes of each rule."""
-    edges = np.linspace(0, 1, len(values) + 1)
-    shades = [[0, theme.translucent(theme.MUTED, 0.02)], [1, theme.MUTED]]
-    heat = {"type": "heatmap", "x": edges, "y": edges, "z": values, "hoverinfo": "skip"}
-    heat |= {"zmin": values.min(), "zmax": values.max(), "colorscale": shades}
-    traces, names = [heat | {"showscale": False, "zsmooth": "fast"}], ["<b>The integrand</b>"]
-    share = 1 / len(next(iter(samples.values())).weights)
-    for index, (name, nodes) in enumerate(samples.items(), 1):
-        style = theme.RULES[name]
-        marker = _marker(style, diameters(nodes, 200, share))
-        traces.append(marks(nodes.points + _corner(index, 2), marker=marker))
-        names.append(f"<b>{style.label}</b> · {size_note(nodes)}")
-    return _tiles(traces, names, 2, height)
-
-
 def pairs_figure(pairs: Mapping[tuple[int, int], Sample], style: theme.Style) -> go.Figure:
     """Projections, keyed by coordinates (across, up)."""
     across = 5 if len(pairs) > 6 else 3
     traces = [
         marks(
-            nodes.points + _corner(index, across),
-            marker=_marker(style, diameters(nodes, 680 / across)),
+            nodes.points + corner_of(index, across),
+            marker=node_marker(style, diameters(nodes, 680 / across)),
             hoverinfo=None,
             hovertemplate=f"{size_note(nodes)}<extra></extra>",
         )
@@ -212,4 +196,4 @@ def pairs_figure(pairs: Mapping[tuple[int, int], Sample], style: theme.Style) ->
     largest = max(pairs.values(), key=lambda nodes: nodes.total)
     thinned = len(largest.weights) < largest.total
     title = f"{style.label}, {size_note(largest)}" if thinned else style.label
-    return _tiles(traces, names, across, 240, title)
+    return tiles(traces, names, across, 240, title)

@@ -24,7 +24,7 @@ def main():
                 width, height = SCREENS[screen]
                 visitor = driver.Visitor(browser, url, width=width, height=height, scheme=theme)
                 for link in options.links:
-                    name = re.sub(r"\W+", "-", link)[:70] or "overview"
+                    name = re.sub(r"\W+", "-", link)[:120] or "overview"
                     path = options.out / f"{name}-{screen}-{theme}.png"
                     visitor.open(link).screenshot(path, whole=not options.window)
                     print(path, *visitor.problems())

@@ -8,8 +8,9 @@ from tests.browser import driver
 
 CONTROLS = {
     "overview": "fibonacci",
-    "lessons": "fibonacci",
+    "lessons": "n",
     "point_sets?lattice=hkkn": "m",
+    "aliasing": "g",
     "convergence?m=12": "dim",
     "kernels": "alpha",
     "coefficients?view=sums": "pairs",

@@ -1,26 +1,36 @@
+import pytest
 from playwright.sync_api import expect
 
+from qmclib.explorer.views.lessons.frame import STEPS
 
-def test_a_student_predicts_moves_on_and_opens_the_full_page(visit):
-    visitor = visit("lessons")
+
+def test_a_student_predicts_solves_the_task_and_opens_the_full_page(visit):
+    visitor = visit("lessons?view=spectrum")
     with visitor.changing_the_figure():
-        visitor.slide("fibonacci")
-    visitor.page.get_by_text("Fewer than a thousand").click()
-    expect(visitor.page.get_by_text("No: Millions or more.")).to_be_in_viewport(ratio=1)
-    expect(visitor.page.get_by_role("button", name="Next")).to_be_in_viewport(ratio=1)
-    with visitor.holding(visitor.stop("fibonacci", 4), visitor.stop("fibonacci", 0)):
-        assert "these 8 lattice points" in visitor.text() and "Millions" not in visitor.text()
-    with visitor.changing_the_figure():
-        visitor.click("Next")
-    visitor.page.get_by_text("3 more digits").click()
-    expect(visitor.page.get_by_text("Yes.")).to_be_visible()
+        visitor.page.get_by_text("Zero", exact=True).click()
+    expect(visitor.page.get_by_text("No: The lattice's error.")).to_be_in_viewport(ratio=1)
+    assert "Not yet" in visitor.text()
+    with visitor.holding(visitor.stop("g", 3), visitor.stop("g", 7)):
+        assert "Done: 0.0012 against 0.0013" in visitor.text()
     with visitor.changing_the_figure():
         visitor.page.get_by_test_id("stPageLink").click()
-    assert "sin(2 pi x1)" in visitor.control("formula").locator("input").input_value()
+    assert visitor.place() == ("aliasing", "terms") and "the error is 0.0012" in visitor.text()
+
+
+@pytest.mark.parametrize("present", [False, True])
+def test_each_step_still_fits_after_the_guess(visit, present):
+    guesses = (f"guess_{name}={next(iter(step.question.options))}" for name, step in STEPS.items())
+    visitor, faults = visit(f"lessons?present={present:d}&{'&'.join(guesses)}"), {}
+    for name in STEPS:
+        assert visitor.place() == ("lessons", name) and "Remember" in visitor.text()
+        faults[name] = visitor.misfits(controls=not present)
+        visitor.click("Next")
+        visitor.settle()
+    assert faults == {name: [] for name in STEPS}
 
 
 def test_a_lessons_lattice_stays_on_the_page_that_it_opens(visit):
-    visitor = visit("lessons")
+    visitor = visit("lessons?view=why")
     with visitor.changing_the_figure():
         visitor.page.get_by_test_id("stPageLink").click()
     assert "34 nodes" in visitor.text()

@@ -164,7 +164,7 @@ def test_overview_moves_and_leads_on(visit):
     error = abs(q.integrate(q.integrands.g(2, 1), q.PlainRule(q.Lattice.fibonacci(13))).value - 1)
     with visitor.changing_the_figure():
         visitor.page.mouse.click(*visitor.pixel(233, error, panel=1))
-    assert "into 117 nodes" in visitor.text() and visitor.parameters()["fibonacci"] == "13"
+    assert "with 233 points" in visitor.text() and visitor.parameters()["fibonacci"] == "13"
     with visitor.page.expect_download() as download:
         visitor.click("Data (CSV)")
     assert download.value.path().read_text().startswith("n,plain,tent,symmetrized\n8,")

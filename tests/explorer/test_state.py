@@ -52,7 +52,7 @@ def test_a_lesson_leaves_nothing_behind(lesson, reloaded):
 
 
 def test_the_visitors_own_lattice_returns_after_a_lesson_and_after_a_preset():
-    run = follow_link(run_page(f"lessons?lattice={OWN_LATTICE}"))
+    run = follow_link(run_page(f"lessons?view=why&lattice={OWN_LATTICE}"))
     assert shown(run, "lattice") == ["34:1,21"]
     run = run.preset("A bad lattice")
     assert shown(run, "lattice") == ["55:1,26"]

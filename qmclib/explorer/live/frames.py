@@ -35,6 +35,7 @@ def frame_of(scene: Scene) -> Json:
         "seconds": 0,
         "legend": list({entry["name"]: entry for entry in legend}.values()),
         "panels": panels,
+        "low": scene.is_low,
         "across": scene.across or len(panels),
     }
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import qmclib as q
+from qmclib.explorer.shared import ALPHAS
 from qmclib.explorer.views.lessons.frame import STEPS
 from tests.explorer.pages import check_page, run_page
 
@@ -32,12 +33,17 @@ def asked(name, setting):
     """A step's content, the label of its right option, and the explanation."""
     step = STEPS[name]
     answer = step.question.answer(setting)
-    return step.content(setting), step.question.options[answer.key], answer.explanation
+    return step.content(setting, answer.key), step.question.options[answer.key], answer.explanation
+
+
+def is_done(name, setting):
+    return STEPS[name].task.check(setting).is_done
 
 
 def bold_number(text):
     """The last number in bold."""
-    written = re.findall(r"\*\*([^*]*\d[^*]*)\*\*", text)[-1].split(" to ")[-1].replace(",", "")
+    bold = [part for part in text.split("**")[1::2] if re.search(r"\d", part)]
+    written = bold[-1].split(" to ")[-1].replace(",", "")
     mantissa, _, power = written.translate(str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")).partition(
         "\u00a0×\u00a010"
     )
@@ -69,12 +75,49 @@ def error_at_alpha_2(lattice):
     return math.sqrt(1.25 * scale / n**4 + 0.25 * scale**2 * pair)
 
 
+def error_on_a_hill(wave, n, g):
+    with mpmath.workdps(60):
+        factor = [1 / (2 + wave(mpmath.mpf(2 * k) / n)) for k in range(n)]
+        return 3 * sum(factor[k] * factor[k * g % n] for k in range(n)) / n - 1
+
+
+def fibonacci(index):
+    return int(mpmath.fib(index)), int(mpmath.fib(index - 1))
+
+
+@pytest.mark.parametrize("n", range(4, 13))
+def test_equally_spaced_points_are_fooled_by_multiples_of_n(n):
+    assert asked("line", (n, n))[1] == "Exactly 1"
+    assert [h for h in range(1, 25) if is_done("line", (n, h))] == [*range(2 * n, 25, n)] != []
+
+
+@pytest.mark.parametrize("g", range(1, 13))
+def test_one_wave_in_thirteen_fools_the_lattice(g):
+    lattice, box = q.Lattice([1, g], 13), np.mgrid[-14:15, -14:15].reshape(2, -1)
+    averages = np.cos(2 * np.pi * lattice.points() @ box).mean(axis=0)
+    _, key, explanation = asked("dual", (lattice, (2, 3)))
+    assert bold_number(explanation) == (averages > 0.999).sum() - 1
+    assert key == "About one in 13" and 840 / bold_number(explanation) == pytest.approx(13, abs=1)
+    is_fooled = np.cos(2 * np.pi * lattice.points() @ [2, 3]).min() > 0.999
+    assert is_done("dual", (lattice, (0, 1))) == is_fooled == (g == 8)
+
+
+@pytest.mark.parametrize("g", range(1, 21))
+def test_the_rings_add_up_to_the_error(g):
+    error, rival = (float(error_on_a_hill(lambda t: -mpmath.cospi(t), 21, z)) for z in (g, 6))
+    content, key, explanation = asked("spectrum", g)
+    assert key == "The lattice's error"
+    assert bold_number(explanation) == rounded(error, 2)
+    total = content.panels[2].data[5].text[-1]
+    assert bold_number(re.sub("</?b>", "**", total)) == rounded(error, 2)
+    assert is_done("spectrum", g) == (error < rival) == (g in (8, 13))
+
+
 @pytest.mark.parametrize("index", range(6, 14))
 def test_random_points_that_match_a_lattice(index):
-    with mpmath.workdps(60):
-        g, n = int(mpmath.fib(index - 1)), int(mpmath.fib(index))
-        factor = [1 / (2 + mpmath.sinpi(mpmath.mpf(2 * k) / n)) for k in range(n)]
-        error = 3 * sum(factor[k] * factor[k * g % n] for k in range(n)) / n - 1
+    errors = {i: abs(error_on_a_hill(mpmath.sinpi, *fibonacci(i))) for i in range(6, 14)}
+    assert is_done("why", index) == (index == min(i for i in errors if errors[i] < 1e-6))
+    error = errors[index]
     square = mpmath.quad(lambda x: (2 + mpmath.sinpi(2 * x)) ** -2, [0, 0.5, 1])
     needed = float((9 * square**2 - 1) / error**2)
     _, key, explanation = asked("why", index)
@@ -89,6 +132,7 @@ def test_a_jump_costs_half_its_size_over_n(twentieths):
     content, key, _ = asked("periodic", jump)
     check_key(key, 2**20 / 2**10)
     assert bold_number(content.caption) == rounded(jump / 2048, 2)
+    assert is_done("periodic", jump) == (jump / 2048 < 1e-4)
     n, error = (np.array(content.data[name][-5:]) for name in ("n", "error"))
     assert np.polyfit(np.log(n), np.log(error), 1)[0] == pytest.approx(-1, abs=0.05)
 
@@ -101,6 +145,7 @@ def test_only_the_cosine_sum_improves_at_the_ends(pairs):
     _, key, explanation = asked("cosines", pairs)
     assert missing_at_zero(4 * pairs) < missing_at_zero(pairs) / 2
     assert key == "The cosines'"
+    assert is_done("cosines", pairs) == (missing_at_zero(pairs) < 0.01 < missing_at_zero(pairs - 1))
     assert "from 0.50 to 0.50" in explanation
     assert bold_number(explanation) == rounded(missing_at_zero(4 * pairs), 2)
 
@@ -114,10 +159,14 @@ def test_the_tent_halves_the_nodes_and_doubles_the_order(index):
     content, key, _ = asked("tent", (3, index))
     n = int(mpmath.fib(index))
     check_key(key, error(256) / error(512))
-    assert f"{n} lattice points leave {n // 2 + 1} nodes" in content.caption
-    assert ("centre" in content.caption) == (content.data["weight"].tolist().count(1 / n) == 2)
-    titles = [panel.layout.title.text for panel in content.figure]
-    assert [int(re.search(r"(\d+) nodes", title)[1]) for title in titles] == [n, n // 2 + 1]
+    assert f"{n} lattice points leave {n // 2 + 1} **nodes**" in content.caption
+
+    def on_fibonacci(index):
+        n, g = fibonacci(index)
+        x1, x2 = 1 - np.abs(2 * (np.outer([1, g], np.arange(n)) % n) / n - 1)
+        return abs(np.mean(3 * x1**2 + x2 - 0.5) - 1)
+
+    assert is_done("tent", (3, index)) == (on_fibonacci(index) < 1e-3 < on_fibonacci(index - 1))
 
 
 @pytest.mark.parametrize("dim", range(2, 11))
@@ -127,16 +176,35 @@ def test_lattice_points_that_symmetrizing_affords(dim):
     affordable = max(n for n in sizes if 2 ** (2 * dim - 1) * n + 1 < 1.1e6)  # Lemma 2.
     check_key(key, affordable)
     assert bold_number(explanation) == affordable
-    assert bold_number(content.caption) == 2**dim + 1  # The corners and the centre.
+    assert bold_number(content.caption) == 2 ** (21 - dim)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("alpha", [0.51, 0.75, 1, 1.25, 1.5, 2, 3, 3.49, 3.5, 4, 5.5, 8])
+def test_the_dimension_at_which_the_tent_overtakes_the_mirrors():
+    def error(dim, n, images):
+        x = np.outer(np.arange(n), q.published("hkkn", dim=dim).vector) % n / np.longdouble(n)
+        bumps = np.mean([-10 + 42 * y**2 - 42 * y**5 + 21 * y**6 for y in images(x)], axis=0)
+        return abs((1 + 0.9 ** np.arange(1, dim + 1) / 21 * bumps).prod(axis=1).mean() - 1)
+
+    ahead = [
+        error(dim, 2 ** (17 - dim), lambda x: [x, 1 - x])
+        > 2 * error(dim, 2**16, lambda x: [1 - abs(2 * x - 1)]) + 1e-15
+        for dim in range(2, 11)
+    ]
+    assert [dim for dim in range(2, 11) if is_done("symmetrizing", dim)] == [ahead.index(True) + 2]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("alpha", [*ALPHAS, 3.49])
 def test_spaces_that_hold_the_smooth_step(alpha):
     """Its ends differ, and its first odd derivative that is not zero there is the third."""
-    _, key, explanation = asked("spaces", alpha)
+    content, key, _ = asked("spaces", alpha)
     assert key == ("Cosine" if alpha < 3.5 else "Neither")
-    assert "No Korobov space" in explanation
+    assert is_done("spaces", alpha) == (3 <= alpha < 3.5)
+    for panel, holds in zip(content.panels[1:], (False, alpha < 3.5), strict=True):
+        line, sizes = panel.data[0].y[-1], panel.data[-1]
+        at_last = line * (100 / sizes.x[-1]) ** (alpha + 0.5)
+        assert (sizes.y[-1] < (1 - 1e-9) * at_last) == holds
 
 
 @pytest.mark.slow
@@ -148,8 +216,9 @@ def test_growth_with_the_dimension(quarters):
     content, key, explanation = asked("weights", power)
     check_key(key, errors[59] / errors[9])
     assert bold_number(explanation) == rounded(errors[59], 3)
-    percent = 100 * (errors[9] / errors[8] - 1)
-    assert bold_number(content.caption) in (rounded(percent, 2), rounded(percent, 3))
+    assert bold_number(content.caption) == rounded(errors[9], 3)
+    assert (errors[59] < 2 * errors[9]) == (quarters >= 7)
+    assert is_done("weights", power) == (quarters == 7)
 
 
 @pytest.mark.slow
@@ -157,16 +226,29 @@ def test_growth_with_the_dimension(quarters):
 def test_gain_from_sixteen_times_the_points(n):
     space = q.Korobov(2, [1, 0.25])
     before, after = (error_at_alpha_2(q.cbc(space, size)) for size in (n, 16 * n))
-    _, key, explanation = asked("building", n)
+    _, key, explanation = asked("building", (n, 1))
     check_key(key, before / after)
     assert bold_number(explanation) == rounded(before / after, 3)
+    errors = {g: error_at_alpha_2(q.Lattice([1, g], n)) for g in range(1, n // 2, 2)}
+    best = [g for g, error in errors.items() if error == min(errors.values())]
+    assert [g for g in errors if is_done("building", (n, g))] == best
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", STEPS)
-def test_a_step_hides_its_answer_and_links_to_a_working_page(name):
+def test_a_step_holds_its_evidence_back_and_then_draws_each_guess(name):
     run = check_page("lessons", {"view": name})
-    assert "**Yes.**" not in run.text and "**No:" not in run.text
+    drawn = [str(run.frame["panels"])]
+    assert "**Yes.**" not in run.text and "**No:" not in run.text and "Remember" not in run.text
+    assert "'?'" in drawn[0] and "your guess" not in drawn[0]
+    verdicts = []
+    for option in STEPS[name].question.options:
+        run = check_page("lessons", {"view": name, f"guess_{name}": option})
+        drawn.append(str(run.frame["panels"]))
+        verdicts.append(run.scene.caption[0])
+        assert "your guess" in drawn[-1] and "'?'" not in drawn[-1]
+        assert "**Remember.**" in run.text and "Not yet" in run.text
+    assert len(set(drawn)) == len(drawn) and verdicts.count("✓") == 1
     (link,) = run.app.get("page_link")
     assert run_page(f"{link.proto.page}?{link.proto.query_string}").messages() == []
 
@@ -176,5 +258,5 @@ def test_the_verdict_follows_the_slider_and_the_question_holds_at_every_stop():
     beside = [text.value for text in run.app.markdown]
     assert run.scene.caption.startswith("✗ **No: More than 10,000.** In 4 dimensions")
     run = run.set("dim", 8)
-    assert run.scene.caption.startswith("✓ **Yes.** In 16 dimensions, **32**")
+    assert run.scene.caption.startswith("✓ **Yes.** In 16 dimensions, only **32**")
     assert [text.value for text in run.app.markdown] == beside

@@ -26,7 +26,7 @@ def test_hidden_planes_lie_on_the_stated_planes_and_show_on_no_face():
 @pytest.mark.parametrize(
     ("link", "words"),
     [
-        ("?fibonacci=16", "mirrored into 1,976, by **less than 10⁻"),
+        ("?fibonacci=16", "** and **less than 10⁻"),
         ("point_sets?lattice=12:4,3", "12 nodes here, the **tent** rule 6 "),
         ("point_sets?view=fold&lattice=12:4,3", "**12** points become **6** nodes"),
         ("point_sets?view=fold&lattice=2:1,1", "no points meet"),

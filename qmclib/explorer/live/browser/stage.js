@@ -133,7 +133,7 @@ export class Stage {
     });
     const columns = frame.panels.slice(0, frame.across).map(({ share }) => `minmax(0, ${share}fr)`);
     this.grid.style.setProperty("--columns", columns.join(" "));
-    const squares = frame.panels.every(({ layout }) => layout.yaxis?.scaleanchor);
+    const squares = frame.low || frame.panels.every(({ layout }) => layout.yaxis?.scaleanchor);
     const aspect = Math.ceil(frame.panels.length / frame.across) / frame.across;
     this.grid.classList.toggle("live-squares", squares);
     this.grid.style.setProperty("--aspect", String(aspect));

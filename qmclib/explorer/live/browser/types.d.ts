@@ -66,6 +66,7 @@ interface Frame {
   seconds: number;
   legend: LegendEntry[];
   panels: PanelSpec[];
+  low: boolean;
   across: number;
 }
 

@@ -5,8 +5,8 @@ import numpy as np
 from qmclib._support.checks import Floats
 from qmclib._support.digits import decimal
 from qmclib._support.threads import Progress
+from qmclib.experiments import aliasing, costs
 from qmclib.experiments import coefficients as examples
-from qmclib.experiments import costs
 from qmclib.experiments.kernels import grid
 from qmclib.explorer import controls, functions, page, ui
 from qmclib.explorer.functions import Shown
@@ -164,14 +164,7 @@ def extension() -> Scene:
 
 def _surface(f: Formula, progress: Progress) -> tuple[CosineSeries, FourierSeries]:
     """Both series as far as the slider goes: sampling f is the cost, and serves every reach."""
-    samples = 0
-
-    def watched(points: Floats) -> Floats:
-        nonlocal samples
-        samples += len(points)
-        progress(samples / _SURFACE_SAMPLES)
-        return f(points)
-
+    watched = aliasing.watched(f, progress, _SURFACE_SAMPLES)
     cosine = cosine_coefficients(watched, 2 * _MAX_REACH, dim=2)
     return cosine, fourier_coefficients(watched, _MAX_REACH, dim=2)
 

@@ -1,16 +1,20 @@
-"""Showing a step: its text and figure, the prediction, and the way on."""
+"""Showing a step: its text and figure, the prediction, what follows it, and the way on."""
 
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 from qmclib.explorer import controls, page, state, ui
 from qmclib.explorer.live.frames import View
 from qmclib.explorer.scene import Scene
-from qmclib.explorer.views.lessons import rules, spaces
-from qmclib.explorer.views.lessons.step import Question
-from qmclib.explorer.work import compute
+from qmclib.explorer.views.lessons.step import Lesson
 
-STEPS = rules.STEPS | spaces.STEPS
+# Each is a view in links, and a module of `steps`.
+_ORDER = ("line", "why", "dual", "spectrum", "periodic", "cosines", "tent", "symmetrizing",
+          "spaces", "weights", "building")  # fmt: skip
+STEPS: dict[str, Lesson] = {
+    name: import_module(f"{__package__}.steps.{name}").LESSON for name in _ORDER
+}
 TABS = {name: f"{i} {step.tab}" for i, (name, step) in enumerate(STEPS.items(), 1)}
 TABS["glossary"] = "Glossary"
 
@@ -28,33 +32,45 @@ def _glossary() -> Scene:
 
 
 def _step(name: str) -> Scene:
-    step = STEPS[name]
-    setting = step.control()
-    content = compute(step.content, setting)
+    step, sliders = STEPS[name], ui.container()
     with ui.container(border=True):
         ui.markdown(f"**Predict.** {step.question.text}")
         guess = controls.prediction(f"guess_{name}", step.question.options)
-    verdict = "" if guess is None else f"{_verdict(step.question, setting, guess)}\n\n"
+    with sliders:
+        setting = step.control(guess)
+    content = step.content(setting, guess)
     target, label, values = content.link
     page.link(target, label, state.as_example(values))
     following = list(TABS)[list(TABS).index(name) + 1]
     ui.button(
         f"Next: {TABS[following].lstrip('0123456789 ')}",
-        type="primary",
+        type="secondary" if guess is None else "primary",
         on_click=state.update,
         args=({"view": following},),
     )
+    caption = f"{content.caption} **Now predict.**"
+    if guess is not None:
+        caption = f"{_ending(step, setting, guess)}\n\n{content.caption} {step.more}"
     return Scene(
-        content.figure,
-        name=f"lesson-{name}",
-        heading=f"**{step.title}{'' if step.title.endswith('?') else '.'}** {step.introduction}",
-        caption=verdict + content.caption,
+        content.panels,
+        name=f"lesson-{name}" + "-answered" * (guess is not None),
+        heading=f"**{step.title}.** {step.introduction}",
+        caption=caption,
         data=content.data,
         code=f"import qmclib as q\n\n{content.code}",
+        shares=content.shares,
+        is_low=True,
+        gestures=content.gestures,
     )
 
 
-def _verdict(question: Question, setting: object, guess: str) -> str:
-    answer = compute(question.answer, setting)
-    verdict = "✓ **Yes.**" if guess == answer.key else f"✗ **No: {question.options[answer.key]}.**"
-    return f"{verdict} {answer.explanation}"
+def _ending(step: Lesson, setting: object, guess: str) -> str:
+    answer, attempt = step.question.answer(setting), step.task.check(setting)
+    right = step.question.options[answer.key]
+    verdict = "✓ **Yes.**" if guess == answer.key else f"✗ **No: {right}.**"
+    mark = "✓ **Done:**" if attempt.is_done else "*Not yet:*"
+    return (
+        f"{verdict} {answer.explanation}\n"
+        f"- **Remember.** {step.remember}\n"
+        f"- **Task.** {step.task.text} {mark} {attempt.status}"
+    )

@@ -6,7 +6,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from qmclib.explorer.scene import Columns
+import plotly.graph_objects as go
+
+from qmclib.explorer import controls
+from qmclib.explorer.scene import Columns, Handle, Picks
+from qmclib.lattice import Lattice
 
 
 @dataclass(frozen=True)
@@ -19,7 +23,7 @@ class Answer:
 
 @dataclass(frozen=True)
 class Question:
-    """Its words suit every position of the slider, since they do not follow a drag."""
+    """Its words suit every position of the sliders, since they do not follow a drag."""
 
     text: str
     options: Mapping[str, str]
@@ -27,24 +31,56 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Content:
-    """A step at one position of its slider. `link` is a page, a label and that page's state."""
+class Attempt:
+    is_done: bool
+    status: str
 
-    figure: Any
+
+@dataclass(frozen=True)
+class Exercise:
+    """A small task, which is checked as the controls move."""
+
+    text: str
+    check: Callable[[Any], Attempt]
+
+
+@dataclass(frozen=True)
+class Content:
+    """A step at one setting. The `caption` is read before the guess, so it must not tell.
+
+    `link` is a page, a label and the same state on that page.
+    """
+
+    panels: Sequence[go.Figure]
     caption: str
     link: tuple[str, str, Mapping[str, str]]
     data: Columns
     code: str
+    shares: Sequence[float] = ()
+    gestures: Sequence[Handle | Picks] = ()
 
 
 @dataclass(frozen=True)
 class Lesson:
+    """`control` and `content` are also given the guess: None, until there is one.
+
+    `more` is for the curious, and is shown below the figure after the guess.
+    """
+
     tab: str
     title: str
     introduction: str
-    control: Callable[[], Any]
-    content: Callable[[Any], Content]
+    control: Callable[[str | None], Any]
+    content: Callable[[Any, str | None], Content]
     question: Question
+    remember: str
+    task: Exercise
+    more: str = ""
+
+
+def fibonacci_slider() -> int:
+    sizes = {index: str(Lattice.fibonacci(index).n) for index in range(6, 14)}
+    return controls.stops("fibonacci", "Points n", sizes, 9)
 
 
 def nearest(options: Iterable[str], value: float) -> str:

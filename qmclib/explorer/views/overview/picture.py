@@ -1,32 +1,33 @@
-"""The idea in one picture: three point sets, and their errors."""
+"""The idea in one picture: what a lattice sees under each rule, its spectrum, and the errors."""
 
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from qmclib._support.checks import Floats
+from qmclib.experiments import aliasing
 from qmclib.experiments import convergence as experiments
-from qmclib.experiments.point_sets import sample
-from qmclib.explorer import controls
+from qmclib.explorer import controls, page, ui
 from qmclib.explorer.scene import Picks, Scene
 from qmclib.explorer.work import compute
 from qmclib.integrands import g
 from qmclib.lattice import Lattice
 from qmclib.plots import theme
 from qmclib.plots.convergence import convergence_parts, marker_place
-from qmclib.plots.point_sets import MAX_DRAWN, rules_beside_integrand, strokes
+from qmclib.plots.point_sets import strokes
+from qmclib.plots.spectra import seen_by_rules
 from qmclib.plots.strokes import Trace
 from qmclib.plots.texts import error_in_words
 from qmclib.rules import LATTICE_RULES
 
 _INDICES = range(6, 17)
-_HEIGHT = 350
-
-
-def _integrand(cells: int = 40) -> Floats:
-    centres = (np.indices((cells, cells)).reshape(2, -1).T[:, ::-1] + 0.5) / cells
-    return g(2, 1)(centres).reshape(cells, cells)
+_HEIGHT, _RADIUS = 350, 16
+_WAYS_ON = [
+    ("lessons", "Learn", "The story, in 45 minutes.", {}),
+    ("lessons", "Present", "The same, for a projector.", {"present": "1"}),
+    ("weights", "Choose weights", "And take a vector away.", {"view": "suggest"}),
+    ("convergence", "Integrate", "Type your own function.", {"integrand": "formula"}),
+]
 
 
 def _errors() -> tuple[list[Trace], dict[str, Any]]:
@@ -35,33 +36,41 @@ def _errors() -> tuple[list[Trace], dict[str, Any]]:
 
 
 def _panels(index: int) -> list[go.Figure]:
-    lattice, (curves, axes) = Lattice.fibonacci(index), compute(_errors)
+    lattice, (curves, axes), f = Lattice.fibonacci(index), compute(_errors), g(2, 1)
     upright = np.array([[[lattice.n, 10**end] for end in axes["yaxis"]["range"]]])
     curves.append(strokes(upright, theme.muted("dot", 2)))
-    samples = {name: sample(rule(lattice), MAX_DRAWN) for name, rule in LATTICE_RULES.items()}
+    pictures = {name: compute(aliasing.picture, f, name) for name in LATTICE_RULES}
     return [
-        rules_beside_integrand(samples, compute(_integrand), _HEIGHT),
+        seen_by_rules(pictures, compute(aliasing.spectra, f, _RADIUS), lattice, _HEIGHT),
         theme.figure(curves, title="Their errors", height=_HEIGHT, showlegend=False, **axes),
     ]
+
+
+def _ways_on() -> None:
+    for name, label, sentence, values in _WAYS_ON:
+        with ui.container(border=True, gap=None):
+            page.link(name, f"**{label}**", values)
+            ui.markdown(sentence)
 
 
 def show() -> Scene:
     sizes = {index: str(Lattice.fibonacci(index).n) for index in _INDICES}
     index = controls.stops("fibonacci", "Lattice points n", sizes, 10)
+    _ways_on()
     studies = compute(experiments.fibonacci_studies, _INDICES)
     now = [study[_INDICES.index(index)] for study in studies.values()]
     plain, tent, symmetrized = map(error_in_words, now)
-    _, folded, mirrored = (level.evaluations for level in now)
     places = (marker_place(level, "n", 0) for study in studies.values() for level in study)
     across, up = zip(*places, strict=True)
     indices = list(map(str, _INDICES)) * len(studies)
     return Scene(
         _panels(index),
         name="overview",
-        caption=f"With {sizes[index]} lattice points, the plain rule is off by {plain}. Folded by "
-        f"the tent map into {folded:,} nodes, it is off by **{tent}**; mirrored into "
-        f"{mirrored:,}, by **{symmetrized}**. All three integrate the same polynomial, which is "
-        "flat at the edges but not periodic. Slide $n$, or click a marker of the errors.",
+        caption="A lattice sees the function repeated, and its error comes from the coefficients "
+        "under the rings. Jumps at the seams keep those bright, and the plain rule with "
+        f"{sizes[index]} points is off by {plain}. Folding or mirroring removes the seams and the "
+        f"spectrum fades, which leaves **{tent}** and **{symmetrized}**. Slide $n$.",
+        shares=(1.6, 1),
         gestures=[Picks(across, up, {"fibonacci": indices}, panel=1)],
         data={"n": list(map(int, sizes.values()))}
         | {name: [level.error for level in study] for name, study in studies.items()},
