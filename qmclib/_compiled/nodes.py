@@ -171,3 +171,18 @@ def fill_nodes(numbering: Numbering, start: int, stop: int, points: Floats, weig
                 points[filled + i, j] = x[i]
         filled += count
     return filled
+
+
+@compiled
+def fill_columns(
+    numbering: Numbering, start: int, stop: int, columns: Floats, weights: Floats
+) -> int:
+    """`fill_nodes` with a row for each coordinate, which spares a copy."""
+    offsets, reflections, filled = np.empty(BLOCK), np.empty(BLOCK, dtype=np.int64), 0
+    for first in range(start, stop, BLOCK):
+        last = min(first + BLOCK, stop)
+        count = select(numbering, first, last, offsets, reflections, weights[filled:])
+        for j in range(len(columns)):
+            coordinate(numbering, j, first, count, offsets, reflections, columns[j][filled:])
+        filled += count
+    return filled

@@ -3,14 +3,23 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Literal
 
 import numpy as np
 
-from qmclib._compiled.nodes import PLAIN, SYMMETRIZED, Numbering, fill_nodes, folded_with
+from qmclib._compiled.nodes import (
+    PLAIN,
+    SYMMETRIZED,
+    Numbering,
+    fill_columns,
+    fill_nodes,
+    folded_with,
+)
 from qmclib._numerics.integers import divisors, factorize, totient
 from qmclib._support.checks import Floats, Integers
 from qmclib._support.threads import index_ranges
 
+Order = Literal["C", "F"]
 _NO_ROWS = np.empty((0, 2), dtype=np.int64)
 
 
@@ -28,8 +37,8 @@ class StoredNodes:
     def span(self) -> int:
         return len(self.points)
 
-    def block(self, start: int, stop: int) -> tuple[Floats, Floats]:
-        return self.points[start:stop].copy(), self.weights[start:stop].copy()
+    def block(self, start: int, stop: int, order: Order = "C") -> tuple[Floats, Floats]:
+        return self.points[start:stop].copy(order), self.weights[start:stop].copy()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +60,11 @@ class LatticeNodes:
         stop = numbering.n // 2 + 1 if numbering.paired else numbering.n
         return len(range(numbering.first, stop, numbering.step)) << numbering.bits
 
-    def block(self, start: int, stop: int) -> tuple[Floats, Floats]:
-        points, weights = np.empty((stop - start, self.dim)), np.empty(stop - start)
-        count = fill_nodes(self.numbering, start, stop, points, weights)
+    def block(self, start: int, stop: int, order: Order = "C") -> tuple[Floats, Floats]:
+        """In the `order` "F" each coordinate is contiguous, which is faster to fill."""
+        points, weights = np.empty((stop - start, self.dim), order=order), np.empty(stop - start)
+        fill, target = (fill_nodes, points) if order == "C" else (fill_columns, points.T)
+        count = fill(self.numbering, start, stop, target, weights)
         return points[:count], weights[:count]
 
     def odd_points(self) -> "LatticeNodes | None":

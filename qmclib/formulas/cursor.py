@@ -107,7 +107,7 @@ class Cursor:
             whole, decimals = self.peek(-1).value[:20], self.peek(1).value[:20]
             self.fail(f"A comma is not a decimal point here. Write {whole}.{decimals}.", token)
         if self.at(","):
-            self.fail("A comma only separates the arguments of min, max and pow.", token)
+            self.fail("A comma only separates the arguments of min, max, pow and if.", token)
         if self.at("_j"):
             self.fail("Only x, a sum, a product, min and max take the subscript j.", token)
         if opening is None:

@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 from qmclib._numerics.precise import precise_context
 from qmclib.formulas import tree
-from qmclib.formulas.functions import DERIVED
+from qmclib.formulas.functions import COMPARISONS, DERIVED, precise
 from qmclib.formulas.tree import Node
 
 _MAX_ARGUMENT_BITS = 2048  # the time of exp and sin grows with the size of the argument
 _MAX_GAMMA_PRECISION = 1100  # beyond it, mpmath needs seconds for its tables
 _ANY_SIZE = ("log", "sqrt", "abs", "sign", "floor", "ceil", "atan", "asinh", "acosh")
+_OWN_ROUTINES = ("gamma", "erfc", "normcdf")
 _KEEP_POLES = ("log", "sqrt", "abs")
 _contexts = threading.local()
 
@@ -74,7 +75,11 @@ class PreciseFormula:
                 return self.parts[id(node)]
             case tree.Reduction(name, body):
                 result = self._joined(name, [self._value(body, k) for k in range(self._dim)])
-            case tree.Call(name, arguments) if name in DERIVED and name not in ("gamma", "erfc"):
+            case tree.Call("if", (condition, yes, no)):
+                holds = self._value(condition, row).value
+                is_known = mp.isfinite(holds)
+                result = self._value(yes if holds else no, row) if is_known else self._unknown
+            case tree.Call(name, arguments) if name in DERIVED and name not in _OWN_ROUTINES:
                 result = self._value(DERIVED[name][1](*arguments), row)
             case _:
                 result = self._step(node, [self._value(part, row) for part in tree.children(node)])
@@ -93,6 +98,8 @@ class PreciseFormula:
                 return self._power(*operands)
             case tree.Call("min" | "max" as name):
                 return self._joined(name, operands)
+            case tree.Call(name) if name in COMPARISONS:
+                return self._compared(name, *operands)
             case tree.Call(name):
                 return self._call(name, operands[0])
         raise TypeError(f"{node!r} is not a node of a formula")
@@ -117,6 +124,14 @@ class PreciseFormula:
         extreme = (min if name == "min" else max)(operands, key=lambda part: part.value)
         rivals = (error for value, error in operands if abs(value - extreme.value) <= error)
         return Enclosure(extreme.value, max(rivals))
+
+    def _compared(self, name: str, left: Enclosure, right: Enclosure) -> Enclosure:
+        """Sides that agree to within their errors count as equal."""
+        gap = Enclosure(left.value - right.value, left.error + right.error)
+        if not self.mp.isfinite(gap.value):
+            return self._unknown
+        holds = COMPARISONS[name](0 if gap.may_vanish else gap.value, 0)
+        return Enclosure(self.mp.mpf(holds), self.mp.zero)
 
     def _reciprocal(self, divisor: Enclosure) -> Enclosure:
         if not self.mp.isfinite(divisor.value):
@@ -158,11 +173,13 @@ class PreciseFormula:
             return self._pole if mp.isinf(argument.value) and name in _KEEP_POLES else self._unknown
         if name not in _ANY_SIZE and (self._is_huge(argument) or argument.error > 2**-10):
             return self._unknown
-        if name in ("gamma", "factorial") and mp.prec > _MAX_GAMMA_PRECISION:
+        if name in ("gamma", "factorial", "norminv") and mp.prec > _MAX_GAMMA_PRECISION:
             return self._unknown
-        if name == "log" and argument.may_vanish:
+        if name in ("log", "norminv") and argument.may_vanish:
             return self._pole
-        function = getattr(mp, "fabs" if name == "abs" else name)
+        if name == "norminv":
+            self.steps += mp.prec  # It iterates.
+        function = precise(mp, name)
         self.steps += 2 + mp.prec // 128
         offsets = (0, 2 * argument.error, -2 * argument.error) if argument.error else (0,)
         try:

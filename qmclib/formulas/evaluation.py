@@ -25,11 +25,10 @@ def at_points(node: Node, points: Floats, hazards: Hazards | None = None) -> Flo
 
     Whoever calls often keeps the `hazards` of the node.
     """
-    dim = points.shape[1]
-    reduces = any(isinstance(part, tree.Reduction) for part in tree.walk(node))
-    size = max(16, _BLOCK_VALUES // dim) if reduces else _BLOCK_VALUES // 2
+    dim, hazards = points.shape[1], hazards or Hazards(node)
+    size = max(16, _BLOCK_VALUES // dim) if hazards.reduces else _BLOCK_VALUES // 2
     with np.errstate(all="ignore"):
-        return Mender(hazards or Hazards(node), dim).values(points, size, is_copied=reduces)
+        return Mender(hazards, dim).values(points, size)
 
 
 def at_indices(node: Node, count: int) -> Floats:
@@ -55,22 +54,26 @@ def operations(node: Node, dim: int, *, repeats: int = 1) -> int:
 
 
 def rounding(node: Node, dim: int) -> float:
-    """The mean rounding error of a value, estimated by nudging every step at seeded points.
+    """The mean rounding error of a value on the cube, estimated at seeded points."""
+    generator = np.random.default_rng(0)
+    changes = nudged_changes(node, generator.random((dim, _SAMPLE_POINTS)), generator)
+    finite = changes[np.isfinite(changes)]
+    return float(finite.mean()) if finite.size else 0.0
+
+
+def nudged_changes(node: Node, columns: Floats, generator: np.random.Generator) -> Floats:
+    """How far each value moves if every step is off by a last bit.
 
     Unlike a multiple of the value itself, this sees cancellation, as in (1e8 + x) - 1e8.
     """
-    generator = np.random.default_rng(0)
-    columns = generator.random((dim, _SAMPLE_POINTS))
-    index = np.arange(1.0, dim + 1)[:, None]
+    index = np.arange(1.0, len(columns) + 1)[:, None]
 
     def nudged(part: Node) -> Any:
         value = step(part, map(nudged, tree.children(part)), columns, index)
-        shape = np.broadcast_shapes(np.shape(value), (_SAMPLE_POINTS,))
+        shape = np.broadcast_shapes(np.shape(value), columns.shape[1:])
         moved = value + np.spacing(value) * generator.choice((-1.0, 1.0), shape)
         # Small whole numbers are exact, and a negative base needs its exponent to stay whole.
         return np.where((value == np.floor(value)) & (np.abs(value) < 2**20), value, moved)
 
     with np.errstate(all="ignore"):
-        changes = np.abs(nudged(node) - plain_value(node, columns, index))
-    finite = changes[np.isfinite(changes)]
-    return float(finite.mean()) if finite.size else 0.0
+        return np.asarray(np.abs(nudged(node) - plain_value(node, columns, index)))

@@ -1,7 +1,8 @@
 """A parsed formula written out for exact work, such as Taylor arithmetic.
 
-Reductions become plain sums, products and calls; derived functions and powers of e become basic
-functions; and arithmetic on rationals is carried out exactly while the numbers stay small.
+Reductions become plain sums, products and calls; derived functions, conditions and powers of e
+become basic functions; and arithmetic on rationals is carried out exactly while the numbers stay
+small.
 """
 
 import math
@@ -9,7 +10,7 @@ from fractions import Fraction
 
 from qmclib.formulas import tree
 from qmclib.formulas.errors import FormulaError
-from qmclib.formulas.functions import DERIVED
+from qmclib.formulas.functions import COMPARISONS, DERIVED, by_signs
 from qmclib.formulas.tree import Node
 
 MAX_NODES = 200_000
@@ -29,7 +30,7 @@ def expand(node: Node, dim: int) -> Node:
 def _size(node: Node, dim: int) -> int:
     """The number of nodes that a walk of the expanded tree visits, up to a small factor."""
     below = sum(_size(operand, dim) for operand in tree.children(node))
-    if isinstance(node, tree.Call) and node.name == "cot":  # its definition repeats the argument
+    if isinstance(node, tree.Call) and node.name in ("cot", "if"):  # these repeat an argument
         return 3 + 2 * below
     return 1 + (dim * below if isinstance(node, tree.Reduction) else below)
 
@@ -48,6 +49,8 @@ def _expand(node: Node, dim: int, axis: int) -> Node:
             return tree.Number(Fraction(axis + 1))
         case tree.Coordinate():
             return tree.Variable(axis)
+        case tree.Call(name) if name in (*COMPARISONS, "if"):
+            return by_signs(name, parts)
         case tree.Call(name):
             return DERIVED[name][1](*parts) if name in DERIVED else tree.Call(name, parts)
         case tree.Power(tree.Constant("e")):

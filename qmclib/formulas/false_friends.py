@@ -10,6 +10,11 @@ _DIGITS = r"(?<![\w.^])(?<!\*\*)[0-9]+"
 # Case and script matter here, so these look at the text as it was typed.
 _ALWAYS = {
     r"\\gamma(?![a-z])": r"γ has no value here. Write a number, or \Gamma for the gamma function.",
+    r"(?<![A-Za-z])(?:var)?phi|[φϕ]": (
+        "Is this the normal distribution function, its density or the tent map? For the first, "
+        "write Phi."
+    ),
+    r"!=|≠|<>": "There is no “not equal”. Write 1 - (a == b).",
     r"\\Pi(?![a-z])": r"Is this a product or 3.14…? Write \prod or \pi.",
     r"(?<![A-Za-z_])(?<![0-9])[DEJKS](?=[(\[])": "This is no known function. To multiply, add *.",
     r"(?<![A-Za-z])d(?:\s|\\[,;! ])+x|\\frac\s*\{\s*d\b[^{}]*\}\s*\{\s*d\b": (

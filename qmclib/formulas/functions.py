@@ -1,8 +1,10 @@
 """The whitelist of functions."""
 
 import math
+import operator
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,8 +33,32 @@ def _factorial(values: Any) -> Any:
     return table[np.minimum(values, len(_FACTORIALS)).astype(np.intp)]
 
 
+def precise(context: Any, name: str) -> Callable[[Any], Any]:
+    """A basic function, or one with a routine of its own, in an mpmath context."""
+    if name == "norminv":
+        return partial(_precise_norminv, context)
+    return getattr(context, {"abs": "fabs", "normcdf": "ncdf"}.get(name, name))
+
+
+def _precise_norminv(context: Any, p: Any) -> Any:
+    """By Newton's method on log Φ, which is concave; erfinv(2p − 1) would lose a tiny p."""
+    if not 0 < p < 1:
+        return context.inf * (2 * p - 1) if p in (0, 1) else context.mpc(context.nan, 1)
+    if 0.25 < p < 0.75:
+        return context.sqrt(2) * context.erfinv(2 * p - 1)
+    if p > 0.5:
+        return -_precise_norminv(context, 1 - p)
+    with context.extraprec(20):
+        target = context.log(p)
+        z = step = -context.sqrt(-2 * target)
+        while abs(step) > context.ldexp(abs(z), 10 - context.prec):
+            mass = context.ncdf(z)
+            step = (context.log(mass) - target) * mass / context.npdf(z)
+            z -= step
+    return +z
+
+
 # With min and max, these are the only names that a call in ``Formula.tree`` can have.
-# mpmath knows each by the same name, except that abs is fabs.
 BASIC: dict[str, Callable[[Any], Any]] = {
     "sin": np.sin,
     "cos": np.cos,
@@ -54,6 +80,7 @@ BASIC: dict[str, Callable[[Any], Any]] = {
     "floor": np.floor,
     "ceil": np.ceil,
     "erf": _special("erf"),
+    "norminv": _special("ndtri"),
     "factorial": _factorial,
 }
 
@@ -90,6 +117,11 @@ def _is_unsigned(node: Node) -> bool:
     return not isinstance(node, Negation) and all(map(_is_unsigned, tree.children(node)))
 
 
+def _normal_distribution(u: Node) -> Node:
+    two = Number(Fraction(2))
+    return Quotient(Sum((_ONE, Call("erf", (Quotient(u, Call("sqrt", (two,))),)))), two)
+
+
 # Each has its own floating-point routine, and a definition by the basic functions.
 DERIVED: dict[str, tuple[Callable[[Any], Any], Callable[[Node], Node]]] = {
     "sec": (lambda u: 1.0 / np.cos(u), _reciprocal("cos")),
@@ -101,6 +133,7 @@ DERIVED: dict[str, tuple[Callable[[Any], Any], Callable[[Node], Node]]] = {
     "log1p": (np.log1p, lambda u: Call("log", (Sum((_ONE, u)),))),
     "expm1": (np.expm1, lambda u: Sum((Call("exp", (u,)), Negation(_ONE)))),
     "erfc": (_special("erfc"), lambda u: Sum((_ONE, Negation(Call("erf", (u,)))))),
+    "normcdf": (_special("ndtr"), _normal_distribution),
     "gamma": (_special("gamma"), lambda u: Call("factorial", (Sum((u, Negation(_ONE))),))),
 }
 
@@ -113,10 +146,44 @@ REDUCTIONS: dict[str, np.ufunc] = {
     "max": np.maximum,
 }
 
+# Each is 1 where it holds and 0 where not. a > b is read as b < a.
+COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "==": operator.eq,
+}
+
+
+def is_condition(node: Node) -> bool:
+    """A comparison, or several that are joined by "and" (a product) or "or" (a maximum)."""
+    match node:
+        case Call(name) if name in COMPARISONS:
+            return True
+        case tree.Product() | Call("min" | "max") | tree.Reduction("prod" | "min" | "max"):
+            return all(map(is_condition, tree.children(node)))
+    return False
+
+
+def by_signs(name: str, operands: tuple[Node, ...]) -> Node:
+    """A comparison or an "if", in the basic functions. Both branches then need a value."""
+    if name == "if":
+        condition, yes, no = operands
+        otherwise = Sum((_ONE, Negation(condition)))
+        return Sum((tree.Product((condition, yes)), tree.Product((otherwise, no))))
+    sign = Call("sign", (Sum((operands[1], Negation(operands[0]))),))
+    if name == "==":
+        return Sum((_ONE, Negation(Call("abs", (sign,)))))
+    if name == "<":
+        return Call("max", (sign, Number(Fraction(0))))
+    return Call("min", (Sum((sign, _ONE)), _ONE))
+
+
 # Every spelling that is understood, and the name it stands for. The parser turns pow into a power.
 SPELLINGS = (
-    {name: name for name in (*UNARY, *REDUCTIONS, "pow")}
+    {name: name for name in (*UNARY, *REDUCTIONS, "pow", "if")}
     | {f"arc{name[1:]}": name for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")}
     | {"ln": "log", "fabs": "abs", "sgn": "sign", "power": "pow", "product": "prod"}
-    | {"minimum": "min", "maximum": "max"}
+    | {"minimum": "min", "maximum": "max", "where": "if"}
+    | dict.fromkeys(("phi", "ndtr", "pnorm"), "normcdf")
+    | dict.fromkeys(("ndtri", "qnorm", "probit"), "norminv")
 )

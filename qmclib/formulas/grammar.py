@@ -1,15 +1,21 @@
 """The grammar of formulas, by recursive descent. What could be read two ways is refused.
 
+either  = both ("or" both)*
+both    = chain ("and" chain)*
+chain   = sum (("<" | "<=" | ">" | ">=" | "==") sum)*
 sum     = product (("+" | "-") product)*
 product = signed (("*" | "/") signed | power)*
 signed  = ("+" | "-")* power
 power   = atom "!"? ("^" signed)?
-atom    = number | name | coordinate | call | "(" sum ")" | "|" sum "|" | root | "Σ" limits? product
+atom    = number | name | coordinate | call | "(" either ")"
+        | "|" sum "|" | root | "Σ" limits? product
 """
 
 import math
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from copy import deepcopy
 from decimal import Decimal
 from fractions import Fraction
 
@@ -17,10 +23,12 @@ from qmclib.formulas import tree
 from qmclib.formulas.cursor import BRACKETS, FENCES, MAX_NESTING, TOO_DEEP, Cursor
 from qmclib.formulas.evaluation import constant_value
 from qmclib.formulas.false_friends import BRACES
+from qmclib.formulas.functions import is_condition
 from qmclib.formulas.tokens import Token, tokenize
 from qmclib.formulas.tree import Node
 
 _MAX_HEIGHT = 3 * MAX_NESTING  # also bounds a/b/c/..., which nests without brackets
+_RELATIONS = ("<", "<=", ">", ">=", "==")
 SIGNS = {"Σ": "sum", "Π": "prod"}
 
 
@@ -46,7 +54,7 @@ class Grammar(Cursor, ABC):
     def formula(self) -> Node:
         if self.peek().kind == "end":
             self.fail(f"The formula is empty. {self._variables}", self.peek())
-        node = self._sum()
+        node = self._either()
         self.close(None)
         return node
 
@@ -63,6 +71,31 @@ class Grammar(Cursor, ABC):
             reason = "is not a real number" if math.isnan(value) else "is infinite or beyond 1e308"
             self.fail(f"This part {reason}. Change it.", first, self.peek(-1))
         return node
+
+    def _either(self) -> Node:
+        options = self._conditions("or", self._both)
+        return options[0] if len(options) == 1 else tree.Call("max", tuple(options))
+
+    def _both(self) -> Node:
+        return product_of(self._conditions("and", self._chain))
+
+    def _conditions(self, word: str, operand: Callable[[], Node]) -> list[Node]:
+        found = [operand()]
+        while joint := self.accept(word):
+            found.append(operand())
+            if not all(map(is_condition, found[-2:])):
+                self.fail(f"Both sides of {word} must be comparisons, such as x1 < 1/2.", joint)
+        return found
+
+    def _chain(self) -> Node:
+        """a < b < c means a < b and b < c."""
+        first, left, links = self.peek(), self._sum(), []
+        while sign := self.accept(*_RELATIONS):
+            right = self._sum()
+            sides = (right, left) if ">" in sign.value else (left, right)
+            links.append(self._checked(tree.Call(sign.value.replace(">", "<"), sides), first))
+            left = deepcopy(right)  # Nodes are told apart by their ids.
+        return product_of(links) if links else left
 
     def _sum(self) -> Node:
         first = self.peek()
@@ -180,7 +213,7 @@ class Grammar(Cursor, ABC):
         inside = {self.peek(ahead).value for ahead in range(1, length)}
         if self.at("{") and not self._is_latex and "[" not in inside:  # {[()]} is nesting
             self.fail(BRACES, self.peek(), self.peek(length))
-        is_needed = inside & {"+", "-", "("} or self.at("^", ahead=length + 1)
+        is_needed = inside & {"+", "-", "(", *_RELATIONS} or self.at("^", ahead=length + 1)
         if self.at("[") and not is_needed and not self.at("/", "^", ahead=-1):
             reason = "Are these brackets or the whole part? Write (x) or floor(x)."
             self.fail(reason, self.peek(), self.peek(length))
@@ -197,7 +230,7 @@ class Grammar(Cursor, ABC):
 
     def _inside(self, opening: Token) -> Node:
         outside, self._in_bars = self._in_bars, opening.value == "|"
-        node = self._sum()
+        node = self._either()
         self._in_bars = outside
         return node
 

@@ -1,6 +1,7 @@
 """Where in a formula floats may fail, as far as the tree tells."""
 
 from qmclib.formulas import tree
+from qmclib.formulas.programs import Programs
 from qmclib.formulas.tree import Node
 
 SMALL = 2.0**-10  # a divisor below this may magnify a cancellation
@@ -9,14 +10,14 @@ INDEX, COORDINATE, ALL = -1, -2, -3  # stand beside the axes in a set of variabl
 _TANGENTS = ("tan", "cot", "sec", "csc")  # these hide a divisor
 _LOGARITHMS = ("log", "log2", "log10")
 _INFINITE_SOMEWHERE = (
-    *(*_LOGARITHMS, "log1p", "atanh", "gamma", "factorial"),
+    *(*_LOGARITHMS, "log1p", "atanh", "gamma", "factorial", "norminv"),
     *("exp", "expm1", "sinh", "cosh"),  # in floats
 )
 _ZERO_AT_ONE = (*_LOGARITHMS, "acos", "acosh")
 
 
 class Hazards:
-    """The nodes to watch, by id.
+    """The nodes to watch, by id, and the compiled `programs` of those that need no watching.
 
     `parts` are the largest nodes in each set of variables that may be singular, with those
     variables; so prod(sin(x_j)/x_j) needs one limit in any dimension. `divisors` has the size up to
@@ -30,6 +31,8 @@ class Hazards:
         self.watched: set[int] = set()
         self._may_cancel = any(map(_may_cancel, tree.walk(node)))
         variables, _, is_risky = self._examine(node)
+        self.reduces = any(isinstance(part, tree.Reduction) for part in tree.walk(node))
+        self.programs = Programs()
         if is_risky:
             self.parts[id(node)] = variables
 

@@ -12,7 +12,9 @@ _COMMANDS = (
     | {name: rf"\{name}" for name in ("sinh", "cosh", "tanh", "min", "max", "sum", "prod")}
     | {name: rf"\arc{name[1:]}" for name in ("asin", "acos", "atan")}
     | {"log": r"\ln", "log2": r"\log_{2}", "log10": r"\log_{10}", "gamma": r"\Gamma"}
+    | {"normcdf": r"\Phi", "norminv": r"\Phi^{-1}"}
 )
+_RELATIONS = {"<": r"\lt", "<=": r"\le", "==": "=="}
 _FENCES = {
     "sqrt": (r"\sqrt{", "}"),
     "abs": (r"\left|", r"\right|"),
@@ -55,6 +57,11 @@ def latex(node: Node, dim: int) -> str:
             return rf"\frac{{{show(numerator)}}}{{{show(denominator)}}}"
         case tree.Power(base, exponent):
             return f"{_tight(base, dim)}^{{{show(exponent)}}}"
+        case tree.Call("if", (condition, *branches)):
+            test = _relation(condition, dim) or show(condition)
+            return r"\operatorname{if}" + _bracket(", ".join([test, *map(show, branches)]))
+        case tree.Call(name) if name in _RELATIONS:
+            return rf"\left[{_relation(node, dim)}\right]"  # Iverson's bracket
         case tree.Call("factorial", (argument,)):
             return _tight(argument, dim) + "!"
         case tree.Call(name, (argument,)) if name in _FENCES:
@@ -70,6 +77,13 @@ def latex(node: Node, dim: int) -> str:
             shown = _bracket(show(body)) if is_loose else show(body, tree.Sum, tree.Negation)
             return f"{_COMMANDS[name]}{limits} {shown}"
     raise TypeError(f"{node!r} is not a node of a formula")
+
+
+def _relation(node: Node, dim: int) -> str:
+    """A single comparison without its brackets; empty for any other node."""
+    if not (isinstance(node, tree.Call) and node.name in _RELATIONS):
+        return ""
+    return f" {_RELATIONS[node.name]} ".join(latex(side, dim) for side in node.arguments)
 
 
 def _bracket(text: str) -> str:

@@ -1,13 +1,14 @@
 """From text to a tree: functions, roots and sums, and how far their arguments reach."""
 
 import re
+from dataclasses import replace
 from fractions import Fraction
 
 from qmclib.formulas import tree
 from qmclib.formulas.cursor import BRACKETS, FENCES
 from qmclib.formulas.errors import FormulaError
 from qmclib.formulas.evaluation import constant_value
-from qmclib.formulas.functions import REDUCTIONS, logarithm, root
+from qmclib.formulas.functions import REDUCTIONS, is_condition, logarithm, root
 from qmclib.formulas.grammar import SIGNS, Grammar, product_of
 from qmclib.formulas.tokens import Token
 from qmclib.formulas.tree import Node
@@ -28,11 +29,20 @@ class _Parser(Grammar):
         match token.kind, token.value:
             case ("symbol", "√") | ("function", "sqrt"):
                 return self._root(token)
+            case "function", "if":
+                return self._branches(token)
             case "symbol", "Σ" | "Π":
                 return self._under_sign(token, SIGNS[token.value])
             case "function", "min" | "max" if self.at("_j"):
                 return self._under_sign(token, token.value)
         return self._reduction(token) if token.value in (*REDUCTIONS, "pow") else self._call(token)
+
+    def _branches(self, function: Token) -> Node:
+        arguments = self._arguments(most=3) if self.at(*BRACKETS) else ()
+        if len(arguments) != 3 or not is_condition(arguments[0]):
+            reason = "if takes a comparison and two values, as in if(x1 < 1/2, x1, 0)."
+            self.fail(reason, function, self.peek(-1))
+        return tree.Call("if", arguments)
 
     def _root(self, sign: Token) -> Node:
         """sqrt(x), √x and the LaTeX root, whose degree stands in square brackets."""
@@ -102,6 +112,8 @@ class _Parser(Grammar):
     def _call(self, function: Token) -> Node:
         """sin(x), and on paper also sin²(x) and sin 2πx."""
         base = exponent = None
+        if function.value == "normcdf" and self._accept_minus_one():
+            function = replace(function, value="norminv")
         if self.accept("_"):
             with self.nested():
                 base = self._atom()
@@ -116,6 +128,15 @@ class _Parser(Grammar):
         argument = self._argument(function) if self._at_group() else self._bare_argument(function)
         node = tree.Call(function.value, (argument,)) if base is None else logarithm(argument, base)
         return node if exponent is None else tree.Power(node, exponent)
+
+    def _accept_minus_one(self) -> bool:
+        """Take ^-1 or ^{-1}, which on Φ means the inverse everywhere."""
+        for spelling in "^-1", "^{-1}", "^(-1)":
+            if all(self.peek(ahead).value == sign for ahead, sign in enumerate(spelling)):
+                for _ in spelling:
+                    self.take()
+                return True
+        return False
 
     def _argument(self, function: Token) -> Node:
         """An argument in brackets. Braces do not show on paper, and bars are not its own."""
@@ -175,7 +196,8 @@ class _Parser(Grammar):
             self.fail(reason, function, self.peek(-1))
         return tree.Reduction(name, body)
 
-    def _arguments(self) -> tuple[Node, ...]:
+    def _arguments(self, most: int = 2) -> tuple[Node, ...]:
+        """Beyond the `most` that leave no choice, a comma between digits could be a decimal one."""
         opening = self.take()
         arguments = [self._inside(opening)]
         doubtful = None
@@ -184,7 +206,7 @@ class _Parser(Grammar):
             self.take()
             arguments.append(self._inside(opening))
         self.close(opening)
-        if doubtful and len(arguments) > 2:
+        if doubtful and len(arguments) > most:
             self.fail("Is this a decimal comma? Write a point, or a space after it.", doubtful)
         return tuple(arguments)
 

@@ -10,7 +10,7 @@ from qmclib._numerics.precise import precise_context
 from qmclib._support import checks
 from qmclib.formulas import evaluation, tree
 from qmclib.formulas.errors import FormulaError
-from qmclib.formulas.functions import DERIVED
+from qmclib.formulas.functions import COMPARISONS, DERIVED, precise
 from qmclib.formulas.parser import parse
 from qmclib.formulas.tree import Node
 from qmclib.lattice import MAX_DIM
@@ -80,6 +80,9 @@ class _WideArithmetic:
     def _value(self, node: Node, index: int) -> Any:
         if isinstance(node, tree.Call) and node.name in DERIVED:
             return self._value(DERIVED[node.name][1](*node.arguments), index)
+        if isinstance(node, tree.Call) and node.name == "if":
+            condition, yes, no = node.arguments
+            return self._value(yes if self._value(condition, index) else no, index)
         self.steps += 1
         if self.steps > _MAX_STEPS:
             raise OverflowError
@@ -107,6 +110,8 @@ class _WideArithmetic:
                 return operands[0] / operands[1]
             case tree.Call("min" | "max" as name):
                 return min(operands) if name == "min" else max(operands)
+            case tree.Call(name) if name in COMPARISONS:
+                return mp.mpf(COMPARISONS[name](*operands))
             case tree.Call("abs"):
                 return abs(operands[0])
             case tree.Call("log" | "sqrt" | "sign" as name):
@@ -116,11 +121,14 @@ class _WideArithmetic:
             case tree.Power():
                 return mp.power(*operands)
             case tree.Call(name):
-                return getattr(mp, name)(*operands)
+                return precise(mp, name)(*operands)
         return mp.mpf(index)
 
     def _whole(self, node: Node, index: int) -> int | None:
         """The exact value, if every step is whole. ``_value`` has vouched for the sizes."""
+        if isinstance(node, tree.Call) and node.name == "if":
+            condition, yes, no = node.arguments
+            return self._whole(yes if self._value(condition, index) else no, index)
         parts = [self._whole(part, index) for part in tree.children(node)]
         operands = [part for part in parts if part is not None]
         if len(operands) < len(parts):

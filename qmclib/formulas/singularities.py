@@ -4,6 +4,7 @@ Ordinary points cost one comparison for each divisor and one test of the result.
 is small, a running error bound decides whether the value goes to `limits`.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from qmclib.formulas import tree
 from qmclib.formulas.functions import REDUCTIONS
 from qmclib.formulas.hazards import ALL, COORDINATE, INDEX, SMALL, Hazards, is_tangent
 from qmclib.formulas.limits import value_or_limit
-from qmclib.formulas.steps import plain_value, step
+from qmclib.formulas.steps import step
 from qmclib.formulas.tree import Node
 
 _TOLERANCE = 2.0**-30  # the relative error bound from which a value is computed again
@@ -31,14 +32,20 @@ class Mender:
         self._index = np.arange(1.0, dim + 1)[:, None]
         self._known: dict[tuple[Any, ...], float] = {}
         self._steps = self._failures = 0
+        self._is_taken: Any = None  # Inside a branch of an "if": where that branch counts.
 
-    def values(self, points: Floats, size: int, *, is_copied: bool) -> Floats:
+    def values(self, points: Floats, size: int) -> Floats:
         """In blocks of `size` points. The few suspects of all blocks are mended together."""
         node = self._hazards.node
+        is_tame = id(node) not in self._hazards.parts and id(node) not in self._hazards.watched
+        if is_tame and (program := self._hazards.programs.of(node, self._dim)):
+            return program.run(points.T)  # It has no temporaries, so it needs no blocks.
         values, suspects = np.empty(len(points)), np.zeros(len(points), bool)
         for start in range(0, len(points), size):
             block, found = slice(start, start + size), list[Any]()
-            columns = np.ascontiguousarray(points[block].T) if is_copied else points[block].T
+            columns = points[block].T
+            if self._hazards.reduces:
+                columns = np.ascontiguousarray(columns)
             values[block] = self._unmended(node, columns, found)
             for mask in found:
                 suspects[block] |= mask
@@ -51,15 +58,41 @@ class Mender:
 
     def _unmended(self, node: Node, columns: Floats, suspects: list[Any]) -> Any:
         """`suspects` gathers, for the part that the node lies in, where divisors are small."""
-        operands = (self._value(operand, columns, suspects) for operand in tree.children(node))
+        if id(node) not in self._hazards.watched:
+            program = self._hazards.programs.of(node, self._dim)
+            if program is not None:
+                return program.run(columns)
+        operands: Iterator[Any] = (
+            self._value(operand, columns, suspects) for operand in tree.children(node)
+        )
+        if isinstance(node, tree.Call) and node.name == "if":
+            operands = self._branches(node, columns, suspects)
         value = step(node, operands, columns, self._index)
-        if is_tangent(node) and (large := np.abs(value) > 1 / SMALL).any():
+        if is_tangent(node) and (large := self._where_taken(np.abs(value) > 1 / SMALL)).any():
             suspects.append(large)
         return value
 
+    def _branches(self, node: tree.Call, columns: Floats, suspects: list[Any]) -> Iterator[Any]:
+        """The operands of an "if". A branch may fail wherever the other is taken."""
+        outer, condition = self._is_taken, self._value(node.arguments[0], columns, suspects)
+        yield condition
+        for branch, is_taken in zip(
+            node.arguments[1:], (condition > 0, condition == 0), strict=True
+        ):
+            self._is_taken = is_taken if outer is None else is_taken & outer
+            value = self._value(branch, columns, suspects)
+            self._is_taken = outer
+            yield value
+
+    def _where_taken(self, mask: Any) -> Any:
+        if self._is_taken is None:
+            return mask
+        both = mask & self._is_taken
+        return both.any(axis=0) if np.ndim(both) > np.ndim(mask) else both
+
     def _value(self, node: Node, columns: Floats, suspects: list[Any]) -> Any:
         if id(node) not in self._hazards.watched:
-            return plain_value(node, columns, self._index)
+            return self._unmended(node, columns, [])
         is_part = id(node) in self._hazards.parts
         inner: list[Any] = [] if is_part else suspects
         value = self._unmended(node, columns, inner)
@@ -68,6 +101,7 @@ class Mender:
         bound = self._hazards.divisors.get(id(node))
         if bound is not None and not (least := value.min()) > bound:
             small = value <= bound if least >= 0 else (np.abs(value) <= bound) | np.isinf(value)
+            small = self._where_taken(small)
             suspects += [small] if small.any() else []
         return value
 
@@ -75,7 +109,9 @@ class Mender:
         mask = ~np.isfinite(value)
         for suspect in suspects:
             mask |= suspect
-        places = np.flatnonzero(mask)
+        places = np.flatnonzero(self._where_taken(mask))
+        if not places.size:
+            return value
         rows, points = np.divmod(places, value.shape[-1])
         variables = self._hazards.parts[id(node)]
         bounds = _Bounds(columns, points, self._hazards.divisors)

@@ -1,7 +1,7 @@
 """The nodes of a formula in float64, with no regard for singularities."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import reduce
 from typing import Any
 
@@ -9,8 +9,10 @@ import numpy as np
 
 from qmclib._support.checks import Floats
 from qmclib.formulas import tree
-from qmclib.formulas.functions import REDUCTIONS, UNARY
+from qmclib.formulas.functions import COMPARISONS, REDUCTIONS, UNARY
 from qmclib.formulas.tree import Node
+
+SMALL_POWERS = range(2, 9)  # Multiplying is many times faster than pow, and loses under 4 ulps.
 
 
 def plain_value(node: Node, columns: Any, index: Floats) -> Any:
@@ -44,6 +46,15 @@ def step(node: Node, operands: Iterator[Any], columns: Any, index: Floats) -> An
             return np.exp(list(operands)[1])
         case tree.Power():
             return _power(*operands)
+        case tree.Call("if"):
+            condition, yes, no = operands
+            return np.where(condition > 0, yes, np.where(condition == 0, no, np.nan))
+        case tree.Call(name) if name in COMPARISONS:
+            left, right = operands
+            # What cannot be compared must not pass for false.
+            return np.where(
+                np.isnan(left) | np.isnan(right), np.nan, COMPARISONS[name](left, right)
+            )
         case tree.Call(name):
             return UNARY[name](*operands) if name in UNARY else reduce(REDUCTIONS[name], operands)
         case tree.Reduction(name):
@@ -51,7 +62,14 @@ def step(node: Node, operands: Iterator[Any], columns: Any, index: Floats) -> An
 
 
 def _power(base: Any, exponent: Any) -> Any:
-    if np.ndim(exponent) == 0 and exponent in (2, 3, 4):  # many times faster than pow
-        square = base * base
-        return square if exponent == 2 else square * (base if exponent == 3 else square)
+    if np.ndim(exponent) == 0 and exponent in SMALL_POWERS:
+        return by_squaring(base, int(exponent), np.multiply)
     return np.power(base, exponent)
+
+
+def by_squaring(base: Any, exponent: int, times: Callable[[Any, Any], Any]) -> Any:
+    result = base
+    for bit in f"{exponent:b}"[1:]:
+        result = times(result, result)
+        result = times(result, base) if bit == "1" else result
+    return result

@@ -31,6 +31,7 @@ _LOOKALIKES = (
     | dict.fromkeys("÷∕⁄", "/")
     | dict.fromkeys("Σ∑", r"\sum")
     | dict.fromkeys("Π∏", r"\prod")
+    | {"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "Φ": " phi ", "∧": " and ", "∨": " or "}
     | {"π": "pi", "Γ": " gamma ", "∣": "|", "$": " ", "∛": r"\sqrt[3]", "∜": r"\sqrt[4]"}
     | {"\u2062": " ", "\u2063": ", "}  # the invisible times and comma of MathML
 )
@@ -39,6 +40,8 @@ _SYMBOLS = (
     | {r"\dfrac": r"\frac", r"\tfrac": r"\frac", r"\sum": "Σ", r"\prod": "Π"}
     | {r"\lfloor": "⌊", r"\rfloor": "⌋", r"\lceil": "⌈", r"\rceil": "⌉"}
     | {r"\lvert": r"\left|", r"\rvert": r"\right|", r"\{": "(", r"\}": ")"}
+    | {r"\le": "<=", r"\leq": "<=", r"\ge": ">=", r"\geq": ">=", r"\lt": "<", r"\gt": ">"}
+    | {r"\land": "and", r"\lor": "or"}
 )
 _SCRIPTS = {"<super>": "^{", "<sub>": "_{"}
 
@@ -51,6 +54,7 @@ _HEAD = re.compile(
 _TOKEN = re.compile(
     rf"""(?P<symbol>\*\*|\.[*/^]|\\(?:left|right)\s*\||\\cdot(?!s(?!in|qrt))|\\times|\\div
         |\\[{{}}]|\\[dt]?frac|\\[lr](?:floor|ceil|vert)|\\sum|\\prod(?!uct)|[-+*/^()\[\]{{}},|!√⌊⌋⌈⌉]
+        |[<>=]=|[<>]|\\(?:[lg](?:eq?|t)|land|lor)(?![a-z])|(?<![a-z])(?:and|or)(?![a-z])
         |_\{{\s*j\s*=\s*1\s*\}}|_\{{j\}}|_j|(?<=log)_)
     |(?P<skip>\s+|\\(?:left|right|bigg?[lr]?|displaystyle)(?![a-z])|\\[,;:!\ ])
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)
@@ -155,10 +159,10 @@ def _unreadable(plain: str, position: int, variables: str) -> tuple[str, int, in
             hint = f"Did you mean {close[0]}?" if close else variables
             return f"Unknown name {name[:30]!r}. {hint}", word.start(), word.end()
     character = plain[position]
-    if character in "<>≤≥":
-        hint = "For a step at 1/2, write (1 + sign(x - 1/2))/2."
+    if character == "&":
+        hint = "Join conditions with and, or with or."
     elif character == "=":
-        hint = "Give the right-hand side alone."
+        hint = "Give the right-hand side alone, and compare with ==."
     elif character == ";":
         hint = "Separate arguments with a comma."
     elif character == ":":

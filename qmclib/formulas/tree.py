@@ -63,7 +63,7 @@ class Power:
 
 @dataclass(frozen=True, slots=True)
 class Call:
-    """A function of one argument, or ``min`` or ``max`` of two or more."""
+    """A function of one argument, ``min`` or ``max`` of two or more, a comparison or ``if``."""
 
     name: str
     arguments: tuple[Node, ...]

@@ -173,7 +173,7 @@ def sums_over(
     # The fused loop keeps no values, and a small polynomial has nothing to show in them.
     is_tame = isinstance(f, PolynomialProduct) and f.is_tame
     run = partial(_run_task, f, survey and not is_tame)
-    on_threads = executor is not None or isinstance(f, Integrand)
+    on_threads = executor is not None or isinstance(f, Integrand | Formula)
     results, done, span = [NodeSum()] * len(sources), 0, sum(source.span for source in sources)
     for number, length, part in (
         ordered_map(run, tasks, executor) if on_threads else map(run, tasks)
@@ -206,7 +206,9 @@ def _task_length(f: Function, source: NodeSource, spread: bool) -> int:
     if isinstance(f, PolynomialProduct):
         return max(_FUSED_NUMBERS_PER_TASK // max(source.dim, 4), 1024)
     longest = max(_NUMBERS_PER_TASK // source.dim, 16)
-    is_cheap = isinstance(f, Integrand) or not spread
+    is_cheap = (
+        isinstance(f, Integrand) or not spread or (isinstance(f, Formula) and source.span > longest)
+    )
     return longest if is_cheap else min(max(source.span // 32, 128), longest)
 
 
@@ -236,7 +238,7 @@ def _sum_range(
             source.numbering, *indices, f.polynomial, coordinate_weights(f.dim, f.w), scale
         )
     if not math.isfinite(total):  # Not fused, or this path must find the node to blame.
-        points, weights = source.block(*indices)
+        points, weights = source.block(*indices, "F" if isinstance(f, Formula) else "C")
         count = len(weights)
         if count == 0:
             return NodeSum()

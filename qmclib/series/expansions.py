@@ -223,6 +223,8 @@ class Expander(taylor.PreciseArithmetic):
                 return self._called("atan", self._over(u, self.total(one, root))).scaled(2)
             case "acos":
                 return self.total(self._constant(self.pi / 2), self._called("asin", u).scaled(-1))
+            case "norminv" if u.lead < 0 or not self.tolerance < u.at(0) < 1 - self.tolerance:
+                raise UndecidedError  # It grows like the root of a logarithm.
             case "exp" if u.lead == 0 and (0, 1) in u.terms:
                 power = -fraction_of(u.terms[0, 1])
                 return self._called("exp", u.without((0, 1))).scaled(1, power)

@@ -97,6 +97,8 @@ def _watched(node: Node) -> list[Node]:
             return [tree.Call("cos", arguments)]
         case tree.Call("asin" | "acos" | "acosh" | "atanh", (u,)):
             return [_difference(u, _ONE), tree.Sum((u, _ONE))]
+        case tree.Call("norminv", (u,)):
+            return [u, _difference(u, _ONE)]
         case tree.Call("min" | "max", arguments):
             return [_difference(u, v) for u, v in combinations(arguments, 2)]
     return []

@@ -15,7 +15,7 @@ import numpy as np
 from qmclib._support.checks import Floats
 from qmclib.formulas import tree
 from qmclib.formulas.evaluation import constant_value
-from qmclib.formulas.functions import BASIC
+from qmclib.formulas.functions import BASIC, precise
 from qmclib.formulas.tree import Node
 
 Jet = list[Any]
@@ -171,6 +171,8 @@ class Arithmetic:
                 return self.power(u, [self.one / 2], None)
             case "exp":
                 return self.solved(u, value, lambda y: y[-1])
+            case "norminv":
+                return self.solved(u, value, lambda y: self.normal_reciprocal(y)[len(y) - 1])
             case "tan" | "tanh":
                 sign = 1 if name == "tan" else -1
                 return self.solved(
@@ -188,6 +190,11 @@ class Arithmetic:
             rate.append(next_rate(result))
             result.append(_convolved(slope, rate, n) / n)
         return result
+
+    def normal_reciprocal(self, y: Jet) -> Jet:
+        """√(2π) exp(y²/2), which is one over the normal density."""
+        growth = self.call("exp", _scaled(self.one / 2, self.product(y, y)))
+        return _scaled(self.apply("sqrt", 2 * self.pi), growth)
 
     def wave(self, name: str, u: Jet) -> Jet:
         suffix, slope = name[3:], _weighted(u)
@@ -232,7 +239,7 @@ class PreciseArithmetic(Arithmetic):
         return self.context.mpf(value.numerator) / value.denominator
 
     def apply(self, name: str, value: Any) -> Any:
-        return getattr(self.context, "fabs" if name == "abs" else name)(value)
+        return precise(self.context, name)(value)
 
 
 def _convolved(u: Jet, v: Jet, n: int) -> Any:

@@ -18,6 +18,7 @@ PIECES = [
     *"+-*/^()[]{}|!,._ √π²⁻ˣ₁½×−0129ejks",
     *("x", "x1", "x2", "x_j", "**", "np.", r"\frac", "1e308", "9^9", "sum(", "prod(", "max("),
     *(r"\sqrt", r"\sum", "Π", "_j", "_{", r"\left|", r"\right|", "⌊", "⌋", "∛"),
+    *("<", "<=", ">", "==", " and ", " or ", "Φ"),
     *SPELLINGS,
 ]
 SOUP = st.lists(st.sampled_from(PIECES), max_size=12).map("".join)
@@ -52,6 +53,8 @@ def _walked(node):
             return mpmath.mpf(POINT[axis])
         case tree.Call("min" | "max" | "abs" as name):
             return {"min": min, "max": max, "abs": abs}[name](*values)
+        case tree.Call("norminv"):
+            return mpmath.sqrt(2) * mpmath.erfinv(2 * values[0] - 1)
         case tree.Call(name) if name in BASIC:
             return getattr(mpmath, name)(*values)
     return {
@@ -76,7 +79,7 @@ def test_any_text_is_read_or_refused(text):
     assert f([POINT]).shape == (1,)
     assert f.rounding >= 0
     assert pickle.loads(pickle.dumps(f)).tree == f.tree
-    assert re.fullmatch(r"[\w\\{}()|^+\-.,=! ]+", f.latex, re.ASCII)
+    assert re.fullmatch(r"[\w\\{}()[\]|^+\-.,=! ]+", f.latex, re.ASCII)
     assert f.latex.count("{") == f.latex.count("}")
 
 
@@ -115,6 +118,8 @@ def _any_compound(parts):
         st.builds("{}({})".format, st.sampled_from([*UNARY, "sum", "prod", "sum", "prod"]), parts),
         st.builds("{}(x_j*{})".format, st.sampled_from(["sum", "prod", "min", "max"]), parts),
         st.builds("abs({}*abs({}) - {})".format, parts, parts, parts),
+        st.builds("({} < {} or x1 >= 2)".format, parts, parts),
+        st.builds("if(0.1 < {} <= 1, {}, {})".format, parts, parts, parts),
     )
 
 

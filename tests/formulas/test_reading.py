@@ -163,7 +163,7 @@ def test_coordinates(text, value):
         ("x dx", 1, "dx", "Unknown name"),
         ("π² + foo", 1, "foo", "Unknown name"),
         ("__import__('os')", 1, "__import__", "Unknown name"),
-        ("x < 1", 1, "<", "sign"),
+        ("(x < 1) & (x > 0)", 1, "&", "and"),
         ("2*(x + 1", 1, "(", "never closed"),
         ("x + 1)", 1, ")", "closes nothing"),
         ("(x]", 1, "]", "Expected ')'"),

@@ -17,8 +17,9 @@ def inner(x):
 
 CASES = {
     f"{name}((2 + x + x^2)/5)": lambda x, name=name: getattr(MP, name)(inner(x))
-    for name in BASIC.keys() - {"abs", "acosh", "factorial"}
+    for name in BASIC.keys() - {"abs", "acosh", "factorial", "norminv"}
 } | {
+    "norminv((1 + x^2)/11)": lambda x: MP.sqrt(2) * MP.erfinv(2 * (1 + x**2) / 11 - 1),
     "acosh(2 + x^2)": lambda x: MP.acosh(2 + x**2),
     "abs(x^3 - 2) e / factorial(3)": lambda x: (2 - x**3) * MP.e / 6,
     "(1 + x)^x + (x - 3)^(-2)": lambda x: (1 + x) ** x + (x - 3) ** -2,
