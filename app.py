@@ -11,7 +11,7 @@ if __name__ == "app":
 else:
     page.run_app(
         {
-            "": ["overview", "lessons"],
+            "": ["overview", "lessons", "integrate"],
             "Rules": ["point_sets", "aliasing", "convergence"],
             "Spaces": ["kernels", "coefficients", "embeddings"],
             "Choosing": ["worst_case", "weights", "construct"],

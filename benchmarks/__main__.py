@@ -3,6 +3,15 @@
 import subprocess
 import sys
 
-for name in sys.argv[1:] or ["points", "kernels", "worst_case", "cbc", "dragging", "classroom"]:
+for name in sys.argv[1:] or [
+    "points",
+    "kernels",
+    "worst_case",
+    "cbc",
+    "quad",
+    "honesty",
+    "dragging",
+    "classroom",
+]:
     print(f"\n== {name}", flush=True)
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

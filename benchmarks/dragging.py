@@ -17,7 +17,7 @@ SECONDS = 3
 LINKS = [
     *("", "lessons", "lessons?view=spectrum&guess_spectrum=error", "point_sets"),
     *("point_sets?view=fold", "point_sets?view=dual", "aliasing", "aliasing?view=waves"),
-    *("aliasing?view=seams&rule=tent", "aliasing?view=belief", "convergence"),
+    *("aliasing?view=seams&rule=tent", "aliasing?view=belief", "integrate", "convergence"),
     *("kernels", "kernels?view=slices", "coefficients", "embeddings", "worst_case"),
     *("worst_case?view=points", "weights", "weights?view=mismatch", "construct"),
 ]

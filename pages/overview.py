@@ -12,6 +12,7 @@ page.start(
 
 WAYS_IN = {
     "lessons": "New here? The whole argument, step by step.",
+    "integrate": "Your own integral, to the digits you want.",
     "point_sets": "Fold, mirror and turn a lattice, and see its dual.",
     "aliasing": "See where the error of your function comes from.",
     "convergence": "Race the rules on the paper's integrands, or on yours.",

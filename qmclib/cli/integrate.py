@@ -1,15 +1,16 @@
-"""`qmclib integrate`: one rule's value, or an estimate with an interval."""
+"""`qmclib integrate`: one rule's value, an estimate with an interval, or `quad`."""
 
 import math
 from argparse import Namespace
 
 from qmclib import integrands
-from qmclib._support import digits
+from qmclib._support import checks, digits
 from qmclib.cli import inputs
 from qmclib.cli.options import DEFAULT_SHIFTS, UsageError
 from qmclib.cli.terminal import progress_bar, report
 from qmclib.files.text import naming
 from qmclib.formulas import formula
+from qmclib.formulas.bounds import parse_bounds
 from qmclib.integrands.calls import Function
 from qmclib.integration.estimates import is_trusted, quiet_estimate
 from qmclib.integration.sums import sums_over
@@ -22,6 +23,13 @@ Report = tuple[dict[str, object], dict[str, object]]
 
 
 def run(options: Namespace) -> None:
+    if (options.bounds, options.rtol, options.max_evaluations) != (None, None, None):
+        data, rows = _automatic(options)
+        report(options.json, data, rows)
+        if data["doubt"]:
+            flags = str(data["doubt"]).replace("max_evaluations", "--max-evaluations")
+            raise ValueError(flags.replace("atol", "--tolerance"))
+        return
     rule = inputs.rule_from(options)
     f = _integrand(options, rule.dim)
     is_shifted = (options.shifts, options.seed, options.tolerance) != (None, None, None)
@@ -41,6 +49,48 @@ def _integrand(options: Namespace, dim: int) -> Function:
     return integrands.named(
         options.integrand, dim, **({} if options.w is None else {"w": options.w})
     )
+
+
+def _automatic(options: Namespace) -> Report:
+    from qmclib.automatic import calls, domains
+
+    for name in "lattice", "vector", "points", "n", "rule", "shifts":
+        if getattr(options, name) is not None:
+            raise UsageError(
+                f"--bounds, --rtol and --max-evaluations choose the rule. Leave out --{name}."
+            )
+    text, dim = "0..1" if options.bounds is None else options.bounds, options.dim
+    if dim is None and options.bounds in (None, "normal"):
+        raise UsageError("Give --dim, or --bounds with an interval for each variable.")
+    if options.formula is None and options.bounds is not None:
+        raise UsageError("A built-in integrand lives on the unit cube. Leave out --bounds.")
+    dim = dim if dim is None else checks.integer("dim", dim, 1, domains.MAX_DIM)
+    with naming("--bounds"):
+        is_normal = text == "normal"
+        domain = (
+            domains.standard_normal(options.dim)
+            if is_normal
+            else domains.from_bounds(parse_bounds(text, dim))
+        )
+    f, seed = _integrand(options, domain.dim), options.seed or 0
+    atol = checks.real("tolerance", options.tolerance or 0, 0)
+    rtol = options.rtol if options.rtol is not None else 0 if atol else 1e-8
+    budget = calls.MAX_EVALUATIONS if options.max_evaluations is None else options.max_evaluations
+    with progress_bar("Integrating") as progress:
+        found = calls.finished(calls.raced(f, domain, rtol, atol, seed, budget, progress=progress))
+    assert found.plan.lattice and isinstance(found.value, float) and isinstance(found.error, float)
+    plan = vars(found.plan) | {"lattice": found.plan.lattice.vector, "n": found.plan.lattice.n}
+    data = vars(found) | {"plan": plan, "dim": domain.dim, "seed": seed}
+    kind = "98% interval" if found.converged else "tolerance not met"
+    rows: dict[str, object] = {
+        "rule": f"{found.plan.transform}, n = {plan['n']}, dimension {domain.dim}, seed {seed}",
+        "why": found.reasons["transform"],
+        "evaluations": found.evaluations,
+        "integral": f"{digits.with_error_bar(found.value, found.error)} ({kind})",
+    }
+    if isinstance(f, integrands.Integrand):
+        data["exact"], rows["exact"] = f.exact, _exact(f)
+    return data, rows
 
 
 def _unshifted(options: Namespace, f: Function, rule: Rule) -> Report:

@@ -28,6 +28,7 @@ _EXAMPLES = {
         qmclib points --lattice hkkn --dim 2 --n 8 --order radical-inverse --json
         qmclib points --lattice hkkn --dim 4 --n "2^10" --output nodes.csv""",
     "integrate": """
+        qmclib integrate --formula "x1 exp(-x2)" --bounds "0..2, 1..inf" --rtol 1e-9
         qmclib integrate --integrand g --w 0.9 --lattice hkkn --dim 8 --n "2^16"
         qmclib integrate --formula "exp(x1*x2)" --dim 2 --n 1024 --shifts 32 --seed 1
         qmclib integrate --formula "sqrt(sum(x_j))" --dim 5 --tolerance 1e-6 --json""",
@@ -87,10 +88,10 @@ def parse(arguments: list[str]) -> argparse.Namespace:
 
 
 def _with_formulas_attached(arguments: list[str]) -> list[str]:
-    """argparse would take the formula -x^2 for an option."""
+    """argparse would take the formula -x^2, or the bounds -1..1, for an option."""
     joined: list[str] = []
     for argument in arguments:
-        if joined[-1:] == ["--formula"] and re.match("-(?!-|h$)", argument):
+        if joined[-1:] in (["--formula"], ["--bounds"]) and re.match("-(?!-|h$)", argument):
             joined[-1] += f"={argument}"
         else:
             joined.append(argument)
@@ -202,3 +203,14 @@ def _integrate(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--tolerance", type=float, help="double the points, up to n, until the half-width is this"
     )
+    automatic = parser.add_argument_group("with any of these, the rule and its vector are chosen")
+    automatic.add_argument(
+        "--bounds",
+        metavar="TEXT",
+        help="low..high for each variable or for all, or normal for the mean over standard "
+        "normal variables (default: 0..1)",
+    )
+    automatic.add_argument(
+        "--rtol", type=float, help="relative tolerance (default: 1e-8, or 0 with --tolerance)"
+    )
+    automatic.add_argument("--max-evaluations", type=_count, help="default: 40,000,000")

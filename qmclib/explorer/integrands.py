@@ -7,6 +7,7 @@ from qmclib import integrands
 from qmclib.explorer import controls, state
 from qmclib.explorer.work import compute
 from qmclib.formulas import formula
+from qmclib.formulas.bounds import Bounds, on_cube, parse_bounds
 from qmclib.integrands.calls import Function
 
 LABELS = {
@@ -18,6 +19,7 @@ LABELS = {
     "asian-option": "Geometric Asian option",
 }
 MAX_DIM = 100
+_DOMAINS = {"cube": "The unit cube", "box": "Other bounds", "normal": "Standard normal variables"}
 
 _PRODUCT = r"\prod_{j=1}^{%d}\Bigl(1+\tfrac{%.12g^j}{%d}\bigl(%s\bigr)\Bigr)"
 _PAPER = {
@@ -45,11 +47,24 @@ class IntegrandChoice:
     dim: int
     w: float = 0.9
     text: str = ""
+    domain: str = "cube"
+    bounds_text: str = "0..1"
+
+    def bounds(self) -> Bounds | None:
+        """None stands for standard normal variables."""
+        return None if self.domain == "normal" else parse_bounds(self.bounds_text, self.dim)
+
+    @property
+    def cube_text(self) -> str:
+        """The formula, moved to the unit cube."""
+        if self.domain == "cube":
+            return self.text
+        return on_cube(formula(self.text, self.dim), self.bounds())
 
     def build(self) -> Function:
-        """The function. Wrong text raises ValueError."""
+        """The function on the unit cube. Wrong text raises ValueError."""
         if self.name == "formula":
-            return formula(self.text, self.dim)
+            return formula(self.cube_text, self.dim)
         return compute(integrands.named, self.name, self.dim, self.w)
 
     def latex(self, f: Function) -> str:
@@ -63,30 +78,41 @@ class IntegrandChoice:
 
     def code(self, f: Function) -> str:
         if self.name == "formula":
-            return f"q.formula({self.text!r}, dim={self.dim})"
+            return f"q.formula({self.cube_text!r}, dim={self.dim})"
         return f"q.integrands.{f!r}"
 
     def flags(self) -> str:
         if self.name == "formula":
-            return f"--formula={shlex.quote(self.text)}"
+            return f"--formula={shlex.quote(self.cube_text)}"
         return f"--integrand {self.name}" + f" --w {self.w!r}" * (
             self.name not in integrands.UNBOUNDED
         )
 
 
-def choose(default: IntegrandChoice) -> IntegrandChoice:
-    """The visitor's integrand, or `default` until they have chosen one."""
+def choose(default: IntegrandChoice, *, has_domain: bool = False) -> IntegrandChoice:
+    """The visitor's integrand, or `default` until they have chosen one.
+
+    A view without `has_domain` works on the unit cube, and shows a domain only if one came along.
+    """
     state.alias("dim", state.INTEGRAND_DIM)  # Other views mean another dimension by it.
     name = controls.select("integrand", "Integrand", LABELS, default.name)
-    text, w = "", default.w
+    text, w, domain, bounds = "", default.w, "cube", "0..1"
     if name == "formula":
         text = controls.text(
             "formula",
             "f(x) =",
             "exp(sum(x_j / j^2))",
-            help="Use `x1`, `x2`, … or `sum(…)` and `prod(…)` with `j` and `x_j`.",
+            help="Use `x1`, `x2`, … or `sum(…)` and `prod(…)` with `j` and `x_j`. There are also "
+            "`if(x1 < x2, a, b)`, `Phi` and `norminv`.",
         )
+        if has_domain or state.chosen("domain") not in (None, "cube"):
+            domain = controls.select("domain", "Over", _DOMAINS)
+        if domain == "box":
+            hint = "For all variables, as `-1..1`, or for each, as `0..2, 1..inf`."
+            bounds = controls.text("bounds", "Bounds", "-1..1", help=hint)
+        if domain != "cube" and not has_domain:
+            state.remark("Your formula is moved to the unit cube, with the same integral.")
     dim = controls.integer("dim", "Dimension s", 1, MAX_DIM, default.dim)
     if name != "formula" and name not in integrands.UNBOUNDED:
         w = controls.real("w", "Decay w", 0, 2, w, 0.05, help="Coordinate j has the weight wʲ.")
-    return IntegrandChoice(name, dim, w, text)
+    return IntegrandChoice(name, dim, w, text, domain, bounds)

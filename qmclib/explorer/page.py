@@ -15,6 +15,7 @@ from qmclib.explorer.live.frames import View
 TITLES = {
     "overview": "Overview",
     "lessons": "Lessons",
+    "integrate": "Integrate",
     "point_sets": "Point sets",
     "aliasing": "Aliasing",
     "convergence": "Convergence",

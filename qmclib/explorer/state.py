@@ -21,7 +21,7 @@ _SUBJECTS = {
     "function": {"function"},
     "surface": {"surface"},
     "present": {"present"},
-    "integrand": {"integrand", "formula", "w", INTEGRAND_DIM},
+    "integrand": {"integrand", "formula", "w", "domain", "bounds", INTEGRAND_DIM},
 }
 _SUBJECT_OF = {name: subject for subject, names in _SUBJECTS.items() for name in names}
 # A preset is picked for its function; the rest is only its setting, and stays on its page.

@@ -27,12 +27,16 @@ _heavy_slots = threading.BoundedSemaphore(2)
 
 @dataclass(frozen=True)
 class Job:
-    """Work that may take long: its estimated seconds, and the ways out if that is too many."""
+    """Work that may take long: its estimated seconds, and the ways out if that is too many.
+
+    If it `may_end_early`, the seconds are its worst case, and a preview simply tries it.
+    """
 
     label: str
     seconds: float
     reduce: str
     command: str = ""
+    may_end_early: bool = False
 
     def check_budget(self) -> None:
         if self.seconds > BUDGET_SECONDS:
@@ -50,18 +54,19 @@ class Job:
         """Give the progress callback, which also ends the work once the visitor has moved on."""
         self.check_budget()
         preview = ui.current_preview()
-        if preview and self.seconds > preview.seconds:
+        if preview and self.seconds > preview.seconds and not self.may_end_early:
             raise ui.TooSlowError
         place = ui if preview else ui.session_state.get("status", ui)
-        bar, heavy = place.empty(), self.seconds > _HEAVY_SECONDS
+        bar, heavy = place.empty(), self.seconds > _HEAVY_SECONDS and not preview
+        patience = preview.seconds if preview and self.may_end_early else _PREVIEW_DEADLINE_SECONDS
         drawn = 0.0
 
         def progress(fraction: float) -> None:
             nonlocal drawn
+            if preview and time.monotonic() - started > patience:
+                raise ui.TooSlowError
             if time.monotonic() - drawn > _REDRAW_SECONDS:
                 drawn = time.monotonic()
-                if preview and drawn - started > _PREVIEW_DEADLINE_SECONDS:
-                    raise ui.TooSlowError
                 if drawn - started > _DEADLINE_SECONDS:
                     raise self.refusal(f"This was stopped after {_DEADLINE_SECONDS} seconds.")
                 # Streamlit raises from any drawing call in a run that has been replaced.

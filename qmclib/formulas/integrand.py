@@ -85,6 +85,9 @@ class Formula:
         """An estimate of the mean rounding error of a value, cancellation included."""
         return evaluation.rounding(self._parsed, self.dim)
 
+    def _rounding_at(self, points: np.ndarray) -> np.ndarray:
+        return evaluation.nudged_changes(self._parsed, points.T, np.random.default_rng(0))
+
     @cached_property
     def tree(self) -> Node:
         """The nodes of `qmclib.formulas.tree`, with sums written out; at most 200,000 of them."""

@@ -55,11 +55,16 @@ def checked_values(f: Function, points: Floats) -> Floats:
     return returned_values(f, points).astype(np.float64, order="C")
 
 
-def returned_values(f: Function, points: Floats) -> np.ndarray:
-    """One real value for each point, in the type that f gave them."""
+def returned_values(f: Function, points: Floats, *, many: bool = False) -> np.ndarray:
+    """One real value for each point, in the type that f gave them.
+
+    With `many`, each point may have an array of values, and they may be complex.
+    """
     count, dim = points.shape
     if count == dim > 1:  # On a square block, a function that takes rows for coordinates passes.
-        return np.concatenate([returned_values(f, half) for half in np.array_split(points, 2)])
+        return np.concatenate(
+            [returned_values(f, half, many=many) for half in np.array_split(points, 2)]
+        )
     try:
         with np.errstate(all="ignore"):  # A value that is not finite gets its own message.
             returned = f(points)
@@ -70,10 +75,15 @@ def returned_values(f: Function, points: Floats) -> np.ndarray:
             f"The integrand failed on points of shape {points.shape}: {error}. {_CONVENTION}"
         ) from error
     values = np.asarray(returned)
-    if values.shape not in ((count,), (count, 1)) and (values.shape, count) != ((), 1):
+    is_array = many and values.shape[:1] == (count,) and values.size > count
+    if (
+        values.shape not in ((count,), (count, 1))
+        and (values.shape, count) != ((), 1)
+        and not is_array
+    ):
         raise ValueError(
             f"The integrand returned shape {values.shape} for points of shape {points.shape}, "
-            f"but must return ({count},): one value for each row."
+            f"but must return ({count},){f' or ({count}, k)' * many}: one value for each row."
             + f" {_CONVENTION}"
             * (values.shape == (dim,))
         )
@@ -82,13 +92,13 @@ def returned_values(f: Function, points: Floats) -> np.ndarray:
             "The integrand returned masked values, which have no place in a sum. Say what they "
             "count as: .filled(0) leaves their region out of the integral."
         )
-    values = _from_objects(values) if values.dtype == object else values
-    if values.dtype.kind not in "biuf":
+    values = _from_objects(values).reshape(values.shape) if values.dtype == object else values
+    if values.dtype.kind not in "biuf" + "c" * many:
         raise ValueError(
             f"The integrand returned {values.dtype} values, but must return real numbers."
-            + " Integrate real and imaginary parts apart." * (values.dtype.kind == "c")
+            + " Integrate real and imaginary parts apart, or use quad." * (values.dtype.kind == "c")
         )
-    return values.reshape(count)
+    return values if is_array else values.reshape(count)
 
 
 def _from_objects(values: np.ndarray) -> Floats:
@@ -106,8 +116,9 @@ def _as_float(value: object) -> float:
 
 def precision(values: np.ndarray) -> float:
     """The relative spacing of the floats in which these values were computed."""
-    if values.dtype.kind == "f" and values.itemsize < 8:
+    if values.dtype.kind in "fc" and np.finfo(values.dtype).bits < 64:
         return float(np.finfo(values.dtype).eps)
+    values = values.reshape(-1)
     if values.dtype == np.float64 and len(values) >= 16:
         # Widened float32 values end in 29 zero bits, and rounding leaves the two before to chance.
         # Short exact numbers, such as k²/n², end in zeros too, but not so evenly.

@@ -18,9 +18,9 @@ from qmclib.rules import LatticeRule, PlainRule, TentRule
 
 MAX_SHIFTS = 10_000
 # Fewer points can miss a feature under every shift, and so meet any tolerance by accident.
-_FIRST_N = 256
+FIRST_N = 256
 # The spread of fewer shifts is often small by chance, so two sizes in a row must pass.
-_ENOUGH_SHIFTS = 8
+ENOUGH_SHIFTS = 8
 
 
 @dataclass(frozen=True)
@@ -175,17 +175,17 @@ def quiet_estimate(
     if tolerance is not None:
         if (tolerance := checks.real("tolerance", tolerance, 0)) == 0:
             raise Refusal("= 0 cannot be met:", "use a positive number", parameter="tolerance")
-        lattices = [level for level in levels(lattice) if level.n >= min(_FIRST_N, lattice.n)]
+        lattices = [level for level in levels(lattice) if level.n >= min(FIRST_N, lattice.n)]
     offsets = checks.generator(seed).random((int(shifts), lattice.dim))
     rules = [rule(lattice, shift) for shift in offsets]
     refined = refined_sums(f, rules, lattices, executor, progress, survey=survey)
-    probes, may_stop = 0, len(rules) >= _ENOUGH_SHIFTS
+    probes, may_stop = 0, len(rules) >= ENOUGH_SHIFTS
     for level, sums in zip(lattices, refined, strict=True):
         found = assess(f, level, sums, tolerance, is_last=level is lattices[-1], executor=executor)
         probes += found.probes
         if found.is_settled and may_stop:
             break
-        may_stop = found.is_settled or len(rules) >= _ENOUGH_SHIFTS
+        may_stop = found.is_settled or len(rules) >= ENOUGH_SHIFTS
     return Estimate(
         found.value,
         found.standard_error,

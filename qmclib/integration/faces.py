@@ -1,14 +1,14 @@
 """Looking between the outermost nodes and the cube's faces, where a jump or a pole can hide."""
 
 import math
+from collections.abc import Sequence
 from concurrent.futures import Executor
-from functools import partial
 
 import numpy as np
 
 from qmclib._support.checks import Floats
-from qmclib._support.threads import ordered_map
-from qmclib.integrands.calls import Function, checked_values
+from qmclib.integrands.calls import Function
+from qmclib.integration.pieces import spread_values
 
 _STEP, _NEAREST = 4, 2.0**-34
 _FEWEST_STEPS = 6
@@ -28,8 +28,8 @@ def hidden_at_faces(
     distances = 1 / (n * float(_STEP) ** np.arange(steps))
     distances[0] = min(distances[0], 0.5)
     axes = range(min(len(start), max(budget // 64, 1), _MOST_AXES))
-    walk = partial(_walk, f, start, distances)
-    values = np.vstack(list(ordered_map(walk, axes, executor) if executor else map(walk, axes)))
+    values = spread_values(f, towards_faces(start, axes, distances), executor)
+    values = np.where(np.isfinite(values), values, np.nan).reshape(-1, steps)
     with np.errstate(all="ignore"):
         changes = np.abs(np.diff(values))
         growth = np.log(changes[:, -3:] / changes[:, -4:-1]) / math.log(_STEP)
@@ -41,8 +41,8 @@ def hidden_at_faces(
         return float((inner * distances[1:-2])[is_jump].sum()), values.size
 
 
-def _walk(f: Function, start: Floats, distances: Floats, axis: int) -> Floats:
-    points = np.tile(start, (2 * len(distances), 1))
-    points[:, axis] = np.concatenate([distances, 1 - distances])
-    values = checked_values(f, points)
-    return np.where(np.isfinite(values), values, np.nan).reshape(2, -1)
+def towards_faces(start: Floats, axes: Sequence[int], distances: Floats) -> Floats:
+    """For each axis, the points at these distances from 0, and then those from 1."""
+    points = np.tile(start, (len(axes), 2 * len(distances), 1))
+    points[np.arange(len(axes)), :, axes] = np.concatenate([distances, 1 - distances])
+    return points.reshape(-1, len(start))

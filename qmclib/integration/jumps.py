@@ -13,8 +13,8 @@ import numpy as np
 
 from qmclib._numerics.integers import prime_below
 from qmclib._support.checks import Floats, Integers
-from qmclib._support.threads import ordered_map
-from qmclib.integrands.calls import Function, checked_values
+from qmclib.integrands.calls import Function
+from qmclib.integration.pieces import spread_values
 
 _CELLS = (64, 2**16)
 _FOLLOWED = 12
@@ -52,13 +52,13 @@ def total_jump(
     half, radius = 2**halvings, 0.5 - 1 / (2 * _RESOLUTION * n)  # f may be infinite on the faces.
     phases = np.arccos(np.clip((through - 0.5) / radius, -1, 1))
     phases[1::2] *= -1
-    on_curve = partial(_on_curve, f, phases, radius, 2 * half * cells)
+    on_curve = partial(_on_curve, phases, radius, 2 * half * cells)
 
     def values_at(steps: range | Integers) -> Floats:
         length = max(_NUMBERS_PER_TASK // len(through), 16)
         tasks = (steps[start : start + length] for start in range(0, len(steps), length))
-        results = ordered_map(on_curve, tasks, executor) if executor else map(on_curve, tasks)
-        return np.concatenate(list(results))
+        values = np.concatenate([spread_values(f, on_curve(task), executor) for task in tasks])
+        return np.where(np.isfinite(values), values, np.nan)
 
     grid = values_at(range(0, 2 * half * cells, half))
     triples = np.stack([grid[::2], grid[1::2], np.roll(grid[::2], -1)])
@@ -82,12 +82,9 @@ def total_jump(
     return float(np.nan_to_num(total)), len(grid) + 2 * _FOLLOWED * halvings
 
 
-def _on_curve(
-    f: Function, phases: Floats, radius: float, period: int, steps: range | Integers
-) -> Floats:
+def _on_curve(phases: Floats, radius: float, period: int, steps: range | Integers) -> Floats:
     angles = 2 * np.pi / period * np.asarray(steps)[:, None] + phases
-    values = checked_values(f, 0.5 + radius * np.cos(angles))
-    return np.where(np.isfinite(values), values, np.nan)
+    return np.asarray(0.5 + radius * np.cos(angles))
 
 
 def _bend(triples: Floats) -> Floats:

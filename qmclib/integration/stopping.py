@@ -3,9 +3,10 @@
 import math
 import operator
 import statistics
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -44,6 +45,13 @@ class Assessment:
     doubt: str | None  # With a tolerance, None means that it is met.
     is_settled: bool  # The tolerance is met, or more points would not help.
     probes: int  # Evaluations beyond those of the shifts.
+    floor: float
+    hidden: float  # What a jump could hide from all the shifts.
+    distrust: str | None  # ALL_EQUAL or HEAVY_TAILS
+
+
+# From a point to start at and the noise in f, to what `hidden_error` gives.
+Search = Callable[[Floats, float], tuple[float, int]]
 
 
 def assess(
@@ -54,11 +62,15 @@ def assess(
     *,
     is_last: bool = True,
     executor: Executor | None = None,
+    confidence: float = 0.95,
+    least_floor: float = 0.0,
+    search: Search | None = None,
 ) -> Assessment:
     """Judge one level of `refined_sums(..., survey=True)`.
 
     Looking for jumps costs about an eighth of the level's evaluations. With a tolerance it is done
     only where the work would otherwise end; without one, only where the values hint at a jump.
+    `search` takes its place, for a caller with several integrands.
     """
     from scipy.special import stdtrit
 
@@ -67,7 +79,8 @@ def assess(
     standard_error = spread / math.sqrt(shifts)
     # Shifts can agree to the last bit and still share their rounding.
     floor = max(total.rounding_floor(denominator, lattice.dim, f) for total, denominator in sums)
-    reach = max(float(stdtrit(shifts - 1, 0.975)) * standard_error, floor)
+    floor = max(floor, least_floor)
+    reach = max(float(stdtrit(shifts - 1, (1 + confidence) / 2)) * standard_error, floor)
     precision = max(total.precision for total, _ in sums)
     goal = math.inf if tolerance is None else max(tolerance, floor)
     reason, hidden, probes = None, 0.0, 0
@@ -88,12 +101,14 @@ def assess(
         if is_due and not (reason or is_flat):
             noise = 16 * max(floor, 4 * precision * float(np.abs(survey.ends).max()))
             node = survey.farthest_node(value)
-            hidden, probes = _hidden(f, lattice, shifts, node, noise, executor)
+            budget = min(shifts, 16) * lattice.n // 8
+            search = search or partial(hidden_error, f, lattice, shifts, budget, executor=executor)
+            hidden, probes = search(node, noise)
             if hidden == math.inf:
                 reason, hidden = HEAVY_TAILS, 0.0
     reach = max(reach, hidden)
 
-    is_settled = reason is None and reach <= goal
+    distrust, is_settled = reason, reason is None and reach <= goal
     if tolerance is None:
         doubt = reason and f"The interval cannot be trusted: {reason}"
     elif is_settled and reach <= tolerance:
@@ -101,22 +116,30 @@ def assess(
     else:
         reason = reason or _shortfall(reach, floor > tolerance, precision, hidden > tolerance)
         doubt = f"The tolerance {tolerance:g} was not met with {shown(lattice.n)} points: {reason}"
-    return Assessment(value, standard_error, reach, doubt, is_settled, probes)
+    return Assessment(
+        value, standard_error, reach, doubt, is_settled, probes, floor, hidden, distrust
+    )
 
 
-def _hidden(
+def hidden_error(
     f: Function,
     lattice: Lattice,
     shifts: int,
+    budget: int,
     node: Floats,
     noise: float,
     executor: Executor | None,
 ) -> tuple[float, int]:
     """The error that all the shifts could share, and the evaluations that it took to find."""
-    budget = min(shifts, 16) * lattice.n // 8
     jump, on_curve = total_jump(f, node, lattice.n, budget, noise, executor)
     at_faces, on_walks = hidden_at_faces(f, node, lattice.n, budget, noise, executor)
     return max(jump * min(1, _UNMET / shifts) / _coarsest(lattice), at_faces), on_curve + on_walks
+
+
+def most_probes(n: int, dim: int, budget: int) -> int:
+    """The evaluations that `hidden_error` takes at most."""
+    halvings = max(n.bit_length() + 7 - max(budget, 128).bit_length(), 3)
+    return min(max(budget, 128), 2**17) + 24 * halvings + 36 * min(dim, max(budget // 64, 1), 32)
 
 
 def _unseen_tail(survey: Survey, mean: float, floor: float) -> float:

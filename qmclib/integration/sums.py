@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 
@@ -17,15 +18,24 @@ from qmclib._support.checks import Floats, shown
 from qmclib._support.errors import Refusal, Remedy
 from qmclib._support.threads import Progress, index_ranges, ordered_map, report
 from qmclib.formulas.integrand import Formula
-from qmclib.integrands.base import Integrand, coordinate_weights
+from qmclib.integrands.base import coordinate_weights
 from qmclib.integrands.calls import (
     DOUBLE_PRECISION,
     Function,
     dimension,
     precision,
-    returned_values,
 )
 from qmclib.integrands.paper import PolynomialProduct
+from qmclib.integration.pieces import (
+    Caller,
+    Composite,
+    fitting,
+    is_ours,
+    joined,
+    opened,
+    piece_count,
+    piece_ends,
+)
 from qmclib.integration.surveys import Survey, surveyed
 from qmclib.rules import Rule, checked_rule
 
@@ -74,6 +84,7 @@ class NodeSum:
     spacing: float = DOUBLE_PRECISION  # Of the narrowest floats met,
     narrow: int = 0  # and how many values were narrower than float64.
     survey: Survey | None = None
+    others: tuple[NodeSum, ...] = ()  # The further results of a `Composite`.
 
     def __add__(self, other: NodeSum) -> NodeSum:
         surveys = [survey for survey in (self.survey, other.survey) if survey]
@@ -84,6 +95,7 @@ class NodeSum:
             max(self.spacing, other.spacing),
             self.narrow + other.narrow,
             surveys[0] + surveys[1] if len(surveys) == 2 else next(iter(surveys), None),
+            tuple(a + b for a, b in zip_longest(self.others, other.others, fillvalue=NodeSum())),
         )
 
     @property
@@ -111,8 +123,8 @@ def integrate(
     """Apply one rule to a function.
 
     Nodes are made in blocks, so memory does not grow with n, and each distinct node is evaluated
-    once. Built-in integrands run on all cores. Without an `executor`, your own function is called
-    on your thread alone.
+    once. Built-in integrands and formulas run on all cores. Without an `executor`, your own
+    function is called on your thread alone.
 
     Parameters
     ----------
@@ -121,8 +133,9 @@ def integrate(
     rule : Rule
         Of at most 2^40 nodes.
     executor : concurrent.futures.Executor, optional
-        Runs the blocks, at most 64 at a time. A task is a range of indices from which the worker
-        makes its own points; only a `CustomRule` sends points. The result is the same to the last
+        Runs the blocks, 64 at a time; even a small rule is cut into that many, in case f is slow.
+        A task is a range of indices from which the worker makes its own points; only a
+        `CustomRule` sends points. The result is the same to the last
         bit with any executor or none.
     progress : Progress, optional
         Called with the finished fraction; an exception raised from it cancels the work.
@@ -165,30 +178,82 @@ def sums_over(
     """
     for source in sources:
         _check(f, source, executor)
+    lengths = [_task_length(f, source, spread) for source in sources]
     tasks = (
         _task(number, source, indices)
-        for number, source in enumerate(sources)
-        for indices in index_ranges(0, source.span, _task_length(f, source, spread))
+        for number, (source, length) in enumerate(zip(sources, lengths, strict=True))
+        for indices in index_ranges(0, source.span, length)
     )
     # The fused loop keeps no values, and a small polynomial has nothing to show in them.
-    is_tame = isinstance(f, PolynomialProduct) and f.is_tame
-    run = partial(_run_task, f, survey and not is_tame)
-    on_threads = executor is not None or isinstance(f, Integrand | Formula)
-    results, done, span = [NodeSum()] * len(sources), 0, sum(source.span for source in sources)
+    survey = survey and not (isinstance(f, PolynomialProduct) and f.is_tame)
+    results, done, span = [NodeSum()] * len(sources), 0.0, sum(source.span for source in sources)
+
+    def advance(length: float) -> None:
+        nonlocal done
+        done += length
+        report(progress, min(done / span, 1.0))
+
+    blocks = sum(-(-source.span // length) for source, length in zip(sources, lengths, strict=True))
+    if spread and (pieces := piece_count(f, blocks)) > 1:
+        for number, part in _in_pieces(f, list(tasks), pieces, survey, executor, advance):
+            results[number] += part
+        return results
+    run, on_threads = partial(_run_task, f, survey), executor is not None or is_ours(f)
     for number, length, part in (
         ordered_map(run, tasks, executor) if on_threads else map(run, tasks)
     ):
         results[number] += part
-        done += length
-        report(progress, done / span)
+        advance(length)
     return results
+
+
+def _in_pieces(
+    f: Function,
+    tasks: list[_Task],
+    pieces: int,
+    survey: bool,
+    executor: Executor | None,
+    advance: Callable[[float], None],
+) -> Iterator[tuple[int, NodeSum]]:
+    """Too few tasks for the workers: they return the values of pieces, which are summed here."""
+    counts = [fitting(pieces, stop - start) for _, _, (start, stop) in tasks]
+    every = (
+        (task, k, count) for task, count in zip(tasks, counts, strict=True) for k in range(count)
+    )
+    remote = executor and ordered_map(partial(_run_piece, f), every, executor)
+
+    def evaluate(
+        length: int, count: int, call: Caller, rows: Floats
+    ) -> Iterator[np.ndarray | None]:
+        shares = piece_ends(length, count)
+        for ends, (start, stop) in zip(piece_ends(len(rows), count), shares, strict=True):
+            yield next(remote) if remote else _called(call, rows[slice(*ends)])
+            advance(stop - start)
+
+    for task, count in zip(tasks, counts, strict=True):
+        number, _, (start, stop) = task
+        yield number, _sum_range(f, task, survey, partial(evaluate, stop - start, count))
+
+
+def _run_piece(f: Function, piece: tuple[_Task, int, int]) -> np.ndarray | None:
+    (_, source, indices), k, count = piece
+    call, rows, _ = opened(f, source.block(*indices)[0])
+    return _called(call, rows[slice(*list(piece_ends(len(rows), count))[k])])
+
+
+def _called(call: Caller, rows: Floats) -> np.ndarray | None:
+    return call(rows) if len(rows) else None
 
 
 def _check(f: Function, source: NodeSource, executor: Executor | None) -> None:
     dimension(f, source.dim)
+    check_executor(executor)
+    check_node_count(source)
+
+
+def check_executor(executor: Executor | None) -> None:
     if executor is not None and not hasattr(executor, "submit"):
         raise ValueError(f"executor must be a concurrent.futures.Executor, not {shown(executor)}.")
-    check_node_count(source)
 
 
 def check_node_count(source: NodeSource) -> None:
@@ -205,11 +270,10 @@ def _task_length(f: Function, source: NodeSource, spread: bool) -> int:
     """Indices in one task. It ignores the threads and the executor, so the result does too."""
     if isinstance(f, PolynomialProduct):
         return max(_FUSED_NUMBERS_PER_TASK // max(source.dim, 4), 1024)
+    if isinstance(f, Composite):
+        return max(_NUMBERS_PER_TASK // (f.images * max(source.dim, f.width, 4)), 16)
     longest = max(_NUMBERS_PER_TASK // source.dim, 16)
-    is_cheap = (
-        isinstance(f, Integrand) or not spread or (isinstance(f, Formula) and source.span > longest)
-    )
-    return longest if is_cheap else min(max(source.span // 32, 128), longest)
+    return longest if is_ours(f) or not spread else min(max(source.span // 32, 128), longest)
 
 
 def _task(number: int, source: NodeSource, indices: tuple[int, int]) -> _Task:
@@ -221,41 +285,54 @@ def _task(number: int, source: NodeSource, indices: tuple[int, int]) -> _Task:
 
 
 def _run_task(f: Function, survey: bool, task: _Task) -> tuple[int, int, NodeSum]:
-    number, source, (start, stop) = task
-    keep = number == 0 and source.denominator <= _MOST_VALUES_KEPT
-    return number, stop - start, _sum_range(f, source, (start, stop), survey, keep)
+    number, _, (start, stop) = task
+    return number, stop - start, _sum_range(f, task, survey, lambda call, x: [_called(call, x)])
 
 
 def _sum_range(
-    f: Function, source: NodeSource, indices: tuple[int, int], survey: bool, keep: bool
+    f: Function,
+    task: _Task,
+    survey: bool,
+    evaluate: Callable[[Caller, Floats], Iterable[np.ndarray | None]],
 ) -> NodeSum:
+    number, source, indices = task
     # Scaling by a power of two is exact, and keeps the sum finite where the mean is.
     doublings = source.denominator.bit_length()
     scale = 2.0**-doublings
-    total, spacing, seen = math.nan, DOUBLE_PRECISION, None
+
+    def exactly(total: float, correction: float, magnitude: float) -> tuple[Fraction, Fraction]:
+        factor = 2**doublings
+        return (Fraction(total) + Fraction(correction)) * factor, Fraction(magnitude) * factor
+
     if isinstance(f, PolynomialProduct) and isinstance(source, LatticeNodes) and not survey:
         total, correction, magnitude, count = polynomial_product_sum(
             source.numbering, *indices, f.polynomial, coordinate_weights(f.dim, f.w), scale
         )
-    if not math.isfinite(total):  # Not fused, or this path must find the node to blame.
-        points, weights = source.block(*indices, "F" if isinstance(f, Formula) else "C")
-        count = len(weights)
-        if count == 0:
-            return NodeSum()
-        is_ours = isinstance(f, Integrand | Formula)
-        # Another's function may write into its argument.
-        returned = returned_values(f, points.copy() if survey and not is_ours else points)
-        values = returned.astype(np.float64, order="C")
-        spacing = spacing if is_ours else precision(returned)
+        if math.isfinite(total):  # Or else the other path must find the node to blame.
+            return NodeSum(*exactly(total, correction, magnitude), count)
+    is_typed = isinstance(f.original if isinstance(f, Composite) else f, Formula)
+    points, weights = source.block(*indices, "F" if is_typed else "C")
+    call, rows, context = opened(f, points)
+    parts = list(evaluate(call, rows))
+    if not len(points):
+        return NodeSum()
+    returned = joined(parts)
+    spacing = DOUBLE_PRECISION if is_ours(f) else precision(returned)
+    if isinstance(f, Composite):
+        results, looked_at = f.results(returned, context), f.surveyed
+    else:
+        results, looked_at = returned.astype(np.float64, order="C")[None], 1
+    keep, sums = number == 0 and source.denominator <= _MOST_VALUES_KEPT and not context, []
+    for place, values in enumerate(results):
         total, correction, magnitude = weighted_sum(values, weights, scale)
         if not math.isfinite(magnitude):
-            # Made again, because the integrand may have written into its argument.
-            raise _blame(source.block(*indices)[0], values)
-        seen = surveyed(values, points, keep=keep) if survey else None
-    exact, narrow = Fraction(total) + Fraction(correction), count * (spacing > DOUBLE_PRECISION)
-    return NodeSum(
-        exact * 2**doublings, Fraction(magnitude) * 2**doublings, count, spacing, narrow, seen
-    )
+            raise _blame(points, values)
+        seen = surveyed(values, points, keep=keep) if survey and place < looked_at else None
+        narrow = len(rows) * (spacing > DOUBLE_PRECISION)
+        sums.append(
+            NodeSum(*exactly(total, correction, magnitude), len(rows), spacing, narrow, seen)
+        )
+    return replace(sums[0], others=tuple(sums[1:])) if sums[1:] else sums[0]
 
 
 def _blame(points: Floats, values: Floats) -> ValueError:

@@ -1,12 +1,14 @@
 """How much an integrand depends on each coordinate, and the product weights that match."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from qmclib._support.checks import Floats
-from qmclib._support.threads import Progress, report
+from qmclib._support.threads import Progress, index_ranges, part_of, report
 from qmclib.integrands.calls import Function, checked_values
 
 REPLICATES = 8
@@ -17,6 +19,7 @@ _LEAST_INTERACTION, _MOST_INTERACTION = 0.02, 0.9
 # A coordinate that looked idle may not be, and a weight of zero would leave it unsearched.
 _LEAST_RELATIVE_INDEX = 1e-6
 _ROUNDING = 1e-13
+_NUMBERS_AT_ONCE = 2**17
 
 
 @dataclass(frozen=True)
@@ -40,18 +43,16 @@ def total_indices(
     for replicate in range(REPLICATES):
         # Half a cell keeps the points off the boundary, where f may be infinite.
         sample = qmc.Sobol(2 * dim, bits=30, rng=random).random(POINTS) + 2.0**-31
-        points, others = sample[:, 0::2], sample[:, 1::2]
-        values = _finite_values(f, points)
+        part = part_of(progress, replicate, REPLICATES)
+        evaluate = partial(_finite_values, f)
+        values, redrawn, moves = changes_by_coordinate(
+            evaluate, sample[:, 0::2], sample[:, 1::2], part
+        )
         if replicate == 0:
             unit = float(np.abs(values).max()) or 1.0  # so that no square leaves float64's range
             centre = float((values / unit).mean())
-        both = np.concatenate([values, _finite_values(f, others)]) / unit
-        variances[replicate] = np.mean((both - centre) ** 2)
-        for j in range(dim):
-            moved = points.copy()
-            moved[:, j] = others[:, j]
-            changes[replicate, j] = np.mean((_finite_values(f, moved) / unit - values / unit) ** 2)
-            report(progress, (replicate * dim + j + 1) / (REPLICATES * dim))
+        variances[replicate] = np.mean((np.concatenate([values, redrawn]) / unit - centre) ** 2)
+        changes[replicate] = np.mean((moves / unit) ** 2, axis=1)
     variance = variances.mean()
     if variance <= _ROUNDING**2 or not changes.any():
         raise ValueError(
@@ -66,6 +67,25 @@ def total_indices(
     return Sensitivity(
         tuple(ratios[:-1].tolist()), tuple(errors[:-1].tolist()), ratios.item(-1), errors.item(-1)
     )
+
+
+def changes_by_coordinate(
+    evaluate: Callable[[Floats], Floats],
+    points: Floats,
+    others: Floats,
+    progress: Progress | None = None,
+) -> tuple[Floats, Floats, Floats]:
+    """The values at two samples, and as (j, point) the changes if x_j is taken from the second."""
+    count, dim = points.shape
+    # Rows 0 and 1 choose one whole sample each; a slow f gets many points in each call.
+    choices = np.vstack([np.zeros(dim, bool), np.ones(dim, bool), np.eye(dim, dtype=bool)])
+    found = []
+    for start, stop in index_ranges(0, dim + 2, max(_NUMBERS_AT_ONCE // points.size, 1)):
+        mixed = np.where(choices[start:stop, None], others, points)
+        found.append(evaluate(mixed.reshape(-1, dim)))
+        report(progress, stop / (dim + 2))
+    values = np.concatenate(found).reshape(-1, count)
+    return values[0], values[1], values[2:] - values[0]
 
 
 def matching_weights(indices: tuple[float, ...], alpha: float) -> Floats:

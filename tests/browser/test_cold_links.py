@@ -9,6 +9,7 @@ from tests.browser import driver
 CONTROLS = {
     "overview": "fibonacci",
     "lessons": "n",
+    "integrate": "digits",
     "point_sets?lattice=hkkn": "m",
     "aliasing": "g",
     "convergence?m=12": "dim",

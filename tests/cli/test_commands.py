@@ -156,6 +156,16 @@ def test_the_trapezoidal_rule_and_its_rounding(qmclib):
     assert rows(qmclib(f"{line} 'cos(pi x)'"))["rule's value"].startswith("lost in rounding")
 
 
+def test_bounds_and_a_relative_tolerance_choose_the_rule(qmclib):
+    found = qmclib('integrate --formula "x1^2 exp(-x2)" --bounds -1..2,0..inf --rtol 1e-9 --json')
+    assert found["converged"] and found["value"] == pytest.approx(3, rel=1e-9)
+    mean = qmclib('integrate --formula "x^4" --bounds normal --dim 1 --json')
+    assert mean["value"] == pytest.approx(3, rel=1e-8)
+    assert "Give --tolerance" in qmclib("integrate --formula x --bounds -1..1", status=1)
+    assert "Leave out --n" in qmclib("integrate --formula x --rtol 1e-3 --dim 1 --n 8", status=2)
+    assert "--bounds" in qmclib("integrate --formula x --bounds 2..1", status=1)
+
+
 def test_a_doubtful_interval_is_marked(qmclib):
     line = "integrate --formula 1/x --lattice hkkn --dim 1 --n 256 --shifts 16"
     assert rows(qmclib(line))["integral"].endswith("(not to be trusted)")

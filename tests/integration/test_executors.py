@@ -34,7 +34,7 @@ class Deferred(Executor):
 
 def test_workers_get_index_ranges_a_few_at_a_time():
     executor, f = Deferred(), q.formula("x1 * x2", 4)
-    q.estimate(f, q.published("hkkn", dim=4, n=2**18), executor=executor)
+    q.estimate(f, q.published("hkkn", dim=4, n=2**20), shifts=32, executor=executor)
     assert executor.tasks > 500 and executor.most_waiting <= 64 and executor.largest < 2000
 
 
@@ -76,6 +76,8 @@ def test_dask_gives_the_same_bits_when_a_worker_dies(tmp_path):
         executor = client.get_executor()
         assert q.integrate(fatal, rule, executor=executor) == q.integrate(f, rule)
         assert os.path.isdir(died)
+        box = [(0, 1), (0, 2), (-1, 1), (-np.inf, 0)]
+        assert q.quad(f, box, rtol=1e-2, executor=executor) == q.quad(f, box, rtol=1e-2)
         assert q.estimate(f, LATTICE, shifts=2, executor=executor) == q.estimate(
             f, LATTICE, shifts=2
         )

@@ -37,7 +37,9 @@ def typed_exact(integrand: IntegrandChoice) -> str:
     """
     text, tie = state.chosen("exact"), state.take("exact_for") or ""
     if text:
-        given, subject = _checksum(text), _checksum(integrand.name, integrand.text, integrand.dim)
+        domain = () if integrand.domain == "cube" else (integrand.domain, integrand.bounds_text)
+        given = _checksum(text)
+        subject = _checksum(integrand.name, integrand.text, integrand.dim, *domain)
         if tie.startswith(given) and tie != given + subject:
             state.take("exact")
             state.remark("The exact integral was for another formula or dimension, and is cleared.")

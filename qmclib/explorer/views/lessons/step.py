@@ -31,7 +31,7 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Attempt:
+class Checked:
     is_done: bool
     status: str
 
@@ -41,7 +41,7 @@ class Exercise:
     """A small task, which is checked as the controls move."""
 
     text: str
-    check: Callable[[Any], Attempt]
+    check: Callable[[Any], Checked]
 
 
 @dataclass(frozen=True)

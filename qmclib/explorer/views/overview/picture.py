@@ -26,7 +26,7 @@ _WAYS_ON = [
     ("lessons", "Learn", "The story, in 45 minutes.", {}),
     ("lessons", "Present", "The same, for a projector.", {"present": "1"}),
     ("weights", "Choose weights", "And take a vector away.", {"view": "suggest"}),
-    ("convergence", "Integrate", "Type your own function.", {"integrand": "formula"}),
+    ("integrate", "Integrate", "Type your own function.", {}),
 ]
 
 

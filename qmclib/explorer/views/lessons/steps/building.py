@@ -11,7 +11,7 @@ from qmclib.explorer import controls
 from qmclib.explorer.scene import Picks
 from qmclib.explorer.views.lessons.step import (
     Answer,
-    Attempt,
+    Checked,
     Content,
     Exercise,
     Lesson,
@@ -119,12 +119,12 @@ def _answer(setting: tuple[int, int]) -> Answer:
     )
 
 
-def _check(setting: tuple[int, int]) -> Attempt:
+def _check(setting: tuple[int, int]) -> Checked:
     n, g = setting
     errors = compute(_candidates, n).errors
     own, best = float(errors[g // 2]), float(errors.min())
     status = f"{error_label(own)} against {error_label(best)}."
-    return Attempt(own <= best * (1 + 2 * ACCURACY), status)
+    return Checked(own <= best * (1 + 2 * ACCURACY), status)
 
 
 _QUESTION = Question(

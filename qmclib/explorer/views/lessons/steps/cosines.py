@@ -9,7 +9,7 @@ from qmclib.experiments.kernels import grid
 from qmclib.explorer import controls, functions
 from qmclib.explorer.views.lessons.step import (
     Answer,
-    Attempt,
+    Checked,
     Content,
     Exercise,
     Lesson,
@@ -100,11 +100,11 @@ def _answer(pairs: int) -> Answer:
     )
 
 
-def _check(pairs: int) -> Attempt:
+def _check(pairs: int) -> Checked:
     sums = compute(_sums)["cosine"]
     can_shrink = sums[pairs - 1].error < _WANTED
     status = f"the gap is {_gap(sums[pairs], 3)}{', but a lower one will do' * can_shrink}."
-    return Attempt(sums[pairs].error < _WANTED and not can_shrink, status)
+    return Checked(sums[pairs].error < _WANTED and not can_shrink, status)
 
 
 LESSON = Lesson(

@@ -10,7 +10,7 @@ from qmclib.explorer.views.aliasing import choice
 from qmclib.explorer.views.aliasing.terms import wave_panel
 from qmclib.explorer.views.lessons.step import (
     Answer,
-    Attempt,
+    Checked,
     Content,
     Exercise,
     Lesson,
@@ -87,12 +87,12 @@ def _answer(setting: Setting) -> Answer:
     )
 
 
-def _check(setting: Setting) -> Attempt:
+def _check(setting: Setting) -> Checked:
     lattice = setting[0]
     g, product = lattice.vector[1], int(np.dot(_TARGET, lattice.vector))
     is_fooled = _fools(lattice, _TARGET)
     verb = "is" if is_fooled else "is not"
-    return Attempt(is_fooled, f"2 · 1 + 3 · {g} = {product} {verb} a multiple of {_N}.")
+    return Checked(is_fooled, f"2 · 1 + 3 · {g} = {product} {verb} a multiple of {_N}.")
 
 
 _QUESTION = Question(

@@ -7,7 +7,7 @@ from qmclib.explorer import controls
 from qmclib.explorer.views.aliasing import choice
 from qmclib.explorer.views.lessons.step import (
     Answer,
-    Attempt,
+    Checked,
     Content,
     Exercise,
     Lesson,
@@ -75,11 +75,11 @@ def _answer(setting: tuple[int, int]) -> Answer:
     )
 
 
-def _check(setting: tuple[int, int]) -> Attempt:
+def _check(setting: tuple[int, int]) -> Checked:
     n, h = setting
     if h == n:
-        return Attempt(False, f"{h} is the one that you know.")
-    return Attempt(_average(n, h) == 1, f"at frequency {h} the average is {_average(n, h)}.")
+        return Checked(False, f"{h} is the one that you know.")
+    return Checked(_average(n, h) == 1, f"at frequency {h} the average is {_average(n, h)}.")
 
 
 LESSON = Lesson(

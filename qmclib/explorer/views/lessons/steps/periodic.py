@@ -13,7 +13,7 @@ from qmclib.explorer import controls, functions
 from qmclib.explorer.views.convergence.curves import columns
 from qmclib.explorer.views.lessons.step import (
     Answer,
-    Attempt,
+    Checked,
     Content,
     Exercise,
     Lesson,
@@ -118,9 +118,9 @@ def _answer(jump: float) -> Answer:
     )
 
 
-def _check(jump: float) -> Attempt:
+def _check(jump: float) -> Checked:
     level = _at(_with_jump(jump), _KNOWN)
-    return Attempt((level.error or 0) < _WANTED, f"they are off by {error_in_words(level)}.")
+    return Checked((level.error or 0) < _WANTED, f"they are off by {error_in_words(level)}.")
 
 
 _QUESTION = Question(

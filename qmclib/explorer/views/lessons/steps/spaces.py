@@ -8,7 +8,7 @@ from qmclib.experiments.kernels import grid
 from qmclib.explorer import functions, shared
 from qmclib.explorer.views.lessons.step import (
     Answer,
-    Attempt,
+    Checked,
     Content,
     Exercise,
     Lesson,
@@ -97,12 +97,12 @@ def _answer(alpha: float) -> Answer:
     )
 
 
-def _check(alpha: float) -> Attempt:
+def _check(alpha: float) -> Checked:
     limit = _critical()["cosine"]
     if alpha >= limit:
-        return Attempt(False, f"$\\alpha={decimal(alpha)}$ promises too much.")
+        return Checked(False, f"$\\alpha={decimal(alpha)}$ promises too much.")
     is_last = alpha >= max(stop for stop in shared.ALPHAS if stop < limit)
-    return Attempt(is_last, f"$\\alpha={decimal(alpha)}$ holds{'' if is_last else '; go higher'}.")
+    return Checked(is_last, f"$\\alpha={decimal(alpha)}$ holds{'' if is_last else '; go higher'}.")
 
 
 LESSON = Lesson(

@@ -8,7 +8,7 @@ from qmclib.experiments.aliasing import HILL, Entry
 from qmclib.explorer import controls, functions
 from qmclib.explorer.views.aliasing import choice
 from qmclib.explorer.views.aliasing.terms import LISTED, lit_rings
-from qmclib.explorer.views.lessons.step import Answer, Attempt, Content, Exercise, Lesson, Question
+from qmclib.explorer.views.lessons.step import Answer, Checked, Content, Exercise, Lesson, Question
 from qmclib.explorer.work import compute
 from qmclib.integration.sums import integrate
 from qmclib.lattice import Lattice
@@ -88,10 +88,10 @@ def _answer(g: int) -> Answer:
     )
 
 
-def _check(g: int) -> Attempt:
+def _check(g: int) -> Checked:
     own, rival = (_candidates(stride)["error"] for stride in (g, _RIVAL))
     status = f"{pretty(own, 1e-14, 2)} against {pretty(rival, 1e-14, 2)}."
-    return Attempt(own < rival - 1e-14, status)
+    return Checked(own < rival - 1e-14, status)
 
 
 LESSON = Lesson(

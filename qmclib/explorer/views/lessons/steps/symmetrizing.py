@@ -10,7 +10,7 @@ from qmclib.explorer import controls
 from qmclib.explorer.views.convergence.curves import columns
 from qmclib.explorer.views.lessons.step import (
     Answer,
-    Attempt,
+    Checked,
     Content,
     Exercise,
     Lesson,
@@ -119,11 +119,11 @@ def _tent_wins(dim: int) -> bool:
     return (mirrored.error or 0) > 2 * ((tent.error or 0) + tent.floor + mirrored.floor)
 
 
-def _check(dim: int) -> Attempt:
+def _check(dim: int) -> Checked:
     tent, mirrored = (error_in_words(study[-1]) for study in compute(_studies, dim).values())
     is_late = any(map(_tent_wins, range(2, dim)))
     status = f"{tent} against {mirrored}{', but it happens sooner' * is_late}."
-    return Attempt(_tent_wins(dim) and not is_late, status)
+    return Checked(_tent_wins(dim) and not is_late, status)
 
 
 _QUESTION = Question(

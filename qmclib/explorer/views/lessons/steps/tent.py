@@ -10,7 +10,7 @@ from qmclib.explorer import functions
 from qmclib.explorer.views.aliasing import choice
 from qmclib.explorer.views.lessons.step import (
     Answer,
-    Attempt,
+    Checked,
     Content,
     Exercise,
     Lesson,
@@ -99,12 +99,12 @@ def _answer(_: object) -> Answer:
     )
 
 
-def _check(setting: tuple[float, int]) -> Attempt:
+def _check(setting: tuple[float, int]) -> Checked:
     *smaller, level = map(_on_fibonacci, range(6, setting[1] + 1))
     can_shrink = any((other.error or 0) < _WANTED for other in smaller)
     status = f"{level.n} points are off by {error_in_words(level)}"
     status += f"{', but fewer will do' * can_shrink}."
-    return Attempt((level.error or 0) < _WANTED and not can_shrink, status)
+    return Checked((level.error or 0) < _WANTED and not can_shrink, status)
 
 
 _QUESTION = Question(

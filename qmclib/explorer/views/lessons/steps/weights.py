@@ -10,7 +10,7 @@ from qmclib.experiments.kernels import grid
 from qmclib.explorer import controls
 from qmclib.explorer.views.lessons.step import (
     Answer,
-    Attempt,
+    Checked,
     Content,
     Exercise,
     Lesson,
@@ -109,11 +109,11 @@ def _answer(power: float) -> Answer:
     )
 
 
-def _check(power: float) -> Attempt:
+def _check(power: float) -> Checked:
     growth = _growth(power)
     can_shrink = growth < 2 and _growth(power - _STEP) < 2
     status = f"it grows by a factor of {pretty(growth)}{', but less will do' * can_shrink}."
-    return Attempt(growth < 2 and not can_shrink, status)
+    return Checked(growth < 2 and not can_shrink, status)
 
 
 _QUESTION = Question(

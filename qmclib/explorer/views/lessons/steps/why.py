@@ -12,7 +12,7 @@ from qmclib.experiments.point_sets import Sample
 from qmclib.explorer import functions, lattices
 from qmclib.explorer.views.lessons.step import (
     Answer,
-    Attempt,
+    Checked,
     Content,
     Exercise,
     Lesson,
@@ -95,11 +95,11 @@ def _answer(index: int) -> Answer:
     )
 
 
-def _check(index: int) -> Attempt:
+def _check(index: int) -> Checked:
     error, n = _error(index), Lattice.fibonacci(index).n
     can_shrink = any(_error(smaller) < _WANTED for smaller in range(6, index))
     status = f"{n} points are off by {pretty(error, most=2)}{', but fewer will do' * can_shrink}."
-    return Attempt(error < _WANTED and not can_shrink, status)
+    return Checked(error < _WANTED and not can_shrink, status)
 
 
 _QUESTION = Question(

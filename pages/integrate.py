@@ -1,0 +1,8 @@
+from qmclib.explorer import page
+from qmclib.explorer.views.integrate import answer
+
+page.start(
+    "Integrate",
+    "Type a function, its domain and the digits you want. A pilot chooses the rule, and says why.",
+    answer=("", answer.show),
+)

@@ -1,0 +1,26 @@
+def ink(visitor):
+    """The digits in full ink of the last row."""
+    texts = visitor.frame()["panels"][0]["data"][2]["text"]
+    return texts[-1].removeprefix("<b>").partition("</b>")[0]
+
+
+def test_the_digits_follow_the_slider(visit):
+    visitor = visit("integrate?formula=exp(x1+x2)&dim=2&digits=3")
+    before = ink(visitor)
+    with visitor.holding(visitor.stop("digits", 1), visitor.stop("digits", 9), may_wait=True):
+        pass
+    assert len(ink(visitor)) > len(before) + 5
+    assert "1.3179021514544".startswith(ink(visitor))  # Σ 1/(k k!)
+    assert visitor.misfits() == []
+
+
+def test_a_long_run_shows_its_digits_as_they_come(visit):
+    visitor = visit("integrate?formula=abs(sum(x_j/j)-1)&dim=12&digits=2&effort=23")
+    visitor.page.evaluate(
+        "window.rows = []; addEventListener('live-frame', ({detail}) => "
+        "rows.push([detail.notice, detail.panels[0].data[2].text.length]))"
+    )
+    with visitor.changing_the_figure():
+        visitor.slide("digits", "End")
+    visitor.page.get_by_text("The tolerance was not met").wait_for()
+    assert any(notice == "" and count > 1 for notice, count in visitor.page.evaluate("rows"))
