@@ -83,8 +83,8 @@ def reasons(found: Quadrature) -> str:
     listed = "\n".join(f"- **{label}.** {found.reasons[name]}" for name, label in _TOPICS.items())
     return (
         f"{listed}\n\nThe error bar is a 98% interval from random shifts. A digit is in full ink "
-        f"if it holds throughout {SAFETY} times that bar, and nothing casts doubt on the bar; no "
-        "sampling can rule out a feature that no point meets. Each rival's bar comes from "
+        f"if it holds on an interval {SAFETY} times as wide, and nothing casts doubt on the bar; "
+        "no sampling can rule out a feature that no point meets. Each rival's bar comes from "
         "eight independent runs. The shares of the variables are rough, and a hollow marker is one "
         "that changed nothing or next to nothing."
     )
