@@ -1,202 +1,246 @@
-"""Real FFTs of power-of-two length for convolutions, about three times as fast as SciPy's.
+"""Correlations by real FFTs of power-of-two length, in place and in cache.
 
-A convolution does not care in which order the frequencies come, so nothing is ever permuted. The
+A correlation does not care in which order the frequencies come, so nothing is ever permuted. The
 data are the coefficients of a polynomial modulo x^(2H) + 1, whose two halves are the real and
 imaginary parts of one modulo x^H - i. Each pass splits a modulus x^(2h) - w² into x^h - w and
-x^h + w. The moduli form a binary heap, and `roots[node]` is that node's w.
+x^h + w. The moduli form a binary heap, and `roots[node, 0]` is that node's w.
+
+The first passes *split* the data into *pieces*, which no longer depend on each other. A piece is a
+row (start, size, node); node 0 needs no further passes. The last passes *join* the pieces.
 """
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
-from qmclib._compiled.jit import Complexes, Floats, compiled, inlined
+from qmclib._compiled.butterflies import (
+    WIDTH,
+    join_quarters,
+    join_real_quarters,
+    join_sixteen,
+    split_quarters,
+    split_sixteen,
+)
+from qmclib._compiled.jit import Complexes, Floats, Integers, borrowing, inlined
 
-_WIDTH = 4
-_VECTOR = ir.VectorType(ir.DoubleType(), _WIDTH)
-_CHUNK = 1024  # complex numbers that are finished together, in the first-level cache
+Parts = tuple[Floats, Floats]  # real and imaginary
+
+_TILE = 1024  # columns of the four pieces that are split together
+CHUNK = 1024  # complex numbers that are finished together, in the first-level cache
 
 
-def heap_roots(count: int) -> Complexes:
-    """The roots of the first `count` nodes, enough for 2·count real numbers."""
+def heap_roots(half: int) -> Complexes:
+    """For x^half - i: the root of each node, and of its first child, grandchild and so on."""
     levels = [np.zeros(1), np.array([1 / 8])]  # in turns
-    while 2 * len(levels[-1]) < count:
+    while len(levels[-1]) < max(half // 16, 16):
         levels.append(np.add.outer(levels[-1] / 2, [0, 1 / 4]).ravel())
-    return np.exp(2j * np.pi * np.concatenate(levels))
-
-
-def _butterflies(inverse: bool) -> Callable[..., None]:
-    """Two passes on _WIDTH columns of a node's quarters, as SIMD code: LLVM gives up on them."""
-
-    @intrinsic
-    def butterflies(_: Any, x: Any, start: Any, quarter: Any, gap: Any, w: Any, u: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            data = context.make_array(x)(context, builder, values[0]).data
-            add, subtract, negate = builder.fadd, builder.fsub, builder.fneg
-            kind = ir.FunctionType(_VECTOR, [_VECTOR] * 3)
-            fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fma.v{_WIDTH}f64")
-
-            def address(row: int, part: int) -> Any:
-                index = builder.add(values[1], builder.mul(values[2], values[2].type(row)))
-                index = builder.add(index, values[3]) if part else index
-                return builder.bitcast(builder.gep(data, [index]), _VECTOR.as_pointer())
-
-            def spread(scalar: Any) -> Any:
-                vector = ir.Constant(_VECTOR, None)
-                for lane in range(_WIDTH):
-                    vector = builder.insert_element(vector, scalar, ir.IntType(32)(lane))
-                return vector
-
-            def times(z: Any, real: Any, imag: Any) -> Any:
-                return (
-                    builder.call(fused, [z[0], real, negate(builder.fmul(z[1], imag))]),
-                    builder.call(fused, [z[1], real, builder.fmul(z[0], imag)]),
-                )
-
-            rows = [[builder.load(address(r, p), align=8) for p in (0, 1)] for r in range(4)]
-            outer, inner = ([*map(spread, cgutils.unpack_tuple(builder, z))] for z in values[4:])
-            pairs = [(0, 2, outer), (1, 3, outer), (0, 1, inner)]
-            pairs.append((2, 3, [negate(inner[1]), inner[0]]))
-            for low, high, (real, imag) in reversed(pairs) if inverse else pairs:
-                a, b = rows[low], rows[high] if inverse else times(rows[high], real, imag)
-                rows[low], rows[high] = [*map(add, a, b)], [*map(subtract, a, b)]
-                if inverse:
-                    rows[high] = times(rows[high], real, negate(imag))
-            for r, row in enumerate(rows):
-                for p, vector in enumerate(row):
-                    builder.store(vector, address(r, p), align=8)
-
-        return types.none(x, types.intp, types.intp, types.intp, w, u), emit
-
-    return butterflies
-
-
-_split_quarters, _join_quarters = _butterflies(False), _butterflies(True)
+    return np.exp(np.multiply.outer(np.concatenate(levels), 2j * np.pi / np.array([1, 2, 4, 8])))
 
 
 @inlined
-def _radix_four_size(half: int) -> int:
-    """The largest power of four that is at most `half`."""
-    size = 1
-    while 4 * size <= half:
-        size *= 4
-    return size
-
-
-@compiled
-def negacyclic_forward(x: Floats, half: int, roots: Complexes, out: Complexes) -> None:
-    """The values at the roots of x^half - i. The two halves are the ends of x, overwritten."""
-    gap = x.size - half
-    real, imag = x[:half], x[gap:]
-    top = _radix_four_size(half)
-    if top < half:
-        w = roots[1]
-        for i in range(np.uint64(top)):
-            j = i + np.uint64(top)
-            a, b = complex(real[i], imag[i]), complex(real[j], imag[j]) * w
-            real[i], imag[i], real[j], imag[j] = (
-                (a + b).real,
-                (a + b).imag,
-                (a - b).real,
-                (a - b).imag,
-            )
-    if top == 1:
-        for i in range(half):
-            out[i] = complex(real[i], imag[i])
-        return
-    chunk = min(top, _CHUNK)
-    for first in range(0, half, chunk):
-        size = top
-        while size > 4:
-            if first % size == 0:
-                node = (half + first) // size
-                for start in range(first, first + chunk, size):
-                    w, u = roots[node], roots[2 * node]
-                    for column in range(start, start + size // 4, _WIDTH):
-                        _split_quarters(x, column, size // 4, gap, w, u)
-                    node += 1
-            size //= 4
-        re, im, values = real[first:], imag[first:], out[first:]
-        outer, inner = roots[(half + first) // 4 :], roots[(half + first) // 2 :]
-        for k in range(chunk // 4):
-            w, u = outer[k], inner[2 * k]
-            a, b = complex(re[4 * k], im[4 * k]), complex(re[4 * k + 1], im[4 * k + 1])
-            c = complex(re[4 * k + 2], im[4 * k + 2]) * w
-            d = complex(re[4 * k + 3], im[4 * k + 3]) * w
-            b, d = (b + d) * u, (b - d) * complex(-u.imag, u.real)
-            a, c = a + c, a - c
-            values[4 * k], values[4 * k + 1] = a + b, a - b
-            values[4 * k + 2], values[4 * k + 3] = c + d, c - d
-
-
-@compiled
-def negacyclic_inverse(spectrum: Complexes, roots: Complexes, x: Floats, half: int) -> None:
-    """`half` times the inverse of `negacyclic_forward`."""
-    gap = x.size - half
-    real, imag = x[:half], x[gap:]
-    top = _radix_four_size(half)
-    chunk = min(top, _CHUNK)
-    for first in range(0, half, chunk):
-        re, im, values = real[first:], imag[first:], spectrum[first:]
-        if top == 1:
-            re[0], im[0] = values[0].real, values[0].imag
-        outer, inner = roots[(half + first) // 4 :], roots[(half + first) // 2 :]
-        for k in range(chunk // 4):
-            w, u = outer[k].conjugate(), inner[2 * k].conjugate()
-            a, b, c, d = values[4 * k], values[4 * k + 1], values[4 * k + 2], values[4 * k + 3]
-            a, b, c, d = a + b, (a - b) * u, c + d, (c - d) * complex(u.imag, -u.real)
-            a, b, c, d = a + c, b + d, (a - c) * w, (b - d) * w
-            re[4 * k], re[4 * k + 1], re[4 * k + 2], re[4 * k + 3] = a.real, b.real, c.real, d.real
-            im[4 * k], im[4 * k + 1], im[4 * k + 2], im[4 * k + 3] = a.imag, b.imag, c.imag, d.imag
-        size, last = 16, first + chunk
-        while size <= top and last % size == 0:
-            begin = last - max(size, chunk)
-            node = (half + begin) // size
-            for start in range(begin, last, size):
-                w, u = roots[node], roots[2 * node]
-                for column in range(start, start + size // 4, _WIDTH):
-                    _join_quarters(x, column, size // 4, gap, w, u)
-                node += 1
-            size *= 4
-    if top < half:
-        w = roots[1].conjugate()
-        for i in range(np.uint64(top)):
-            j = i + np.uint64(top)
-            a, b = complex(real[i], imag[i]), complex(real[j], imag[j])
-            a, b = a + b, (a - b) * w
-            real[i], imag[i], real[j], imag[j] = a.real, a.imag, b.real, b.imag
+def _halves(x: Floats, start: int, half: int, w: complex, inverse: bool) -> None:
+    """One pass on a node."""
+    real, imag = x[start:], x[x.size // 2 + start :]
+    for i in range(np.uint64(half)):
+        j = i + np.uint64(half)
+        a, b = complex(real[i], imag[i]), complex(real[j], imag[j])
+        a, b = (a + b, (a - b) * w.conjugate()) if inverse else (a + b * w, a - b * w)
+        real[i], imag[i], real[j], imag[j] = a.real, a.imag, b.real, b.imag
 
 
 @inlined
-def _sum_and_difference(low: Floats, high: Floats) -> None:
+def _top(size: int) -> int:
+    """The size from which on passes come in pairs: a power of four from 16 on, or else 1."""
+    top = 1
+    while 4 * top <= size:
+        top *= 4
+    return top if top >= 16 else 1
+
+
+@borrowing
+def _descend(x: Floats, piece: Integers, first: int, roots: Complexes) -> None:
+    """The passes that the chunk at `first` still lacks, when those before it are done."""
+    start, size, node = piece[0], piece[1], piece[2]
+    gap, top, span = x.size // 2, _top(size), size
+    while span > top:
+        for offset in range(0, size * (first == 0), span):
+            _halves(x, start + offset, span // 2, roots[node + offset // span, 0], False)
+        span, node = span // 2, node * 2
+    last = min(first + CHUNK, size)
+    while span >= 16:
+        if first & (span - 1) == 0:
+            k = node + first // span
+            for begin in range(start + first, start + last, span):
+                w, u = roots[k, 0], roots[k, 1]
+                if span == 16:
+                    split_sixteen(x, begin, gap, (w, u, roots[k, 2], roots[k, 3]))
+                else:
+                    for column in range(begin, begin + span // 4, WIDTH):
+                        split_quarters(x, column, span // 4, gap, w, u)
+                k += 1
+        span, node = span // 4, node * 4
+
+
+@borrowing
+def _ascend(x: Floats, piece: Integers, first: int, roots: Complexes) -> None:
+    """The inverse passes that the chunk at `first` completes."""
+    start, size, node = piece[0], piece[1], piece[2]
+    gap, top, span, last = x.size // 2, _top(size), 16, min(first + CHUNK, size)
+    while span <= top and last & (span - 1) == 0:
+        offset = min(first, last - span)
+        k = (node * size + offset) // span
+        for begin in range(start + offset, start + last, span):
+            w, u = roots[k, 0], roots[k, 1]
+            if span == 16:
+                join_sixteen(x, begin, gap, (w, u, roots[k, 2], roots[k, 3]))
+            else:
+                for column in range(begin, begin + span // 4, WIDTH):
+                    join_quarters(x, column, span // 4, gap, w, u)
+            k += 1
+        span *= 4
+    span = 2 * top
+    while span <= size == last:
+        for offset in range(0, size, span):
+            _halves(x, start + offset, span // 2, roots[(node * size + offset) // span, 0], True)
+        span *= 2
+
+
+@borrowing
+def finish(spectra: Floats, pieces: Integers, roots: Complexes) -> None:
+    """Turn the pieces of each row into values at the roots."""
+    for x in spectra:
+        for piece in pieces:
+            for first in range(0, piece[1] * (piece[2] > 0), CHUNK):
+                _descend(x, piece, first, roots)
+
+
+@inlined
+def _chunk(x: Floats, start: int, count: int) -> Parts:
+    return x[start : start + count], x[x.size // 2 + start :]
+
+
+@inlined
+def _add_product(out: Parts, a: Parts, b: Parts) -> None:
+    """out += conj(a)·b."""
+    for i in range(a[0].size):
+        out[0][i] += a[0][i] * b[0][i] + a[1][i] * b[1][i]
+    for i in range(a[0].size):
+        out[1][i] += a[0][i] * b[1][i] - a[1][i] * b[0][i]
+
+
+@inlined
+def _turn(a: Parts, b: Parts) -> None:
+    """a = conj(a)·b."""
+    re, im = a
+    for i in range(re.size):
+        re[i], im[i] = re[i] * b[0][i] + im[i] * b[1][i], re[i] * b[1][i] - im[i] * b[0][i]
+
+
+@inlined
+def _horner(out: Parts, keep: float, term: Parts) -> None:
+    """out = keep·out + term."""
+    for i in range(term[0].size):
+        out[0][i], out[1][i] = keep * out[0][i] + term[0][i], keep * out[1][i] + term[1][i]
+
+
+@borrowing
+def _multiply(
+    values: Floats, omega: Floats, start: int, count: int, unit: float, room: Floats
+) -> None:
+    """Long multiplication of conj(values) by omega on one chunk, in place; a row is a digit place.
+
+    The last row gathers all places from there on, each worth `unit` times the one before.
+    """
+    last = len(values) - 1
+    rest, tail = _chunk(room[0], 0, count), _chunk(room[1], 0, count)
+    if last:
+        room[:] = 0.0
+        for i in range(last + 1):
+            _horner(rest, unit, _chunk(omega[last - i], start, count))
+            _add_product(tail, _chunk(values[i], start, count), rest)
+        _horner(_chunk(values[last], start, count), 0.0, tail)
+    for place in range(max(last - 1, 0), -1, -1):
+        total = _chunk(values[place], start, count)
+        _turn(total, _chunk(omega[0], start, count))
+        for i in range(place):
+            factor = _chunk(omega[place - i], start, count)
+            _add_product(total, _chunk(values[i], start, count), factor)
+
+
+@borrowing
+def correlate(
+    spectra: Floats, omega: Floats, pieces: Integers, roots: Complexes, unit: float, room: Floats
+) -> None:
+    """Finish the pieces, multiply them by the finished `omega`, and take them back."""
+    for piece in pieces:
+        digits = len(spectra) * (piece[2] > 0)
+        for first in range(0, piece[1], CHUNK):
+            for place in range(digits):
+                _descend(spectra[place], piece, first, roots)
+            _multiply(spectra, omega, piece[0] + first, min(CHUNK, piece[1] - first), unit, room)
+            for place in range(digits):
+                _ascend(spectra[place], piece, first, roots)
+
+
+@inlined
+def _fill(out: Floats, values: Floats) -> None:
+    """Copy as many values as there are, and then zeros."""
+    count = min(out.size, values.size)
+    for i in range(count):
+        out[i] = values[i]
+    rest = out[count:]
+    for i in range(rest.size):
+        rest[i] = 0.0
+
+
+@borrowing
+def padded_split(
+    values: Floats, x: Floats, size: int, roots: Complexes, start: int, stop: int
+) -> None:
+    """Split the values and their padding into four pieces of this size, on some of its columns."""
+    gap = x.size // 2
+    for first in range(start, stop, _TILE):
+        last = min(first + _TILE, stop)
+        for row in range(0, 4 * size, size):
+            _fill(x[row + first : row + last], values[row + first :])
+            _fill(x[gap + row + first : gap + row + last], values[4 * size + row + first :])
+        for column in range(first, last, WIDTH):
+            split_quarters(x, column, size, gap, roots[1, 0], roots[1, 1])
+
+
+@borrowing
+def padded_join(x: Floats, size: int, roots: Complexes, start: int, stop: int) -> None:
+    """H times the inverse of `padded_split` and `finish`, for the first H values alone."""
+    w, u = roots[1, 0], roots[1, 1]
+    for column in range(start, stop, WIDTH):
+        join_real_quarters(x, column, size, x.size // 2, w, u)
+
+
+@inlined
+def _sum_and_difference(low: Floats, high: Floats, difference: Floats) -> None:
     for i in range(low.size):
-        low[i], high[i] = low[i] + high[i], low[i] - high[i]
+        low[i], difference[i] = low[i] + high[i], low[i] - high[i]
 
 
-@compiled
-def cyclic_forward(x: Floats, roots: Complexes, out: Complexes) -> None:
-    """The len(x)/2 + 1 values at the roots of unity, one of each conjugate pair. Overwrites x."""
-    size = x.size // 2
-    while size:
-        _sum_and_difference(x[:size], x[size : 2 * size])
-        if size > 1:
-            negacyclic_forward(x[size : 2 * size], size // 2, roots, out[size // 2 : size])
-        size //= 2
-    out[0], out[-1] = x[0], x[1]
+@borrowing
+def cyclic_split(values: Floats, x: Floats) -> None:
+    """Reduce the values, which are overwritten, modulo each factor x^(2h) + 1 of x^len - 1.
+
+    That of size h starts at h. The values at 1 and -1 come first and last.
+    """
+    gap, half = x.size // 2, values.size // 4
+    while half:
+        _sum_and_difference(values[:half], values[2 * half :], x[half:])
+        _sum_and_difference(values[half : 2 * half], values[3 * half :], x[gap + half :])
+        half //= 2
+    last = values.size // 2
+    x[0], x[last], x[gap], x[gap + last] = values[0] + values[1], values[0] - values[1], 0.0, 0.0
 
 
-@compiled
-def cyclic_inverse(spectrum: Complexes, roots: Complexes, x: Floats) -> None:
-    """len(x)/2 times the inverse of `cyclic_forward`."""
-    x[0], x[1] = spectrum[0].real / 2, spectrum[-1].real / 2
-    size = 1
-    while size < x.size:
-        if size > 1:
-            negacyclic_inverse(spectrum[size // 2 : size], roots, x[size : 2 * size], size // 2)
-        _sum_and_difference(x[:size], x[size : 2 * size])
-        size *= 2
+@borrowing
+def cyclic_join(values: Floats, x: Floats) -> None:
+    """len/2 times the inverse of `cyclic_split` and `finish`."""
+    gap, last, half = x.size // 2, values.size // 2, 1
+    values[0], values[1] = (x[0] + x[last]) / 2, (x[0] - x[last]) / 2
+    while half < last:
+        _sum_and_difference(values[:half], x[half:], values[2 * half :])
+        _sum_and_difference(values[half : 2 * half], x[gap + half :], values[3 * half :])
+        half *= 2

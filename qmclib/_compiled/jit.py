@@ -83,7 +83,17 @@ def _dispatcher(function: Callable[..., Any], **options: bool) -> Any:
 
 def compiled(function: Loop) -> Loop:
     """Compile on first call, and keep the machine code on disk where a folder is writable."""
-    dispatcher = _dispatcher(function)
+    return _cached(function)
+
+
+def borrowing(function: Loop) -> Loop:
+    """`compiled`, for a loop that makes no array. Its views then count no references, over which
+    threads that share an array would fight."""
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: Loop, **options: bool) -> Loop:
+    dispatcher = _dispatcher(function, **options)
     try:
         dispatcher.enable_caching()
     except RuntimeError:  # Nowhere to write: compile in memory.
@@ -98,7 +108,7 @@ def compiled(function: Loop) -> Loop:
         index._version = f"{index._version}+{stamp}"
     except AttributeError:  # Stale machine code would give wrong numbers; none only costs time.
         warnings.warn(_UNKNOWN_CACHE, RuntimeWarning, stacklevel=1)
-        return cast(Loop, _dispatcher(function))
+        return cast(Loop, _dispatcher(function, **options))
     return cast(Loop, dispatcher)
 
 

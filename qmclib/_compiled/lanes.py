@@ -46,6 +46,13 @@ def _pack(builder: Any, vectors: list[Any]) -> Any:
     return cgutils.pack_array(builder, vectors, _VECTOR)
 
 
+def _spread(builder: Any, scalars: list[Any]) -> Any:
+    index, blank = ir.IntType(32), _constant(0.0)
+    first = ir.Constant(ir.VectorType(index, LANES), [0] * LANES)
+    vectors = [builder.insert_element(blank, scalar, index(0)) for scalar in scalars]
+    return _pack(builder, [builder.shuffle_vector(v, blank, first) for v in vectors])
+
+
 class _Accumulator:
     """Emits a sum whose terms are filed by level, level i being about 2^(-53 i) of the whole."""
 
@@ -198,13 +205,19 @@ def repeat(_: Any, planes: Any, column: Any, like: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = _addresses(context, builder, planes, values[0], values[1])
-        index, blank = ir.IntType(32), _constant(0.0)
-        first = ir.Constant(ir.VectorType(index, LANES), [0] * LANES)
-        scalars = [builder.load(address(row)) for row in range(len(like) + 1)]
-        vectors = [builder.insert_element(blank, scalar, index(0)) for scalar in scalars]
-        return _pack(builder, [builder.shuffle_vector(v, blank, first) for v in vectors])
+        return _spread(builder, [builder.load(address(row)) for row in range(len(like) + 1)])
 
     return _Lanes(len(like))(planes, types.intp, like), emit
+
+
+@intrinsic
+def repeat_exact(_: Any, value: Any) -> Any:
+    """A float in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _spread(builder, values)
+
+    return _Lanes(1, exact=True)(types.float64), emit
 
 
 @intrinsic

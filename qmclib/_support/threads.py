@@ -1,9 +1,10 @@
 """One thread pool for the whole process, shared fairly by its callers."""
 
+import math
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from itertools import chain, islice
 from typing import Protocol, TypeVar
@@ -37,6 +38,7 @@ class Progress(Protocol):
 
 THREADS = thread_count()
 EXECUTOR_TASKS_IN_FLIGHT = 64
+LEAST_SHARED_NUMBERS = 2**17
 _THREAD_PREFIX = "qmclib-pool"
 _pool: Executor
 
@@ -80,6 +82,31 @@ def ordered_map(
     finally:
         for future in pending:
             future.cancel()
+
+
+def side_by_side(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """For a few tasks of a millisecond. The caller takes the first, and any that nobody has begun.
+
+    With `ordered_map` the caller sleeps, and Linux then leaves such short tasks on one core.
+    """
+    helped = [_pool.submit(function, item) for item in items[1:]]
+    results = [function(items[0])]
+    for item, future in zip(items[1:], helped, strict=True):
+        results.append(function(item) if future.cancel() else future.result())
+    return results
+
+
+def in_shares(
+    work: Callable[[int, int], Result], count: int, numbers: int, step: int = 1
+) -> list[Result]:
+    """`work(start, stop)` on ranges that cover `count`, cut at multiples of `step`.
+
+    Each thread gets one, unless the work touches too few `numbers` to be worth waking them.
+    """
+    if numbers < LEAST_SHARED_NUMBERS:
+        return [work(0, count)]
+    length = step * math.ceil(count / step / min(THREADS, numbers * 2 // LEAST_SHARED_NUMBERS))
+    return side_by_side(lambda share: work(*share), list(index_ranges(0, count, length)))
 
 
 def index_ranges(start: int, stop: int, length: int) -> Iterator[tuple[int, int]]:

@@ -2,18 +2,23 @@
 recognize equal ones. Each catches up with the recorded steps only when it is asked for q.
 """
 
+import math
 from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from qmclib._compiled import multiword
-from qmclib._compiled.construction import PRIME, advance_balls, advance_residues, residue_dot
+from qmclib._compiled.construction import PRIME, TILE, advance_balls, advance_residues, residue_dot
 from qmclib._numerics.balls import Ball
 from qmclib._numerics.omega import omega_table
 from qmclib._numerics.polynomials import bernoulli
-from qmclib._support.checks import Floats
+from qmclib._support.checks import Floats, Integers
+from qmclib._support.threads import in_shares
+from qmclib.construction.correlation import norm
 from qmclib.construction.layout import Layout
-from qmclib.construction.recurrence import Combination, Step
+from qmclib.construction.recurrence import Combination, Step, Update
 
 # The fixed points can outgrow all others without limit. Beyond this ratio their size no longer
 # changes any choice, so they are held there.
@@ -22,6 +27,20 @@ _FIXED_CEILING = 2.0**200
 _PI_STAND_IN = 0x9E3779B97F4B
 # A real α has the ties that hold for every α, so any integer α far from the usual ones finds them.
 _ALPHA_STAND_IN = 11
+
+
+class Magnitudes(NamedTuple):
+    """Of a row, apart from the fixed points."""
+
+    largest: float  # about its largest magnitude
+    norm: float  # a bound on its Euclidean norm, over both signs of every point
+    radii: float  # their sum
+
+    @classmethod
+    def of(cls, row: Ball, layout: Layout) -> "Magnitudes":
+        leading, radii = row.planes[0, layout.fixed :], row.radius[layout.fixed :]
+        largest = float(max(leading.max(), -leading.min()) or radii.max())
+        return cls(largest, norm(leading), float(radii.sum()))
 
 
 class BallRows:
@@ -33,31 +52,45 @@ class BallRows:
         self.omega = Ball.empty((layout.size,), limbs)
         multiword.gather(self.omega.storage, table.storage[:-1], layout.indices)
         self.omega.radius[:] = self.omega_error = float(table.radius.max())
-        self.largest_omega = largest(self.omega, layout)
-        self._moved = Ball.from_planes(self.omega.planes)
+        self.largest_omega = Magnitudes.of(self.omega, layout).largest
         self.rows: list[Ball] = []
+        self.sizes: dict[int, Magnitudes] = {}
         self._done = 0
 
     def omega_of(self, component: int) -> Ball:
-        """ω(k·component/n), in a buffer that the next call overwrites."""
-        for limb, out in zip(self.omega.planes[:-1], self._moved.planes, strict=False):
+        """ω(k·component/n)."""
+        moved = Ball.empty(self.omega.shape, self.omega.limbs)
+        for limb, out in zip(self.omega.planes[:-1], moved.planes, strict=False):
             self._layout.move(limb, component, out)
-        return self._moved
+        moved.radius[:] = self.omega_error
+        return moved
 
     def catch_up(self, steps: list[Step]) -> None:
         for step in steps[self._done :]:
-            omega = self.omega_of(step.component)
+            omega, movement = self.omega, self._layout.movement(step.component)
+            if movement is None:
+                omega, movement = self.omega_of(step.component), self._layout.movement(1)
+            assert movement
             for update in step.updates:
                 if update.target == len(self.rows):
                     self.rows.append(self._zeros())
-                target, source = self.rows[update.target], self.rows[update.source]
-                terms = Ball.of(update.terms, omega.limbs)
-                advance_balls(
-                    target.storage, source.storage, omega.storage, terms.storage, omega.like
-                )
-                fixed = target.storage[:, : self._layout.fixed]
-                fixed[...] = np.maximum(np.minimum(fixed, _FIXED_CEILING), -_FIXED_CEILING)
+                self.sizes[update.target] = self._advance(update, omega, movement)
         self._done = len(steps)
+
+    def _advance(
+        self, update: Update, omega: Ball, movement: tuple[Integers, Integers]
+    ) -> Magnitudes:
+        layout, target, source = self._layout, self.rows[update.target], self.rows[update.source]
+        arrays = target.storage, source.storage, omega.storage, movement
+        terms = Ball.of(update.terms, omega.limbs).storage
+        work = partial(advance_balls, *arrays, terms, layout.fixed, omega.like)
+        shares = in_shares(work, layout.size, layout.size, TILE)
+        largest, squares, radii = zip(*shares, strict=True)
+        fixed = target.storage[:, : layout.fixed]
+        fixed[...] = np.maximum(np.minimum(fixed, _FIXED_CEILING), -_FIXED_CEILING)
+        if not max(largest):
+            return Magnitudes.of(target, layout)
+        return Magnitudes(max(largest), math.sqrt(2 * sum(squares)), sum(radii))
 
     def combined(self, combination: Combination) -> Ball:
         """Σ shares[row]·rows[row]."""
@@ -71,12 +104,6 @@ class BallRows:
 
     def _zeros(self) -> Ball:
         return Ball.of(np.zeros(self._layout.size), self.omega.limbs)
-
-
-def largest(row: Ball, layout: Layout) -> float:
-    """About the largest magnitude in a row, apart from the fixed points."""
-    leading, radius = row.planes[0, layout.fixed :], row.radius[layout.fixed :]
-    return float(max(leading.max(), -leading.min()) or radius.max())
 
 
 def exact(scalar: Ball) -> tuple[Fraction, float]:

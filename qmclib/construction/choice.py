@@ -21,12 +21,12 @@ def greedy_component(scorer: Scorer) -> int:
     """The smallest of the candidates that truly minimize e²."""
     layout = scorer.layout
     for scores in scorer.refinements([layout.n]):
-        excess = scores.levels[0].excess.ravel()
-        rivals = np.unique(layout.candidates[excess <= 2 * scores.doubt]).tolist()
+        [sums] = scores.levels
+        rivals = np.unique(layout.candidates[sums.within(2 * scores.doubt)]).tolist()
         if len(rivals) > 1 and len(rivals) * layout.size <= _MAX_FINGERPRINT_TERMS:
             rivals = _without_ties(scorer, rivals)
         if len(rivals) <= _FEW:
-            _relax(scorer, scores, excess, scores.doubt, _FEW)
+            _relax(scorer, scores, sums.terms.ravel(), scores.doubt, _FEW)
             return _best_of_few(scorer, rivals, limbs_at(scores.depth, layout.n))
     return int(rivals[0])
 
@@ -59,7 +59,10 @@ def _relax(scorer: Scorer, scores: Scores, values: Floats, doubt: float, rank: i
     """Tell the scorer how far the candidate of this rank was from the best."""
     if scores.depth:
         rank = min(rank, len(values) - 1)
-        scorer.relax(float(np.partition(values, rank)[rank] - values.min()), doubt)
+        # So many of a sample bound that rank, and leave few values to order.
+        sample = values[:: max(1, len(values) // 4096)]
+        best = np.sort(values[values <= np.partition(sample, rank)[rank]])
+        scorer.relax(float(best[rank] - best[0]), doubt)
 
 
 def embedded_component(scorer: Scorer, levels: Sequence[int], *, distinct: bool) -> int:

@@ -6,14 +6,16 @@ FFT's result makes them exact, and only the last term carries any noise.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
-from qmclib._compiled.construction import multiply_digit_spectra, take_digit
-from qmclib._support.checks import Complexes, Floats
+from qmclib._compiled.construction import take_digit
+from qmclib._support.checks import Floats, Integers
+from qmclib._support.threads import LEAST_SHARED_NUMBERS, Result, side_by_side
 from qmclib.construction.layout import Layout
 
 
@@ -22,12 +24,26 @@ class Sums:
     """Each candidate's sum as `least + excess`, so that small differences keep their digits."""
 
     least: Fraction
-    excess: Floats
+    terms: Floats  # the excess, plus `floor`
+    floor: float
+
+    @cached_property
+    def excess(self) -> Floats:
+        return self.terms - self.floor
+
+    def within(self, margin: float) -> Integers:
+        """The flat places where the excess may be at most this."""
+        return np.flatnonzero(self.terms <= math.nextafter(self.floor + margin, math.inf))
 
 
 def digit_bits(n: int) -> int:
     """The digit width at which a sum of n products stays well inside float64's integers."""
     return (48 - (n - 1).bit_length()) // 2
+
+
+def norm(entries: Floats) -> float:
+    """A bound on the Euclidean norm over the points that these entries of a layout stand for."""
+    return math.sqrt(2 * np.einsum("i,i", entries, entries))
 
 
 class Correlator:
@@ -38,82 +54,96 @@ class Correlator:
         self._layout = layout
         self._bits = digit_bits(layout.n)
         self._omega_error = error
-        self._omega_norm = self._norm(omega)
-        self._omega, self._omega_exponent = self._spectra(omega, periodic=True)
-        for block, transform, spectrum in zip(
-            layout.blocks, layout.transforms, self._omega, strict=True
-        ):
-            spectrum *= block.multiplicity / transform.gain
+        self._omega_norm = norm(omega[0, layout.fixed :])
+        self._omega_exponent = self._exponent(omega)
+        self._omega = [transform.room(depth + 1) for transform in layout.transforms]
+        self._spectra = [transform.room(depth + 1) for transform in layout.transforms]
 
-    def sums(self, values: Floats, levels: Sequence[int]) -> tuple[list[Sums], float]:
+        def prepare(index: int) -> None:
+            transform, spectra = layout.transforms[index], self._omega[index]
+            spectra.fill(0.0)  # The gaps are scaled too.
+            self._split(index, omega, self._omega_exponent, spectra, periodic=True)
+            transform.finish(spectra)
+            spectra *= layout.blocks[index].multiplicity / transform.gain
+
+        self._on_blocks(prepare)
+
+    def sums(self, values: Floats, size: float, levels: Sequence[int]) -> tuple[list[Sums], float]:
         """The sums over the sublattices of `levels` points, and a bound on their error.
 
-        The fixed points are left out. Each `excess` has the shape of its level's block, and may
-        be overwritten by the next correlation on this layout.
+        The fixed points are left out, and `size` is the `norm` of the others. Each `Sums` has the
+        shape of its level's block, and may be overwritten by the next correlation on this layout.
         """
-        spectra, exponent = self._spectra(values, periodic=False)
-        for spectrum, omega in zip(spectra, self._omega, strict=True):
-            multiply_digit_spectra(spectrum, omega, 2.0**-self._bits)
-        exponent += self._omega_exponent
+        exponent = self._exponent(values)
+
+        def correlate(index: int) -> Floats:
+            transform, spectra = self._layout.transforms[index], self._spectra[index]
+            self._split(index, values, exponent, spectra, periodic=False)
+            transform.correlate(spectra, self._omega[index], 2.0**-self._bits)
+            return transform.join(spectra[0])
+
+        joined = self._on_blocks(correlate)
         sums: list[Sums] = []
         for place in range(self.depth + 1):
-            terms = self._diagonal(spectra, place, levels)
-            unit = math.ldexp(1.0, exponent - place * self._bits)
+            terms = self._diagonal(self._joined(place) if place else joined, levels)
+            unit = math.ldexp(1.0, exponent + self._omega_exponent - place * self._bits)
             for level, term in enumerate(terms):
                 if place < self.depth:
                     np.rint(term, out=term)
                 if self.depth:
                     term = term * unit
                 if place:
-                    term += sums[level].excess
+                    term += np.subtract(sums[level].terms, sums[level].floor, out=sums[level].terms)
                 # With the least taken out, the candidates that can still win stay exact.
                 least = float(term.min())
-                term -= least
                 if place:
-                    sums[level] = Sums(sums[level].least + Fraction(least), term)
+                    sums[level] = Sums(sums[level].least + Fraction(least), term, least)
                 else:
-                    sums.append(Sums(Fraction(least), term))
-        n, norm = self._layout.n, self._norm(values)
-        norms = norm * self._omega_norm
+                    sums.append(Sums(Fraction(least), term, least))
+        n, norms = self._layout.n, size * self._omega_norm
         if self.depth:
             norms = (self.depth + 1) * n * 4.0 ** (self._bits - 1) * unit
-        return sums, 4 * math.log2(n) * 2.0**-53 * norms + self._omega_error * math.sqrt(n) * norm
+        return sums, 4 * math.log2(n) * 2.0**-53 * norms + self._omega_error * math.sqrt(n) * size
 
-    def _norm(self, limbs: Floats) -> float:
-        """A bound on the Euclidean norm over all points but the fixed ones."""
+    def _exponent(self, limbs: Floats) -> int:
+        """That of the first digit's unit."""
+        if not self.depth:
+            return 0
         leading = limbs[0, self._layout.fixed :]
-        return math.sqrt(2 * np.einsum("i,i", leading, leading))
+        return math.frexp(max(leading.max(), -leading.min()))[1] + 1 - self._bits
 
-    def _spectra(self, limbs: Floats, *, periodic: bool) -> tuple[list[Complexes], int]:
-        """For each block the spectra of all digits, and the exponent of the first digit's unit."""
-        exponent = 0
+    def _split(
+        self, index: int, limbs: Floats, exponent: int, spectra: Floats, *, periodic: bool
+    ) -> None:
+        """Start the spectra of all digits on one block."""
+        span, transform = self._layout.blocks[index].span, self._layout.transforms[index]
+        last = limbs[0, span]
         if self.depth:
-            largest = np.abs(limbs[0, self._layout.fixed :]).max()
-            exponent = math.frexp(largest)[1] + 1 - self._bits
-        spectra = []
-        for block, transform in zip(self._layout.blocks, self._layout.transforms, strict=True):
-            spectrum = np.empty((self.depth + 1, transform.size), dtype=np.complex128)
-            last = limbs[0, block.span]
-            if self.depth:
-                rest = limbs[:, block.span] * math.ldexp(1.0, -exponent)
-                digit = np.empty(len(last))
-                for place in range(self.depth):
-                    take_digit(rest, 2.0**self._bits, digit)
-                    transform.forward(digit, spectrum[place], periodic=periodic)
-                last = rest[::-1].sum(axis=0)
-            transform.forward(last, spectrum[-1], periodic=periodic)
-            spectra.append(spectrum)
-        return spectra, exponent
+            rest, digit = limbs[:, span] * math.ldexp(1.0, -exponent), np.empty(len(last))
+            for place in range(self.depth):
+                take_digit(rest, 2.0**self._bits, digit)
+                transform.split(digit, spectra[place], periodic=periodic)
+            last = rest[::-1].sum(axis=0, out=digit)
+        transform.split(last, spectra[-1], periodic=periodic)
 
-    def _diagonal(
-        self, spectra: list[Complexes], place: int, levels: Sequence[int]
-    ) -> list[Floats]:
+    def _joined(self, place: int) -> list[Floats]:
+        return self._on_blocks(lambda k: self._layout.transforms[k].join(self._spectra[k][place]))
+
+    def _on_blocks(self, work: Callable[[int], Result]) -> list[Result]:
+        """The last block runs beside all others, if they are about as large together."""
+        *lower, top = range(len(self._layout.blocks))
+        if self._layout.blocks[top].span.start < max(
+            LEAST_SHARED_NUMBERS // 2, self._layout.size // 3
+        ):
+            return [*map(work, [*lower, top])]
+        first, second = side_by_side(lambda some: [*map(work, some)], (lower, [top]))
+        return first + second
+
+    def _diagonal(self, terms: list[Floats], levels: Sequence[int]) -> list[Floats]:
         """One digit place of the sums, each block added to the block that it tiles."""
         waiting: dict[int, list[Floats]] = {}
         found = {}
-        blocks = zip(self._layout.blocks, self._layout.transforms, spectra, strict=True)
-        for block, transform, spectrum in blocks:
-            term = transform.inverse(spectrum[place])
+        for block, term in zip(self._layout.blocks, terms, strict=True):
             for child in waiting.pop(block.divisor, ()):
                 tiled(term, child.shape)[...] += tiled(child, child.shape)
             waiting.setdefault(block.parent, []).append(term)

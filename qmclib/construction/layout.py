@@ -73,14 +73,19 @@ class Layout:
 
     def move(self, values: Floats, component: int, out: Floats) -> None:
         """Give each entry k of `out` the value that the entry ±k·component has in `values`."""
-        if math.gcd(component, self.n) > 1:
+        if movement := self.movement(component):
+            shift_blocks(values, *movement, 0, out)
+        else:
             products = self.indices * component % self.n
             out[:] = values[self._position_of[np.minimum(products, self.n - products)]]
-            return
+
+    def movement(self, component: int) -> tuple[Integers, Integers] | None:
+        """The shapes of the blocks and their cyclic shift, if the component is a unit."""
+        if math.gcd(component, self.n) > 1:
+            return None
         top = self.blocks[-1]
         place = self._position_of[min(component, self.n - component)] - top.span.start
-        shift = np.array(np.unravel_index(place, top.shape), dtype=np.int64)
-        shift_blocks(values, self._shapes, shift, out)
+        return self._shapes, np.array(np.unravel_index(place, top.shape), dtype=np.int64)
 
     @cached_property
     def _position_of(self) -> Integers:

@@ -11,7 +11,7 @@ from fractions import Fraction
 
 from qmclib._numerics.balls import LIMB_BITS, Ball
 from qmclib._support import machine
-from qmclib.construction.arithmetic import BallRows, ResidueRows, exact, largest
+from qmclib.construction.arithmetic import BallRows, Magnitudes, ResidueRows, exact
 from qmclib.construction.correlation import Correlator, Sums, digit_bits
 from qmclib.construction.layout import Layout
 from qmclib.construction.recurrence import Recurrence, row_count
@@ -61,7 +61,7 @@ def deeper(depth: int, n: int) -> int:
 
 
 def rows_bytes(rows: int, limbs: int) -> int:
-    """The memory that one point takes in `BallRows`, which holds ω twice."""
+    """The memory that one point takes in `BallRows`, with ω and a moved copy of it."""
     return 8 * (limbs + 1) * (rows + 2)
 
 
@@ -88,7 +88,7 @@ class Scorer:
 
     def append(self, component: int) -> None:
         """Take the next component."""
-        magnitudes = [largest(row, self.layout) for row in self._floats.rows]
+        magnitudes = [self._floats.sizes[row].largest for row in range(len(self._floats.rows))]
         self._recurrence.extend(len(self.vector), component, magnitudes)
         self._floats.catch_up(self._recurrence.steps)
         self.combination = self._recurrence.combination()
@@ -103,8 +103,9 @@ class Scorer:
             depth = self._depth
             rows, q = self._q(limbs_at(depth, n))
             correlator = self._correlator(rows, depth)
-            sums, doubt = correlator.sums(q.planes[:-1], levels)
-            doubt += 2 * float(q.radius[self.layout.fixed :].sum()) * rows.largest_omega
+            sizes = rows.sizes[0] if q is rows.rows[0] else Magnitudes.of(q, self.layout)
+            sums, doubt = correlator.sums(q.planes[:-1], sizes.norm, levels)
+            doubt += 2 * sizes.radii * rows.largest_omega
             yield Scores(sums, doubt, depth)
             if depth == max_depth(n):
                 self._depth = 0

@@ -1,89 +1,144 @@
 """The real FFT of each block, chosen by its shape."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from qmclib._compiled import fourier
 from qmclib._numerics.integers import is_power_of_two
-from qmclib._support.checks import Complexes, Floats
+from qmclib._support.checks import Complexes, Floats, Integers
+from qmclib._support.threads import in_shares
 
 # Space between the real and imaginary parts, so that they do not compete for the same cache sets.
 _GAP = 136
+_LEAST_PADDED = 16
 
 
-class LineTransform:
-    """For a block with one axis, zero-padded unless its length is a power of two."""
+class Transform:
+    """A cyclic correlation is `split`, `correlate` and `join`, with a kernel that is `finish`ed.
+
+    Each row of its spectra holds real parts and then imaginary ones.
+    """
+
+    def __init__(
+        self, shape: tuple[int, ...], pieces: Integers, roots: Complexes, gain: int
+    ) -> None:
+        self.shape, self.gain, self._pieces, self._roots = shape, gain, pieces, roots
+        self.size = spectrum_size(shape)
+
+    def room(self, rows: int) -> Floats:
+        """For so many spectra."""
+        width = 2 * (self.size + -self.size % 8 + _GAP * (self.size > _GAP))
+        return _aligned(rows * width).reshape(rows, width)
+
+    def split(self, values: Floats, spectrum: Floats, *, periodic: bool) -> None:
+        """Start a spectrum. The kernel is `periodic`: where there is padding, it comes twice."""
+        raise NotImplementedError
+
+    def finish(self, spectra: Floats) -> None:
+        self._by_pieces(lambda some: fourier.finish(spectra, self._pieces[some], self._roots))
+
+    def correlate(self, spectra: Floats, kernel: Floats, unit: float) -> None:
+        """The rows of both are digits, each worth `unit` times the one before."""
+
+        def work(some: slice) -> None:
+            room = np.empty((2, 2 * fourier.CHUNK))
+            fourier.correlate(spectra, kernel, self._pieces[some], self._roots, unit, room)
+
+        self._by_pieces(work)
+
+    def join(self, spectrum: Floats) -> Floats:
+        """`gain` times the values on the block, in a buffer that the next call may overwrite."""
+        raise NotImplementedError
+
+    def _by_pieces(self, work: Callable[[slice], None]) -> None:
+        work(slice(None))
+
+
+class CyclicTransform(Transform):
+    """For one axis whose length is a power of two."""
 
     def __init__(self, shape: tuple[int, ...], roots: Complexes) -> None:
-        self._shape, self._roots = shape, roots
-        self._length = math.prod(shape)
-        self._cyclic = is_power_of_two(self._length)
-        self._half = self.gain = padded_length(self._length) // 2
-        self.size = spectrum_size(shape)
-        self._work = _aligned(self._length if self._cyclic else 2 * self._half + _GAP)
+        half = math.prod(shape) // 2
+        factors = [(2**k, 2**k, 1) for k in range(half.bit_length() - 1)]
+        super().__init__(shape, np.array([(0, 1, 0), *factors, (half, 1, 0)]), roots, half)
+        self._values = _aligned(2 * half)
 
-    def forward(self, values: Floats, out: Complexes, *, periodic: bool) -> None:
-        """Fill `out` with the spectrum. Where there is padding, `periodic` values come twice."""
-        work, length, half = self._work, self._length, self._half
-        work[:length] = values
-        if self._cyclic:
-            fourier.cyclic_forward(work, self._roots, out)
-            return
-        work[length:] = 0.0
-        if periodic:
-            work[length:half] = values[: half - length]
-            work[-half:][: 2 * length - half] = values[half - length :]
-        fourier.negacyclic_forward(work, half, self._roots, out)
+    def split(self, values: Floats, spectrum: Floats, *, periodic: bool) -> None:
+        self._values[:] = values
+        fourier.cyclic_split(self._values, spectrum)
 
-    def inverse(self, spectrum: Complexes) -> Floats:
-        """`gain` times the values on the block, in a buffer that the next call overwrites."""
-        if self._cyclic:
-            fourier.cyclic_inverse(spectrum, self._roots, self._work)
-        else:
-            fourier.negacyclic_inverse(spectrum, self._roots, self._work, self._half)
-        return self._work[: self._length].reshape(self._shape)
+    def join(self, spectrum: Floats) -> Floats:
+        fourier.cyclic_join(self._values, spectrum)
+        return self._values.reshape(self.shape)
 
 
-class BoxTransform:
-    """For a block with several axes."""
+class PaddedTransform(Transform):
+    """For one axis of any other length."""
 
-    gain = 1
+    def __init__(self, shape: tuple[int, ...], roots: Complexes) -> None:
+        self._quarter = size = spectrum_size(shape) // 4
+        pieces = [(k * size, size, 4 + k) for k in range(4)]
+        super().__init__(shape, np.array(pieces), roots, 4 * size)
 
-    def __init__(self, shape: tuple[int, ...]) -> None:
-        self._shape = shape
-        self._spectrum_shape = (*shape[:-1], shape[-1] // 2 + 1)
-        self.size = spectrum_size(shape)
+    def split(self, values: Floats, spectrum: Floats, *, periodic: bool) -> None:
+        self._by_columns(fourier.padded_split, np.tile(values, 2) if periodic else values, spectrum)
 
-    def forward(self, values: Floats, out: Complexes, *, periodic: bool) -> None:
+    def join(self, spectrum: Floats) -> Floats:
+        self._by_columns(fourier.padded_join, spectrum)
+        return spectrum[: math.prod(self.shape)].reshape(self.shape)
+
+    def _by_pieces(self, work: Callable[[slice], None]) -> None:
+        in_shares(lambda start, stop: work(slice(start, stop)), len(self._pieces), self.size)
+
+    def _by_columns(self, loop: Callable[..., None], *arrays: Floats) -> None:
+        work = partial(loop, *arrays, self._quarter, self._roots)
+        in_shares(work, self._quarter, self.size, fourier.CHUNK)
+
+
+class BoxTransform(Transform):
+    """For several axes, by SciPy."""
+
+    def __init__(self, shape: tuple[int, ...], roots: Complexes) -> None:
+        super().__init__(shape, np.array([(0, spectrum_size(shape), 0)]), roots, 1)
+
+    def split(self, values: Floats, spectrum: Floats, *, periodic: bool) -> None:
         from scipy import fft
 
-        out[:] = fft.rfftn(values.reshape(self._shape)).ravel()
+        found = fft.rfftn(values.reshape(self.shape)).ravel()
+        real, imag = spectrum.reshape(2, -1)[:, : self.size]
+        real[:], imag[:] = found.real, found.imag
 
-    def inverse(self, spectrum: Complexes) -> Floats:
+    def join(self, spectrum: Floats) -> Floats:
         from scipy import fft
 
-        return fft.irfftn(spectrum.reshape(self._spectrum_shape), self._shape)
-
-
-Transform = LineTransform | BoxTransform
+        found = np.empty(self.size, dtype=np.complex128)
+        found.real, found.imag = spectrum.reshape(2, -1)[:, : self.size]
+        return fft.irfftn(found.reshape(*self.shape[:-1], -1), self.shape, overwrite_x=True)
 
 
 def transforms(shapes: Sequence[tuple[int, ...]]) -> list[Transform]:
-    """A transform for each shape; products of its spectra are cyclic convolutions."""
-    lines = {shape for shape in shapes if _is_line(shape)}
-    longest = max((padded_length(max(shape)) for shape in lines), default=0)
-    roots = fourier.heap_roots(longest // 2)
-    return [LineTransform(s, roots) if s in lines else BoxTransform(s) for s in shapes]
+    """A transform for each shape."""
+    roots = fourier.heap_roots(max(map(spectrum_size, filter(_is_line, shapes)), default=0) & -2)
+
+    def transform(shape: tuple[int, ...]) -> Transform:
+        if not _is_line(shape):
+            return BoxTransform(shape, roots)
+        return (CyclicTransform if is_power_of_two(max(shape)) else PaddedTransform)(shape, roots)
+
+    return [*map(transform, shapes)]
 
 
 def spectrum_size(shape: tuple[int, ...]) -> int:
     """How many complex numbers the spectrum of a block has."""
-    if _is_line(shape):
-        length = math.prod(shape)
-        return padded_length(length) // 2 + is_power_of_two(length)
-    return math.prod(shape[:-1]) * (shape[-1] // 2 + 1)
+    length = math.prod(shape)
+    if not _is_line(shape):
+        return length // shape[-1] * (shape[-1] // 2 + 1)
+    return (
+        length // 2 + 1 if is_power_of_two(length) else max(1 << length.bit_length(), _LEAST_PADDED)
+    )
 
 
 def _is_line(shape: tuple[int, ...]) -> bool:
@@ -94,7 +149,3 @@ def _aligned(size: int) -> Floats:
     """An empty vector that starts on a cache line."""
     room = np.empty(size + 8)
     return room[-room.ctypes.data // 8 % 8 :][:size]
-
-
-def padded_length(length: int) -> int:
-    return length if is_power_of_two(length) else 2 << length.bit_length()

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from qmclib.construction.correlation import Correlator
+from qmclib.construction.correlation import Correlator, norm
 from qmclib.construction.layout import Layout
 
 # A power of two, primes whose half is smooth or prime, and composites.
@@ -42,7 +42,8 @@ def test_sums_are_within_their_doubt(n, depth):
     integers = sum(table[i].astype(object) << 53 * (2 - i) for i in range(3))
     if not depth:
         limbs, integers = limbs[:1], table[0].astype(object) << 106
-    [sums], doubt = Correlator(layout, limbs, 0.0, depth).sums(limbs, [n])
+    size = norm(limbs[0, layout.fixed :])
+    [sums], doubt = Correlator(layout, limbs, 0.0, depth).sums(limbs, size, [n])
     counted = integers * layout.multiplicities.astype(int)
     excess = sums.excess.ravel()
     for place in (0, 1, len(excess) - 1, *np.argsort(excess)[:3]):
