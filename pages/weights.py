@@ -1,5 +1,5 @@
 from qmclib.explorer import page
-from qmclib.explorer.views.weights import advice, pinned
+from qmclib.explorer.views.weights import advice, gain, pinned
 
 page.start(
     "Weights",
@@ -8,6 +8,7 @@ page.start(
     dimension=("Against dimension", pinned.against_dimension),
     projections=("By coordinate and pair", pinned.projections),
     points=("Points for the worst case", pinned.points_needed),
+    gain=("What they gain", gain.show),
     mismatch=("Mismatch", advice.mismatch_map),
     suggest=("For an integrand", advice.for_an_integrand),
 )

@@ -1,27 +1,29 @@
-"""What lattice rules are compared with: other point sequences, and periodizing transforms."""
+"""What lattice rules are compared with: other sequences, random vectors, and periodizing."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qmclib._numerics.enumeration import StoredNodes
-from qmclib._numerics.integers import is_power_of_two, powers_of_two
+from qmclib._numerics.integers import is_power_of_two, powers_of_two, prime_below
 from qmclib._support import checks
 from qmclib._support.checks import Floats, shown
-from qmclib._support.threads import Progress, index_ranges, report
+from qmclib._support.threads import Progress, between, index_ranges, report
 from qmclib.integrands.calls import Function, returned_values
 from qmclib.integration.levels import Level, timed_levels
 from qmclib.integration.sums import NodeSum, sums_over
-from qmclib.rules import CustomRule, Rule, checked_rule
+from qmclib.lattice import Lattice
+from qmclib.rules import CustomRule, Rule, TentRule, checked_rule
 
-__all__ = ["convergence", "periodized", "periodized_rule", "points"]
+__all__ = ["convergence", "periodized", "periodized_rule", "points", "random_lattices"]
 
 SEQUENCES = ("monte-carlo", "sobol", "halton", "net2", "net3")
+MEDIAN, MEDIAN_COUNT, MEDIAN_FIRST_N = "median", 11, 64
 TRANSFORMS = ("polynomial", "sine")
 MAX_N = 2**30
 MAX_DIM = 7000  # An order-3 net takes three of SciPy's 21,201 Sobol' coordinates for each.
@@ -83,7 +85,8 @@ def convergence(
     f : Function
         From points (m, dim) to values (m,).
     name, dim, seed
-        As in `points`.
+        As in `points`. The name "median" takes the median of the tent rules on `random_lattices`;
+        its levels start at 64, and each stands alone.
     n : int
         The last level, a power of two.
     exact : float, optional
@@ -112,6 +115,13 @@ def convergence(
     if not is_power_of_two(n):
         raise ValueError(f"n = {shown(n)} is not a level: use a power of two.")
     dim = checks.integer("dim", dim, 1, MAX_DIM)
+    if checks.choice("name", name, (*SEQUENCES, MEDIAN)) == MEDIAN:
+        sizes = powers_of_two(MEDIAN_FIRST_N, checks.integer("n", n, MEDIAN_FIRST_N, MAX_N))
+        checks.generator(seed)
+        return (
+            _median_level(f, dim, size, seed, exact, between(progress, size / n / 2, size / n))
+            for size in sizes
+        )
     draw = _sequence(name, dim, seed)
 
     def steps() -> Iterator[tuple[int, NodeSum, int]]:
@@ -124,6 +134,60 @@ def convergence(
             yield size, total, size
 
     return timed_levels(f, steps(), dim, exact)
+
+
+def random_lattices(
+    *, dim: int, n: int, count: int = MEDIAN_COUNT, seed: int = 0
+) -> tuple[Lattice, ...]:
+    """Lattices with random vectors. The median of their rules needs no weights and no α.
+
+    Parameters
+    ----------
+    dim : int
+        Up to 7,000.
+    n : int
+        The points of all together. Each has the largest prime number of them that this allows.
+    count : int, optional
+        An odd number.
+    seed : int, optional
+        Fixes the vectors.
+
+    Returns
+    -------
+    tuple of Lattice
+        Their components are independent, and never zero.
+
+    Notes
+    -----
+    Not in the paper. The median nearly reaches the best rate for whatever smoothness and weights
+    the function has (Goda and L'Ecuyer, arXiv:2201.09413), but it pays for `count` rules.
+
+    Examples
+    --------
+    >>> import statistics
+    >>> import qmclib as q
+    >>> rules = map(q.TentRule, q.baselines.random_lattices(dim=3, n=2**14))
+    >>> round(statistics.median(q.integrate(q.integrands.g(3), rule).value for rule in rules), 5)
+    1.0
+    """
+    dim, count = checks.integer("dim", dim, 1, MAX_DIM), checks.integer("count", count, 1, 999)
+    if count % 2 == 0:
+        raise ValueError(f"count = {count} is even, so no rule is in the middle: use {count + 1}.")
+    prime = prime_below(checks.integer("n", n, 2 * count, MAX_N) // count + 1)
+    vectors = checks.generator(seed).integers(1, prime, (count, dim)).tolist()
+    return tuple(Lattice(vector, prime) for vector in vectors)
+
+
+def _median_level(
+    f: Function, dim: int, n: int, seed: int, exact: float | None, progress: Progress | None
+) -> Level:
+    def step() -> Iterator[tuple[int, NodeSum, int]]:
+        sources = [TentRule(each)._source for each in random_lattices(dim=dim, n=n, seed=seed)]
+        sums = sorted(sums_over(f, sources, progress=progress), key=lambda part: part.total)
+        evaluations = sum(part.evaluations for part in sums)
+        yield n, replace(sums[len(sums) // 2], evaluations=evaluations), sources[0].denominator
+
+    return next(timed_levels(f, step(), dim, exact))
 
 
 def _sequence(name: str, dim: int, seed: int) -> Callable[[int], Floats]:

@@ -69,10 +69,10 @@ class Space:
             )
         if not isinstance(weights, PODWeights):
             weights = checked_weights(weights, "weights")
-        elif not isinstance(self, Korobov):
+        elif not isinstance(self, Korobov | Cosine):
             raise ValueError(
-                f"{type(self).__name__} does not take POD weights; use Korobov, or give product "
-                "weights such as [1, 0.25]."
+                f"{type(self).__name__} does not take POD weights; use Korobov or Cosine, or give "
+                "product weights such as [1, 0.25]."
             )
         object.__setattr__(self, "alpha", alpha)
         object.__setattr__(self, "weights", weights)
@@ -141,9 +141,25 @@ class Space:
 
     def _fill(self, block: Floats, x: Floats, y: Floats) -> None:
         """Turn a block of ones into K, from coordinates x (dim, m) and y (dim, k)."""
-        for x_j, y_j, weight in zip(x, y, product_part(self.weights), strict=True):
+        if isinstance(self.weights, PODWeights):
+            self._fill_by_order(block, x, y, self.weights)
+            return
+        for x_j, y_j, weight in zip(x, y, self.weights, strict=True):
             if weight:
                 self._multiply(block, x_j, y_j, 1.0, weight)
+
+    def _fill_by_order(self, block: Floats, x: Floats, y: Floats, weights: PODWeights) -> None:
+        steps, counted = order_steps(weights.order)
+        # by_order[k] is Γ_k times the sum, over sets of k coordinates, of Π γ_j C(x_j, y_j).
+        by_order = np.zeros((len(steps) + 1, *block.shape))
+        by_order[0] = 1.0
+        with np.errstate(over="ignore", invalid="ignore"):  # the caller reports overflow
+            for j, weight in enumerate(weights.product):
+                factor = np.ones(block.shape)
+                self._multiply(factor, x[j], y[j], 0.0, weight)
+                top = min(j + 1, len(steps))
+                by_order[1 : top + 1] += steps[:top, None, None] * factor * by_order[:top]
+            block += by_order[1:][counted].sum(axis=0)
 
     def _multiply(self, out: Floats, x: Floats, y: Floats, constant: float, weight: float) -> None:
         """out *= constant + weight * C(x, y), for one coordinate."""
@@ -185,22 +201,6 @@ class Korobov(Space):
 
     _SHARES = (1.0, 0.0)
 
-    def _fill(self, block: Floats, x: Floats, y: Floats) -> None:
-        if not isinstance(self.weights, PODWeights):
-            super()._fill(block, x, y)
-            return
-        steps, counted = order_steps(self.weights.order)
-        # by_order[k] is Γ_k times the sum, over sets of k coordinates, of Π γ_j ω(x_j - y_j).
-        by_order = np.zeros((len(steps) + 1, *block.shape))
-        by_order[0] = 1.0
-        with np.errstate(over="ignore", invalid="ignore"):  # the caller reports overflow
-            for j, weight in enumerate(self.weights.product):
-                factor = np.ones(block.shape)
-                self._multiply(factor, x[j], y[j], 0.0, weight)
-                top = min(j + 1, len(steps))
-                by_order[1 : top + 1] += steps[:top, None, None] * factor * by_order[:top]
-            block += by_order[1:][counted].sum(axis=0)
-
 
 @dataclass(frozen=True, init=False)
 class Cosine(Space):
@@ -212,7 +212,7 @@ class Cosine(Space):
     ----------
     alpha : float
         The smoothness, in (1/2, 8].
-    weights : iterable of float
+    weights : iterable of float, or PODWeights
         One γ_j ≥ 0 for each coordinate.
 
     Notes
@@ -226,7 +226,6 @@ class Cosine(Space):
     array([[-0.644934]])
     """
 
-    weights: tuple[float, ...]
     _SHARES = (0.0, 0.5)
 
 

@@ -27,7 +27,7 @@ class PODWeights:
 
     Notes
     -----
-    Only `Korobov` takes them. The paper has product weights alone.
+    `Korobov` and `Cosine` take them. The paper has product weights alone.
 
     Examples
     --------
@@ -60,6 +60,11 @@ Weights = tuple[float, ...] | PODWeights
 def product_part(weights: Weights) -> tuple[float, ...]:
     """(γ_1, ..., γ_s) of either kind of weights."""
     return weights.product if isinstance(weights, PODWeights) else weights
+
+
+def with_product(weights: Weights, product: Iterable[float]) -> Weights:
+    """The same kind of weights, with other γ_j."""
+    return PODWeights(product, weights.order) if isinstance(weights, PODWeights) else tuple(product)
 
 
 def leading(weights: Weights, dim: int) -> Weights:

@@ -7,6 +7,7 @@ the pages.
 from __future__ import annotations
 
 import math
+from typing import Any
 
 from qmclib._support import checks
 from qmclib._support.digits import duration
@@ -43,6 +44,11 @@ class TooExpensiveError(Refusal):
     parameter : str, optional
         The argument at fault, if there is one.
 
+    Attributes
+    ----------
+    bracket : ErrorBracket or None
+        What is known of a refused worst-case error all the same.
+
     Notes
     -----
     Not in the paper.
@@ -57,6 +63,8 @@ class TooExpensiveError(Refusal):
     ...     print(error.reason[:41])
     The double sum for 1,048,576 points in 10
     """
+
+    bracket: Any = None
 
 
 def ball_seconds(operations: float, limbs: int) -> float:

@@ -1,7 +1,7 @@
 """Printing numbers, with only the digits that are right."""
 
 import math
-from decimal import ROUND_CEILING, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 _EXACT = Context(prec=800)  # Holds any float.
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -37,6 +37,22 @@ def pretty(value: float, uncertainty: float = 0.0, most: int = 3) -> str:
 def rounded_up(bound: float | Decimal, digits: int = 2) -> str:
     """An upper bound that is still one after rounding."""
     return _written(Context(prec=digits, rounding=ROUND_CEILING).plus(Decimal(bound)), digits)
+
+
+def interval(low: float, high: float, most: int = 10) -> tuple[str, str]:
+    """Both ends, rounded outwards, in two more digits than they have in common."""
+    places = min(certain_digits(low / 2 + high / 2, high / 2 - low / 2) + 2, most)
+    floor = Context(prec=places, rounding=ROUND_FLOOR).plus(Decimal(low))
+    return _written(floor, places), rounded_up(high, places)
+
+
+def within(low: float, high: float, most: int = 3) -> str:
+    """For pages: the digits that both ends share, if they are two or more, or else both ends."""
+    middle, radius = low / 2 + high / 2, (high - low) / 2 + math.ulp(high)
+    if not high or certain_digits(middle, radius, most) >= 2:
+        return pretty(middle, radius, most) if high else "0"
+    first, last = map(_typeset, interval(low, high, most))
+    return f"{first} to {last}" if low else f"at most {last}"
 
 
 def with_error_bar(value: float, reach: float) -> str:

@@ -21,8 +21,10 @@ class Remedy(StrEnum):
     BUILD_VECTOR = "build a vector with cbc"
     SINGLE_N = "use cbc for a single n"
     SEARCH_IN_KOROBOV = "search in Korobov with this alpha, and use the tent rule"
+    SEARCH_FOR_TENT = "give rule=TentRule"
     MORE_SECONDS = "raise max_seconds"
     KOROBOV_BOUND = "take korobov_bound(space, rule), an upper bound that costs only O(s n)"
+    BRACKET = "take error_bracket(space, rule), which costs only O(s n)"
     EXACT_ERROR = "use worst_case_error"
 
 

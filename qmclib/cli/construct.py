@@ -7,6 +7,7 @@ from qmclib.cli.options import DEFAULT_N_MIN, UsageError
 from qmclib.cli.terminal import progress_bar, report
 from qmclib.construction import cbc, embedded_cbc
 from qmclib.files import format_lattice, write_lattice
+from qmclib.rules import LATTICE_RULES
 
 
 def run(options: Namespace) -> None:
@@ -19,13 +20,14 @@ def run(options: Namespace) -> None:
     if start is not None and start.dim > dim:
         raise ValueError(f"--dim is {dim}, but --extend already has {start.dim}. Raise --dim.")
     space = inputs.space_from(options, dim)
+    rule = LATTICE_RULES.get(options.rule)
     inputs.check_output(options.output)
     with progress_bar("Searching") as progress:
         if options.embedded is None:
-            lattice = cbc(space, n, start=start, progress=progress)
+            lattice = cbc(space, n, rule=rule, start=start, progress=progress)
         else:
             n_min = min(DEFAULT_N_MIN, n) if options.embedded is True else options.embedded
-            lattice = embedded_cbc(space, n, n_min=n_min, start=start, progress=progress)
+            lattice = embedded_cbc(space, n, n_min=n_min, rule=rule, start=start, progress=progress)
     comment = f"Made by: {options.command_line}"
     if options.output is not None:
         write_lattice(lattice, options.output, comment=comment)

@@ -82,8 +82,8 @@ def space_from(options: Namespace, dim: int) -> spaces.Space:
     with naming("--weights"):
         weights: tuple[float, ...] | spaces.PODWeights = parse_weights(options.weights, dim)
     if options.order_weights is not None:
-        if options.space != "korobov":
-            raise UsageError("--order-weights needs --space korobov.")
+        if options.space not in ("korobov", "cosine"):
+            raise UsageError("--order-weights needs --space korobov or cosine.")
         with naming("--order-weights"):
             weights = parse_pod_weights(options.weights, options.order_weights, dim)
     space_type = spaces.SPACES[options.space]

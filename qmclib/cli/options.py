@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from qmclib import __version__
 
+RULES = ("plain", "tent", "symmetrized")
 DEFAULT_LATTICE = "cbc-a2"
 DEFAULT_SHIFTS = 16
 DEFAULT_N_MIN = 2**10
@@ -117,15 +118,14 @@ def _add_rule(parser: argparse.ArgumentParser, default: str, *, takes_points: bo
     source.add_argument(
         "--lattice",
         metavar="NAME_OR_FILE",
-        help=f"hkkn, cbc-a1, cbc-a2, cbc-a3 or a vector file (default: {DEFAULT_LATTICE})",
+        help="hkkn, cbc-a1, cbc-a2, cbc-a3, cbc-tent or a vector file (default: "
+        f"{DEFAULT_LATTICE})",
     )
     source.add_argument("--vector", metavar="G1,G2,...", help="a generating vector; needs --n")
     if takes_points:
         source.add_argument("--points", metavar="FILE", help="CSV of any points, with any weights")
     _add_size(parser, "that of the lattice")
-    parser.add_argument(
-        "--rule", choices=("plain", "tent", "symmetrized"), help=f"default: {default}"
-    )
+    parser.add_argument("--rule", choices=RULES, help=f"default: {default}")
     parser.set_defaults(default_rule=default, points=None)
 
 
@@ -149,6 +149,9 @@ def _construct(parser: argparse.ArgumentParser) -> None:
     _add_size(parser, "from --extend or the weight list")
     _add_space(parser)
     parser.add_argument(
+        "--rule", choices=RULES, help="the rule to search for (default: the paper's Korobov bound)"
+    )
+    parser.add_argument(
         "--embedded",
         nargs="?",
         type=_count,
@@ -165,8 +168,12 @@ def _construct(parser: argparse.ArgumentParser) -> None:
 def _error(parser: argparse.ArgumentParser) -> None:
     _add_rule(parser, "plain", takes_points=True)
     _add_space(parser)
-    parser.add_argument(
+    cheap = parser.add_mutually_exclusive_group()
+    cheap.add_argument(
         "--bound", action="store_true", help="give the Korobov bound, which costs only O(dim n)"
+    )
+    cheap.add_argument(
+        "--bracket", action="store_true", help="give a lower and an upper end, in O(dim n) too"
     )
     parser.add_argument(
         "--max-seconds", type=float, help="refuse work estimated to take longer (default: 300)"

@@ -22,6 +22,8 @@ REMEDIES: dict[str, str] = {
     Remedy.BUILD_VECTOR: "build a vector with qmclib construct",
     Remedy.SINGLE_N: "leave out --embedded",
     Remedy.SEARCH_IN_KOROBOV: "search with --space korobov, and use the tent rule",
+    Remedy.SEARCH_FOR_TENT: "add --rule tent",
+    Remedy.BRACKET: "add --bracket, which gives both ends in O(s n)",
     Remedy.MORE_SECONDS: "raise --max-seconds",
     Remedy.KOROBOV_BOUND: "add --bound, for an upper bound that costs only O(s n)",
     Remedy.EXACT_ERROR: "leave out --bound",

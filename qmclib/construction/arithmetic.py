@@ -53,6 +53,9 @@ class BallRows:
         multiword.gather(self.omega.storage, table.storage[:-1], layout.indices)
         self.omega.radius[:] = self.omega_error = float(table.radius.max())
         self.largest_omega = Magnitudes.of(self.omega, layout).largest
+        self.clear()
+
+    def clear(self) -> None:
         self.rows: list[Ball] = []
         self.sizes: dict[int, Magnitudes] = {}
         self._done = 0

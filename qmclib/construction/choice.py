@@ -1,6 +1,6 @@
 """Choosing the next component: on one lattice, or on all levels of an embedded sequence."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -101,22 +101,39 @@ def unused(scorer: Scorer, levels: Sequence[int]) -> NDArray[np.bool_]:
     return np.ones(len(candidates), dtype=np.bool_)
 
 
-def _log_losses(scorer: Scorer, scores: Scores, levels: Sequence[int]) -> tuple[Floats, float]:
-    """Σ log(increase of e² / least increase) over the levels, and a bound on its error."""
+def least_increases(
+    scorer: Scorer, scores: Scores, levels: Sequence[int]
+) -> tuple[list[float], float]:
+    """On each level, the best score with the terms that all share; and those terms' doubt."""
     from scipy.special import zeta
 
     alpha, combination = scorer.space.alpha, scorer.combination
     fixed, fixed_doubt = scorer.fixed_sum(scores.depth)
-    total, doubt = np.zeros(1), 0.0
+    found = []
     for level, sums in zip(levels, scores.levels, strict=True):
         # The constant part of q meets Σ_k ω(k/level) = 2ζ(2α) level^(1-2α).
         constant = combination.constant / combination.scale
         constant *= Fraction(2 * float(zeta(2 * alpha)) * level ** (1 - 2 * alpha))
         least = float(min(constant + fixed + sums.least, Fraction(2**400)))
-        least = max(least, scores.doubt + fixed_doubt)
-        loss = np.log1p(sums.excess / least)
+        found.append(max(least, scores.doubt + fixed_doubt))
+    return found, fixed_doubt
+
+
+def over_levels(terms: Iterable[Floats]) -> Floats:
+    """For each candidate, the sum of its terms on rising levels, which are overwritten."""
+    total = np.zeros(1)
+    for term in terms:
+        tiled(term, total.shape)[...] += total
+        total = term
+    return total
+
+
+def _log_losses(scorer: Scorer, scores: Scores, levels: Sequence[int]) -> tuple[Floats, float]:
+    """Σ log(increase of e² / least increase) over the levels, and a bound on its error."""
+    leasts, fixed_doubt = least_increases(scorer, scores, levels)
+    losses, doubt = [], 0.0
+    for least, sums in zip(leasts, scores.levels, strict=True):
+        losses.append(np.log1p(sums.excess / least))
         # An error in the least increase moves all candidates alike, but for this share.
-        doubt += (2 * scores.doubt + fixed_doubt * min(1.0, float(loss.max()))) / least
-        tiled(loss, total.shape)[...] += total
-        total = loss
-    return total, doubt
+        doubt += (2 * scores.doubt + fixed_doubt * min(1.0, float(losses[-1].max()))) / least
+    return over_levels(losses), doubt

@@ -94,6 +94,16 @@ class Scorer:
         self.combination = self._recurrence.combination()
         self.vector.append(component)
 
+    def follow(self, vector: Sequence[int]) -> None:
+        """Take these components, in the place of any others. The tables of ω are kept."""
+        if self.vector != list(vector[: len(self.vector)]):
+            self.vector, self._residues = [], None
+            self._recurrence = Recurrence(self.space.weights, self._floats.largest_omega)
+            for rows in self._floats, *self._finer.values():
+                rows.clear()
+        for component in vector[len(self.vector) :]:
+            self.append(component)
+
     def refinements(self, levels: Sequence[int]) -> Iterator[Scores]:
         """Ever more precise scores, from the precision that the last component needed."""
         n = self.layout.n

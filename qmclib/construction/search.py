@@ -13,9 +13,10 @@ from qmclib.construction.choice import embedded_component, greedy_component, unu
 from qmclib.construction.memory import check_memory
 from qmclib.construction.scores import Scorer
 from qmclib.lattice import MAX_DIM, Lattice
+from qmclib.rules import Rule
 from qmclib.spaces import Korobov, Space
 from qmclib.weights import PODWeights, product_part
-from qmclib.worst_case.korobov import searched_space
+from qmclib.worst_case.korobov import rule_name, searched_space
 
 MAX_N = 2**24
 _LOWEST_LEVEL = 8  # below it, all odd components give the same points up to reflection
@@ -25,6 +26,7 @@ def cbc(
     space: Space,
     n: int,
     *,
+    rule: type[Rule] | None = None,
     start: Lattice | Iterable[int] | None = None,
     progress: Progress | None = None,
 ) -> Lattice:
@@ -37,10 +39,14 @@ def cbc(
     Parameters
     ----------
     space : Space
-        For one other than `Korobov`, the search minimizes the Korobov bound on its tent rule, or in
-        `KorobovCosine` on its symmetrized rule. `Sobolev` needs α = 1.
+        Any of the four.
     n : int
         The number of points: any, up to 2^24.
+    rule : {PlainRule, TentRule, SymmetrizedRule}, optional
+        The rule that will be used. For a folded one, the search minimizes the lower end of
+        `worst_case.error_bracket`; for the tent rule in `Sobolev` with α = 2, `korobov_bound`.
+        Without it, the search minimizes the paper's bound on the rule that suits the space, and
+        `Sobolev` needs α = 1.
     start : Lattice or iterable of int, optional
         Fixes the first components. A lattice's n must be a multiple of `n`. The space's weights
         cover these coordinates too.
@@ -64,11 +70,13 @@ def cbc(
     Lattice([1, 374, 428], n=1021)
     >>> q.cbc(q.Korobov(1, [j**-2 for j in range(1, 6)]), n=1021, start=[1, 374, 428])
     Lattice([1, 374, 428, 453, 240], n=1021)
+    >>> q.cbc(q.Sobolev(2, [1, 1 / 4, 1 / 9]), n=1021, rule=q.TentRule).dim
+    3
     """
-    korobov, n = searched_space(space), checks.integer("n", n, 1, MAX_N)
+    korobov, n = searched_space(space, rule), checks.integer("n", n, 1, MAX_N)
     given = _given_components(start, n, korobov.dim)
     vector = _search(korobov, n, given, greedy_component, lambda scorer: 1, progress)
-    return Lattice(vector, n, origin=_origin("CBC", korobov, given))
+    return Lattice(vector, n, origin=_origin("CBC", korobov, given, rule))
 
 
 def embedded_cbc(
@@ -76,6 +84,7 @@ def embedded_cbc(
     n: int,
     *,
     n_min: int,
+    rule: type[Rule] | None = None,
     start: Lattice | Iterable[int] | None = None,
     distinct: bool = False,
     progress: Progress | None = None,
@@ -86,7 +95,7 @@ def embedded_cbc(
 
     Parameters
     ----------
-    space, start
+    space, rule, start
         As in `cbc`.
     n, n_min : int
         The largest and the smallest level, both powers of two.
@@ -111,7 +120,7 @@ def embedded_cbc(
     >>> sequence.n, q.Lattice(sequence.vector, n=2**8).n
     (4096, 256)
     """
-    korobov, n = searched_space(space), checks.integer("n", n, 1, MAX_N)
+    korobov, n = searched_space(space, rule), checks.integer("n", n, 1, MAX_N)
     n_min = checks.integer("n_min", n_min, 1, n)
     for name, value in ("n", n), ("n_min", n_min):
         if not is_power_of_two(value):
@@ -132,7 +141,7 @@ def embedded_cbc(
 
     vector = _search(korobov, n, given, best, smallest, progress, values=True)
     method = f"Embedded CBC for {shown(n_min)} to {shown(n)} points"
-    return Lattice(vector, n, origin=_origin(method, korobov, given))
+    return Lattice(vector, n, origin=_origin(method, korobov, given, rule))
 
 
 def _given_components(start: Lattice | Iterable[int] | None, n: int, dim: int) -> list[int]:
@@ -188,11 +197,12 @@ def _search(
     return vector
 
 
-def _origin(method: str, space: Korobov, given: list[int]) -> str:
+def _origin(method: str, space: Korobov, given: list[int], rule: type[Rule] | None) -> str:
     def first(values: tuple[float, ...]) -> str:
         listed = (f"{value:.6g}" if value < 1e300 else shown(value) for value in values[:4])
         return ", ".join(listed) + ", ..." * (len(values) > 4)
 
+    method += f" for the {rule_name(rule)} rule, searched" if rule else ""
     text = f"{method} in the Korobov space with alpha = {space.alpha:g}"
     text += f", weights {first(product_part(space.weights))}"
     if isinstance(space.weights, PODWeights):

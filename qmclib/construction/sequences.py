@@ -4,7 +4,7 @@
 """
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -12,11 +12,12 @@ from qmclib._numerics.integers import powers_of_two
 from qmclib.construction.choice import leading_components
 from qmclib.construction.scores import Scorer
 from qmclib.construction.search import embedded_cbc
-from qmclib.data.catalog import DESCRIPTIONS, MAX_N, OWN_SEQUENCES, published
+from qmclib.construction.steady import steady_vector
+from qmclib.data.catalog import DESCRIPTIONS, MAX_N, OWN_SEQUENCES, TENT_SEQUENCE, published
 from qmclib.files import write_lattice
 from qmclib.lattice import Lattice
 from qmclib.rules import PlainRule
-from qmclib.spaces import Korobov
+from qmclib.spaces import Cosine, Korobov
 from qmclib.worst_case import worst_case_error
 
 DIM = 1000
@@ -25,6 +26,7 @@ N_MIN = 2**6
 HEAD_SPACE = Korobov(3, [1] * 10)
 _JUDGED_LEVELS = [2**m for m in range(10, 21)]
 _SECOND_COMPONENTS_TRIED = 128
+_BEAM = 128
 
 
 def extend(name: str, dim: int, start: Lattice | None) -> Lattice:
@@ -55,6 +57,18 @@ def _heads() -> Iterator[Lattice]:
             yield head(second)
 
 
+def tent_vector(dim: int = DIM, top: int = MAX_N, width: int = _BEAM) -> list[int]:
+    """For falling weights, and in the first ten dimensions for unit weights too."""
+    spaces = Cosine(2, [1 / j**2 for j in range(1, dim + 1)]), Cosine(2, [1] * min(dim, 10))
+    return steady_vector(spaces, powers_of_two(N_MIN, top), [width] * 8)
+
+
+def _write(name: str, vector: Iterable[int], folder: Path) -> None:
+    origin = f"Sequence {name}: {DESCRIPTIONS[name]}"
+    write_lattice(Lattice(vector, MAX_N, origin=origin), folder / f"{name}.txt")
+    print(f"Wrote {name}", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Rebuild the published cbc sequences.")
     parser.add_argument("folder", type=Path, help="where to write them, such as qmclib/data")
@@ -67,10 +81,8 @@ def main() -> None:
             start = min(_heads(), key=mean_head_error)
             ratio = mean_head_error(start) / mean_head_error(published("hkkn"))
             print(f"{name} has {ratio:.3f} times the error of hkkn on its ground", flush=True)
-        vector = extend(name, DIM, start).vector
-        origin = f"Sequence {name}: {DESCRIPTIONS[name]}"
-        write_lattice(Lattice(vector, MAX_N, origin=origin), folder / f"{name}.txt")
-        print(f"Wrote {name}", flush=True)
+        _write(name, extend(name, DIM, start).vector, folder)
+    _write(TENT_SEQUENCE, tent_vector(), folder)
 
 
 if __name__ == "__main__":

@@ -11,8 +11,9 @@ from qmclib._support.checks import shown
 from qmclib._support.errors import Refusal, Remedy
 from qmclib.lattice import Lattice
 
-# Name -> α, for the sequences that `qmclib.construction.sequences` builds.
+# `qmclib.construction.sequences` builds these: the greedy ones, each for its α, and one more.
 OWN_SEQUENCES = {"cbc-a1": 1, "cbc-a2": 2, "cbc-a3": 3}
+TENT_SEQUENCE = "cbc-tent"
 
 # Name -> one line for menus.
 DESCRIPTIONS = {
@@ -20,6 +21,7 @@ DESCRIPTIONS = {
     "cbc-a1": "embedded CBC in 1,000 dimensions: α = 1, weights 1/j²",
     "cbc-a2": "embedded CBC in 1,000 dimensions: α = 2, weights 1/j²",
     "cbc-a3": "embedded CBC in 1,000 dimensions: α = 3, unit weights up to j = 10, then 1/j²",
+    TENT_SEQUENCE: "for the tent rule in 1,000 dimensions: α = 2, weights 1/j² and unit weights",
 }
 
 _HKKN = (1, 364981, 245389, 97823, 488939, 62609, 400749, 385317, 21281, 223487)
@@ -31,9 +33,10 @@ def published(name: str, *, dim: int | None = None, n: int | None = None) -> Lat
 
     Parameters
     ----------
-    name : {"hkkn", "cbc-a1", "cbc-a2", "cbc-a3"}
+    name : {"hkkn", "cbc-a1", "cbc-a2", "cbc-a3", "cbc-tent"}
         "hkkn" has 10 dimensions: Hickernell, Kritzer, Kuo and Nuyens (2011), for α = 3 and unit
-        weights. The others are our own, in 1,000 dimensions, for α = 1, 2 and 3.
+        weights. The others are our own, in 1,000 dimensions, for α = 1, 2 and 3 and for the
+        tent rule. From five dimensions on, "cbc-tent" is the best choice for unknown weights.
     dim : int, optional
         How many components to take; by default all.
     n : int, optional
@@ -77,7 +80,7 @@ def published(name: str, *, dim: int | None = None, n: int | None = None) -> Lat
 
 @cache
 def _vector(name: str) -> tuple[int, ...]:
-    if name not in OWN_SEQUENCES:
+    if name == "hkkn":
         return _HKKN
     from qmclib.files import read_lattice
 

@@ -8,10 +8,13 @@ import numpy as np
 from qmclib._numerics.integers import powers_of_two
 from qmclib._support.checks import Floats
 from qmclib._support.threads import Progress, part_of
-from qmclib.construction.alternatives import error_of
+from qmclib.construction.alternatives import ACCURACY, error_of
 from qmclib.construction.search import cbc, embedded_cbc
 from qmclib.lattice import Lattice
-from qmclib.spaces import Korobov
+from qmclib.rules import LatticeRule, PlainRule
+from qmclib.spaces import Korobov, Space
+from qmclib.worst_case import ErrorBracket, Stall, error_bracket
+from qmclib.worst_case.stalls import stalls_in
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class LevelErrors:
     embedded: Floats
     last_level: Floats
     each_level: Floats
+    stalls: dict[str, tuple[Stall, ...]]  # by the name of the field
 
 
 def level_errors(
@@ -37,10 +41,26 @@ def level_errors(
         report = part_of(part_of(progress, 2, 3), index, len(levels))
         own = last if level == n else cbc(space, level, progress=report)
         rows.append([error_of(space, Lattice(g.vector, level)) for g in (embedded, last, own)])
-    return LevelErrors(embedded, levels, *np.array(rows).T)
+    columns, stalls = np.array(rows).T, {}
+    for name, lattice, errors in (
+        ("embedded", embedded, columns[0]),
+        ("last_level", last, columns[1]),
+    ):
+        ends = np.outer(errors, [1 - ACCURACY, 1 + ACCURACY]) ** 2
+        by_n = {n: ErrorBracket(*pair) for n, pair in zip(levels, ends.tolist(), strict=True)}
+        stalls[name] = stalls_in(space, PlainRule(lattice), by_n)
+    return LevelErrors(embedded, levels, columns[0], columns[1], columns[2], stalls)
 
 
 def root_mean_square(errors: Floats) -> float:
     """The e of the average candidate, which the proof of the CBC bound starts from."""
     largest = float(errors.max())
     return largest * math.sqrt(np.mean((errors / largest) ** 2))
+
+
+def against_usual_search(
+    space: Space, rule: LatticeRule, *, progress: Progress | None = None
+) -> tuple[ErrorBracket, ErrorBracket]:
+    """The rule's error, and that on the vector of `cbc` without `rule=`."""
+    usual = type(rule)(cbc(space, rule.lattice.n, progress=part_of(progress, 0, 2)))
+    return error_bracket(space, rule), error_bracket(space, usual, progress=part_of(progress, 1, 2))

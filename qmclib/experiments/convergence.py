@@ -24,6 +24,7 @@ from qmclib.rules import LATTICE_RULES, LatticeRule, PlainRule, TentRule
 # The panels of the paper's Figure 1, as (integrand, dim, w).
 FIGURE_1 = [(g, 8, w) for w in (0.1, 0.9, 2)] + [(h, 10, w) for w in (0.1, 0.9, 1)]
 
+WITHOUT_LATTICE = (*baselines.SEQUENCES, baselines.MEDIAN)
 REFERENCE_SHIFTS = 16
 # Up to these dimensions, periodizing a smooth function once, and again, gains many digits.
 _PERIODIZED_DIMS = (6, 3)
@@ -50,7 +51,7 @@ class Curve:
 
     def levels(self, progress: Progress | None = None) -> Iterator[Level]:
         f, method = self.f, self.method
-        if method in baselines.SEQUENCES:
+        if method in WITHOUT_LATTICE:
             dim, seed = self.lattice.dim, self.seed
             return baselines.convergence(
                 f, method, dim=dim, n=self.n, seed=seed, exact=self.exact, progress=progress
@@ -70,6 +71,8 @@ def method_rule(method: str, lattice: Lattice, n: int, seed: int) -> LatticeRule
 
 def sizes(method: str, n: int) -> list[int]:
     """The n of each level of a curve that ends at n."""
+    if method == baselines.MEDIAN:
+        return [size for size in level_sizes(n) if size >= baselines.MEDIAN_FIRST_N]
     return [
         size for size in level_sizes(n) if size > 1 or size == n or method in baselines.SEQUENCES
     ]
@@ -77,7 +80,7 @@ def sizes(method: str, n: int) -> list[int]:
 
 def largest_n(method: str, lattice: Lattice, budget: int) -> int:
     """The last level of a method that stays within about `budget` evaluations."""
-    if method in baselines.SEQUENCES:
+    if method in WITHOUT_LATTICE:
         return budget
     each = 2 ** (lattice.dim - 1) if method == "symmetrized" else 1
     fitting = [n for n in level_sizes(lattice.n) if each * n <= budget]

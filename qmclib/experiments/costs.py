@@ -8,11 +8,16 @@ from itertools import accumulate
 from qmclib._numerics.integers import factorize
 from qmclib._numerics.omega import omega_operations
 from qmclib._support import costs
-from qmclib.baselines import SEQUENCES
 from qmclib.construction.memory import stored_points
 from qmclib.construction.recurrence import row_count
 from qmclib.construction.scores import first_depth, limbs_at
-from qmclib.experiments.convergence import REFERENCE_SHIFTS, Curve, reference_attempts
+from qmclib.experiments.convergence import (
+    REFERENCE_SHIFTS,
+    WITHOUT_LATTICE,
+    Curve,
+    reference_attempts,
+)
+from qmclib.experiments.stalls import LEADING, probe_size
 from qmclib.integrands.base import Integrand
 from qmclib.integrands.calls import Function
 from qmclib.integrands.paper import PolynomialProduct
@@ -21,16 +26,12 @@ from qmclib.rules import LatticeRule, PlainRule, Rule
 from qmclib.spaces import Korobov, Space
 from qmclib.tuning import sensitivity, sizing, smoothness, trials
 from qmclib.weights import product_part
-from qmclib.worst_case import double_sum
+from qmclib.worst_case import bracket, double_sum
 from qmclib.worst_case.double_sum import pair_operations
-from qmclib.worst_case.error import (
-    expected_limbs,
-    expected_seconds,
-    method_name,
-)
-from qmclib.worst_case.korobov import bounding_space, searched_space
+from qmclib.worst_case.korobov import searched_space
 from qmclib.worst_case.optimal import expected_passes, solving_seconds
 from qmclib.worst_case.problem import problem_of
+from qmclib.worst_case.sums import expected_limbs, expected_seconds, method_name
 
 _LINE_EVALUATIONS = 20_000
 
@@ -47,8 +48,14 @@ def evaluations(f: Function, dim: int, count: float, method: str = "tent") -> fl
 
 
 def error(space: Space, rule: Rule) -> float:
-    """Of `worst_case_error`, if the lattice is a good one."""
+    """Of the exact sums of `worst_case_error`, if the lattice is a good one."""
     return expected_seconds(problem_of(space, rule))
+
+
+def enclosure(space: Space, rule: Rule) -> float:
+    """Of `error_bracket`, even if it is wide."""
+    problem = problem_of(space, rule)
+    return expected_seconds(problem) if problem.periodic else 2 * bracket.expected_seconds(problem)
 
 
 def dual_terms(space: Space, lattice: Lattice) -> float:
@@ -71,7 +78,7 @@ def optimal_weights(space: Space, rule: Rule) -> float:
 
 
 def search(space: Korobov, n: int, *, embedded: bool = False) -> float:
-    """Of `cbc`, which runs on one core."""
+    """Of `cbc`, as if on one core."""
     blocks = math.prod(exponent + 1 for exponent in factorize(n).values())
     butterflies = stored_points(n) * math.log2(n + 1) * (1 + embedded)
     correlation = costs.BUTTERFLY * butterflies + costs.CALL * blocks
@@ -138,16 +145,20 @@ def affordable(space: Space, rules: Sequence[LatticeRule], budget: Budget) -> di
 
 
 def error_curve(space: Space, rules: Sequence[LatticeRule], budget: Budget) -> float:
-    """Of the affordable levels, and of the Korobov bound on all of them."""
-    korobov = bounding_space(space, type(rules[-1]))
-    is_separate = not problem_of(space, rules[-1]).periodic
-    bounds = 2 * scoring(korobov, rules[-1].lattice) if korobov and is_separate else 0
+    """Of the affordable levels, and of the Korobov bound and the bracket on all of them."""
+    problem, korobov = problem_of(space, rules[-1]), Korobov(space.alpha, space.weights)
+    bounds = 2 * scoring(korobov, rules[-1].lattice) * (problem.bounded + problem.bracketed)
     return max(affordable(space, rules, budget).values(), default=0.0) + bounds
 
 
 def convergence(curve: Curve) -> float:
-    size = curve.n if curve.method in SEQUENCES else curve.rule.size
+    size = curve.n if curve.method in WITHOUT_LATTICE else curve.rule.size
     return evaluations(curve.f, curve.lattice.dim, size, curve.method)
+
+
+def stalls_on_curve(f: Function, dim: int, last_n: int) -> float:
+    points = 2 * probe_size(last_n)
+    return evaluations(f, dim, points) + points * (dim + 6 * min(dim, LEADING)) * costs.BUILT_IN
 
 
 def repeated_estimates(f: Function, dim: int, n: int, shifts: int) -> float:

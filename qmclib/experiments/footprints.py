@@ -11,7 +11,7 @@ from qmclib.experiments.convergence import method_rule, sizes
 from qmclib.experiments.point_sets import sample
 from qmclib.integrands.calls import Function, values_to_draw
 from qmclib.lattice import Lattice, projected
-from qmclib.rules import CustomRule, Rule
+from qmclib.rules import CustomRule, Rule, TentRule
 
 _CURVE_SAMPLES, _MAP_SAMPLES = 512, 48
 
@@ -35,6 +35,12 @@ def footprint(method: str, lattice: Lattice, n: int, seed: int, limit: int) -> F
         drawn = min(n, 1 << (limit.bit_length() - 1))
         points = baselines.points(method, dim=lattice.dim, n=drawn, seed=seed)
         return Footprint(points[:, :2], n, drawn)
+    if method == baselines.MEDIAN:
+        lattices = baselines.random_lattices(dim=lattice.dim, n=n, seed=seed)
+        total, share = sum(TentRule(each).size for each in lattices), limit // len(lattices)
+        planes = [TentRule(projected(each, range(min(2, each.dim)))) for each in lattices]
+        points = np.vstack([sample(plane, share).points for plane in planes])
+        return Footprint(points, total, n if planes[0].size <= share else None)
     whole = method_rule(method, lattice, n, seed)
     # Folds and reflections act on each coordinate alone, so the projection is a rule in the plane.
     plane = projected(lattice, range(min(2, lattice.dim)))

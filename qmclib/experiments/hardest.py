@@ -16,10 +16,10 @@ from qmclib._support.digits import root_uncertainty
 from qmclib._support.threads import Progress
 from qmclib.rules import Rule
 from qmclib.spaces import Space
-from qmclib.worst_case.error import overflow_explained
 from qmclib.worst_case.factors import FreeFactors
 from qmclib.worst_case.hardest import HardestFunction, _snapped, hardest_function
 from qmclib.worst_case.precision import WorstCaseError
+from qmclib.worst_case.sums import overflow_explained
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from qmclib.lattice import Lattice, levels
 from qmclib.rules import LATTICE_RULES, LatticeRule, PlainRule, Rule, SymmetrizedRule, TentRule
 from qmclib.spaces import Cosine, Korobov, KorobovCosine, Space
 from qmclib.worst_case.bounds import cbc_bound, korobov_bound
+from qmclib.worst_case.bracket import ErrorBracket, around, error_bracket, mean_shifted_error
 from qmclib.worst_case.error import (
     error_by_dimension,
     worst_case_error,
@@ -24,6 +25,7 @@ from qmclib.worst_case.korobov import bounding_space, suited_rule
 from qmclib.worst_case.optimal import optimal_weights
 from qmclib.worst_case.precision import TOLERANCE, WorstCaseError
 from qmclib.worst_case.problem import problem_of
+from qmclib.worst_case.stalls import Stall, stalls_in
 from qmclib.worst_case.textbook import float64_squared_error
 
 # The paper's results that are printed as equalities and hold as bounds.
@@ -35,13 +37,20 @@ THEOREMS: dict[str, tuple[type[Space], type[LatticeRule]]] = {
 _SMALLEST_N = 4
 
 
-@dataclass(frozen=True)
+@dataclass
 class RuleErrors:
-    """Results by n. Each may stop early, or be empty."""
+    """Results by n. Each may stop early, or be empty; `band` goes on where `exact` stops."""
 
-    exact: dict[int, WorstCaseError]
-    bound: dict[int, WorstCaseError]
-    float64: dict[int, float]
+    exact: dict[int, WorstCaseError] = field(default_factory=dict)
+    bound: dict[int, WorstCaseError] = field(default_factory=dict)
+    float64: dict[int, float] = field(default_factory=dict)
+    band: dict[int, ErrorBracket] = field(default_factory=dict)
+    shifted: dict[int, WorstCaseError] = field(default_factory=dict)
+    stalls: tuple[Stall, ...] = ()
+
+    @property
+    def ends(self) -> dict[int, ErrorBracket]:
+        return {n: around(error) for n, error in self.exact.items()} | self.band
 
 
 @dataclass(frozen=True)
@@ -80,23 +89,22 @@ def error_study(
     *,
     budget: costs.Budget,
     float64: bool = False,
+    shifted: bool = False,
     progress: Progress | None = None,
 ) -> ErrorStudy:
-    """Errors at n, n/2, n/4, ... points. An exact curve stops where it would pass the budget."""
-    lattices, curves = drawn_levels(lattice), {}
-    for index, name in enumerate(rules):
-        curve = curves[name] = RuleErrors({}, {}, {})
-        exact = costs.affordable(space, [*map(LATTICE_RULES[name], lattices)], budget)
-        for step, level in enumerate(lattices, index * len(lattices)):
-            rule, n = LATTICE_RULES[name](level), level.n
-            report = part_of(progress, step, len(rules) * len(lattices))
-            if n in exact:
-                curve.exact[n] = worst_case_error(space, rule, progress=part_of(report, 0, 2))
-            if bounding_space(space, type(rule)) and not problem_of(space, rule).periodic:
-                curve.bound[n] = korobov_bound(space, rule, progress=part_of(report, 1, 2))
-            if float64 and n in exact:
-                with suppress(TooExpensiveError):
-                    curve.float64[n] = float64_squared_error(space, rule)
+    """Errors at n, n/2, n/4, ... points. Past the budget, an exact curve gives way to a band."""
+    lattices = drawn_levels(lattice)
+    curves = {
+        name: _rule_errors(
+            space,
+            [*map(LATTICE_RULES[name], lattices)],
+            budget,
+            float64,
+            shifted,
+            part_of(progress, index, len(rules)),
+        )
+        for index, name in enumerate(rules)
+    }
     sizes = [level.n for level in lattices]
     has_bound = bounding_space(space, suited_rule(space))
     cbc = {n: cbc_bound(space, n).value for n in sizes} if has_bound else {}
@@ -106,6 +114,34 @@ def error_study(
         dim = max(problem_of(space, TentRule(lattice)).dim, 1)
         shape = dict(zip(sizes, lower_bound_shape(space.alpha, dim, sizes).tolist(), strict=True))
     return ErrorStudy(curves, cbc, shape)
+
+
+def _rule_errors(
+    space: Space,
+    rules: Sequence[LatticeRule],
+    budget: costs.Budget,
+    float64: bool,
+    shifted: bool,
+    progress: Progress | None,
+) -> RuleErrors:
+    curve, problem = RuleErrors(), problem_of(space, rules[-1])
+    exact = costs.affordable(space, rules, budget)
+    for step, rule in enumerate(rules):
+        n, report = rule.lattice.n, part_of(progress, step, len(rules))
+        if n in exact:
+            curve.exact[n] = worst_case_error(space, rule, progress=part_of(report, 0, 2))
+        elif problem.bracketed:
+            curve.band[n] = error_bracket(space, rule, progress=part_of(report, 0, 2))
+        if problem.bounded:
+            curve.bound[n] = korobov_bound(space, rule, progress=part_of(report, 1, 2))
+        if shifted and problem.bracketed and isinstance(rule, TentRule):
+            curve.shifted[n] = mean_shifted_error(space, rule)
+        if float64 and n in exact:
+            with suppress(TooExpensiveError):
+                curve.float64[n] = float64_squared_error(space, rule)
+    if problem.periodic or problem.bracketed:
+        curve.stalls = stalls_in(space, rules[-1], curve.ends)
+    return curve
 
 
 def gaps(

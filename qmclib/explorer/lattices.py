@@ -9,15 +9,20 @@ import shlex
 from dataclasses import dataclass
 
 from qmclib._numerics.integers import is_power_of_two
-from qmclib.data.catalog import DESCRIPTIONS, published
+from qmclib.data.catalog import DESCRIPTIONS, TENT_SEQUENCE, published
+from qmclib.experiments import stalls
 from qmclib.explorer import controls, messages, state, ui
+from qmclib.explorer.work import compute
 from qmclib.files import format_lattice, parse_lattice
 from qmclib.lattice import MAX_N, Lattice
+from qmclib.plots.texts import stall_text
 
 _OWN = "own"
 _FIRST_OWN = Lattice([1, 275, 167, 403, 317, 181, 103, 297, 49, 193], 1024)
 _MAX_TEXT = 300_000
 _MAX_KEPT = 4
+_MAX_STALLS = 3
+_TENT_WINS_FROM = 5  # dimensions; docs/construction.md has the comparison
 
 
 @dataclass(frozen=True)
@@ -106,6 +111,13 @@ def choose(dim: int = 1, default: str = "cbc-a2") -> LatticeChoice:
     return _with_dimensions(choice, dim)
 
 
+def for_tent(dim: int, otherwise: str = "cbc-a2") -> str:
+    """The default where the tent rule is in view. A link without a lattice keeps its figure."""
+    link = state.opened_with()
+    is_free = link.keys() <= {"view"} or link.get("lattice") == TENT_SEQUENCE
+    return TENT_SEQUENCE if is_free and dim >= _TENT_WINS_FROM else otherwise
+
+
 def level(choice: LatticeChoice, default: int, high: int = 32) -> int:
     """The n to use: a slider up to 2^high for a sequence, or the n of the visitor's own vector."""
     n = choice.full.n
@@ -155,6 +167,7 @@ def _editor(lattice: Lattice) -> None:
     )
     if session["lattice problem"]:
         messages.problem(f"The figure keeps the last good vector. {session['lattice problem']}")
+    _name_stalls(lattice)
     too_long = (state.chosen("lattice") or "").startswith(state.LONG)
     if too_long:
         messages.note("This vector is too long for a link. To share the figure, send its file too.")
@@ -162,6 +175,16 @@ def _editor(lattice: Lattice) -> None:
         with ui.popover("Upload", icon=":material/upload:", type="tertiary"):
             ui.file_uploader("Vector file", key="lattice-upload", on_change=_uploaded)
         download(lattice, "Save", type="secondary" if too_long else "tertiary")
+
+
+def _name_stalls(lattice: Lattice) -> None:
+    found = compute(stalls.in_vector, Lattice(lattice.vector[: stalls.LEADING], lattice.n))
+    if named := [
+        f"in {dim} dimensions from n = {stall.first_n:,} to {stall.last_n:,}, on the dual vector "
+        + stall_text(stall.vector)
+        for dim, stall in found[:_MAX_STALLS]
+    ]:
+        messages.note(f"At α = 2 and γⱼ = j⁻², this vector stalls: {'; '.join(named)}.")
 
 
 def download(lattice: Lattice, label: str, **style: str) -> None:

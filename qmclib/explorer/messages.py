@@ -19,6 +19,8 @@ REMEDIES: dict[str, str] = {
     Remedy.BUILD_VECTOR: "build one on the page “Construct a vector”",
     Remedy.SINGLE_N: "build a vector for a single n",
     Remedy.SEARCH_IN_KOROBOV: "search in the Korobov space, and use the tent rule",
+    Remedy.SEARCH_FOR_TENT: "search for the tent rule",
+    Remedy.BRACKET: "",
     Remedy.MORE_SECONDS: "",
     Remedy.KOROBOV_BOUND: "",
     Remedy.EXACT_ERROR: "",

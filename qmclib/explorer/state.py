@@ -47,6 +47,7 @@ class _Visit:
     ignored: dict[str, str] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
     changed_by_control: bool = False
+    opened_with: dict[str, str] = field(default_factory=dict)
 
     def resolved(self, name: str) -> str:
         return self.aliases.get(name, name)
@@ -91,6 +92,7 @@ def begin(page: str) -> None:
         visit.set_aside = {subject: visit.take(subject) for subject in examples}
         visit.from_link = {name for name, text in link.items() if visit.chosen.get(name) != text}
         visit.chosen |= link
+        visit.opened_with = link
     visit.page, visit.changed_by_control = page, False
 
 
@@ -130,6 +132,11 @@ def read(name: str, parse: Callable[[str], Value], default: str) -> Value:
                 del visit.chosen[key]
     visit.defaults[key] = default
     return parse(default)
+
+
+def opened_with() -> Mapping[str, str]:
+    """The parameters of the link that led to this page."""
+    return _visit().opened_with
 
 
 def page() -> str:

@@ -100,12 +100,13 @@ class WeightsChoice:
         return SPACE_LABELS[name] + f" (α = {space.alpha:g})" * (space.alpha != self.alpha)
 
     def code(self, dim: int) -> str:
+        return f"q.Korobov({self.alpha:.12g}, {self.weights_code(dim)})"
+
+    def weights_code(self, dim: int) -> str:
         weights = self.space(dim).weights
         if isinstance(weights, PODWeights):
-            listed = f"q.PODWeights({_code(weights.product)}, {_order_code(self.order, weights)})"
-        else:
-            listed = _code(weights, self.text)
-        return f"q.Korobov({self.alpha:.12g}, {listed})"
+            return f"q.PODWeights({_code(weights.product)}, {_order_code(self.order, weights)})"
+        return _code(weights, self.text)
 
     def construct_command(self, dim: int, n: int) -> str:
         return f"qmclib construct --dim {dim} --n {n} {self._flags(self.alpha, bool(self.order))}"

@@ -13,7 +13,7 @@ from qmclib._support.checks import Floats, Integers
 from qmclib._support.digits import lowered
 from qmclib.construction import CandidateErrors, RivalErrors
 from qmclib.experiments.construct import LevelErrors, root_mean_square
-from qmclib.plots import theme
+from qmclib.plots import bands, theme
 from qmclib.plots.strokes import stroke
 from qmclib.plots.texts import error_label, error_text
 from qmclib.worst_case import WorstCaseError
@@ -181,8 +181,13 @@ def levels_figure(found: LevelErrors) -> go.Figure:
         style.curve(found.levels, errors, size=9, hovertemplate=hover)
         for style, errors in curves.items()
     ]
+    marked = [
+        bands.stretch(dict(zip(found.levels, getattr(found, name), strict=True)), stall)
+        for name, stalls in found.stalls.items()
+        for stall in stalls
+    ]
     return theme.figure(
-        traces,
+        traces + bands.stall_marks(marked),
         xaxis=theme.power_of_two_axis("points n", found.levels[0], found.levels[-1]),
         yaxis=_error_axis(_ERROR, np.concatenate(list(curves.values()))),
     )

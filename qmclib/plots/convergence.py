@@ -12,6 +12,7 @@ from qmclib._support import checks, digits
 from qmclib.integration.estimates import Estimate
 from qmclib.integration.levels import Level, fit_rate
 from qmclib.plots import theme
+from qmclib.plots.bands import Marked, stall_marks
 from qmclib.plots.strokes import Trace
 
 AXES = {"evaluations": "function evaluations", "n": "lattice points n", "seconds": "seconds"}
@@ -129,12 +130,14 @@ def ringed_figure(
     against: str,
     uncertainty: float,
     up_to: float = 0,
+    stalls: Sequence[Marked] = (),
 ) -> go.Figure:
-    """`convergence_figure`, with a ring around the marker of one level."""
+    """`convergence_figure`, with a ring around the marker of one level, and its stalls."""
     height = 420
     traces, layout = convergence_parts(studies, against, uncertainty, up_to, height, fan=True)
     x, y = marker_place(ringed, against, uncertainty) if ringed else (None, None)
     ring = {"symbol": "circle-open", "size": 22, "color": theme.SERIES[-1], "line": {"width": 3}}
+    traces += stall_marks(stalls)
     traces.append(_THEORY | {"mode": "markers", "x": [x], "y": [y], "marker": ring})
     return theme.figure(traces, height=height, showlegend=True, **layout)
 

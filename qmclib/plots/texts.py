@@ -1,12 +1,15 @@
 """Results as the text that figures and captions show."""
 
 import math
+from collections.abc import Sequence
 
-from qmclib._support.digits import plus_minus, pretty, raised, root_uncertainty
+from qmclib._support.digits import plus_minus, pretty, raised, root_uncertainty, within
 from qmclib.construction.alternatives import ACCURACY
 from qmclib.integration.levels import Level
 from qmclib.series import Decay, Membership, Norm
-from qmclib.worst_case import WorstCaseError
+from qmclib.worst_case import ErrorBracket, WorstCaseError
+from qmclib.worst_case.bracket import roots
+from qmclib.worst_case.stalls import vector_text
 
 
 def error_text(error: WorstCaseError, *, squared: bool = False, most: int = 3) -> str:
@@ -18,6 +21,15 @@ def error_text(error: WorstCaseError, *, squared: bool = False, most: int = 3) -
     if squared:
         return pretty(error.squared, error.uncertainty, most)
     return pretty(error.value, root_uncertainty(error.value, error.uncertainty), most)
+
+
+def bracket_text(bracket: ErrorBracket) -> str:
+    """e in digits that are certain, or else its two ends."""
+    return within(*roots(bracket))
+
+
+def stall_text(vector: Sequence[int]) -> str:
+    return vector_text(vector).replace("-", "−").replace("...", "…")
 
 
 def error_label(error: float) -> str:

@@ -67,6 +67,7 @@ BASELINES = {
     "net2": Style("Order-2 net", "#9A8BB5", "bowtie-open", "dash"),
     "net3": Style("Order-3 net", "#9A8BB5", "hexagram-open", "dashdot"),
     "shifted-tent": Style("Shifted tent", "#7C9DBD", "triangle-up-open", "dash"),
+    "median": Style("Median of 11 random vectors", "#6FA58F", "hourglass-open", "dash"),
     "polynomial": Style("Polynomial periodizing", "#B58B8B", "pentagon-open", "dash"),
     "sine": Style("Sine periodizing", "#B58B8B", "star-open", "dashdot"),
 }

@@ -8,17 +8,26 @@ import numpy as np
 import plotly.graph_objects as go
 
 from qmclib._support.digits import pretty
+from qmclib.experiments.gains import FoldedGrowth
 from qmclib.experiments.weights import Growth, Origins
-from qmclib.plots import theme
+from qmclib.plots import bands, theme
 from qmclib.plots.strokes import stroke
 from qmclib.plots.texts import error_text
 from qmclib.plots.weight_bars import STYLES, bar_axes, bar_traces
 from qmclib.tuning import ErrorCurve, Mismatch, PointsNeeded, Suggestion, Trial
-from qmclib.worst_case import WorstCaseError
+from qmclib.weights import product_part
+from qmclib.worst_case import ErrorBracket, WorstCaseError
 
 _CEILING = 1e4  # an error far above 1 says no more than one a little above it
 _LOSS_COLOURS = [[0, "#F2F0EC"], [0.5, "#F0A868"], [1, "#B34700"]]
 _LEAST_SHARE = 1e-6
+_MEDIAN = theme.BASELINES["median"]
+_GAINS = {
+    "right": STYLES[0],
+    "wrong": STYLES[1],
+    "equal": theme.Style("", theme.MUTED, "diamond"),
+    "median": _MEDIAN,
+}
 
 
 def against_dimension(studies: Mapping[str, Growth]) -> go.Figure:
@@ -34,10 +43,43 @@ def against_dimension(studies: Mapping[str, Growth]) -> go.Figure:
             line = style.line(1.5, dash="dash") | {"shape": shape}
             traces.append(stroke(list(study.bounds), list(study.bounds.values()), line))
     last = max(len(study.errors) for study in studies.values())
-    if any(study.bounds for study in studies.values()):
-        traces.append(
-            go.Scatter(x=[None], y=[None], mode="lines", line=theme.muted("dash"), name="CBC bound")
-        )
+    has_bounds = any(study.bounds for study in studies.values())
+    return _over_dimensions(traces, drawn, last, "CBC bound" * has_bounds)
+
+
+def folded_against_dimension(studies: Mapping[str, FoldedGrowth]) -> go.Figure:
+    traces, drawn = [], [1.0]
+    for style, (label, study) in zip(STYLES, studies.items(), strict=False):
+        ends, bounds = dict(enumerate(study.ends, 1)), [e.value or None for e in study.bounds]
+        size, hover = 5 if len(ends) < 80 else 1, "%{x:,}: e = %{text}<extra></extra>"
+        traces += bands.band(ends, style, size, hover, name=_plain(label))
+        traces.append(stroke(list(ends), bounds, style.line(1.5, dash="dash")))
+        drawn += [y for each in study.ends[1:] or study.ends for y in bands.heights(each)]
+        drawn.append(study.bounds[-1].value)
+    return _over_dimensions(traces, drawn, len(ends), "The paper's bound")
+
+
+def gains(
+    sizes: Sequence[int], curves: Mapping[str, tuple[str, Sequence[ErrorBracket]]]
+) -> go.Figure:
+    """`curves` has a label and the errors for some of "right", "wrong", "equal" and "median"."""
+    traces, drawn = [], []
+    for name, (label, ends) in curves.items():
+        hover, by_n = "n = %{x:,}: e = %{text}<extra></extra>", dict(zip(sizes, ends, strict=True))
+        traces += bands.band(by_n, _GAINS[name], 7, hover, name=_plain(label))
+        drawn += [y for each in ends for y in bands.heights(each)]
+    if not any(drawn):
+        raise ValueError("Every error is zero, since no weight counts: make one positive.")
+    return theme.figure(
+        traces,
+        showlegend=True,
+        xaxis=theme.power_of_two_axis("points n", sizes[0], sizes[-1]),
+        yaxis=_error_axis(drawn),
+    )
+
+
+def _over_dimensions(traces: list[Any], drawn: list[float], last: int, dashed: str) -> go.Figure:
+    traces += [stroke([None], [None], theme.muted("dash"), dashed)] * bool(dashed)
     return theme.figure(
         traces,
         showlegend=True,
@@ -193,19 +235,20 @@ def evidence(suggestion: Suggestion) -> go.Figure:
         hovertemplate="coordinate %{x}: about %{y:.1~g}<extra></extra>",
     )
     name, hover = "suggested γ<sub>j</sub>", "γ<sub>%{x}</sub> = %{y:.2~g}<extra></extra>"
-    weights = STYLES[0].curve(j, suggestion.space.weights, 1, 6, name=name, hovertemplate=hover)
-    drawn = [*suggestion.space.weights, *suggestion.indices]
+    suggested = product_part(suggestion.space.weights)
+    weights = STYLES[0].curve(j, suggested, 1, 6, name=name, hovertemplate=hover)
+    drawn = [*suggested, *suggestion.indices]
     return theme.figure(
         [shares, weights],
         title="The evidence",
         xaxis=theme.axis("coordinate j", tickformat=",d", dtick=1 if len(j) < 8 else None),
-        yaxis=theme.log_axis("", min(suggestion.space.weights) / 3, 3 * max(drawn)),
+        yaxis=theme.log_axis("", min(suggested) / 3, 3 * max(drawn)),
     )
 
 
 def trials(found: Mapping[str, Trial]) -> go.Figure:
     traces = []
-    for style, (label, trial) in zip(STYLES, found.items(), strict=False):
+    for style, (label, trial) in zip((*STYLES, _MEDIAN), found.items(), strict=False):
         pairs = zip(trial.errors, trial.resolved, strict=True)
         text = [f"about {pretty(e, most=1)}" if known else "not resolved" for e, known in pairs]
         more = {"text": text, "hovertemplate": "n = %{x:,}: %{text}<extra></extra>"}

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,11 @@ import plotly.graph_objects as go
 
 from qmclib._support.checks import Floats
 from qmclib.experiments.hardest import HardestMap
-from qmclib.experiments.worst_case import ErrorStudy, Gap, Reweighting
-from qmclib.plots import theme
+from qmclib.experiments.worst_case import ErrorStudy, Gap, Reweighting, RuleErrors
+from qmclib.plots import bands, theme
 from qmclib.plots.strokes import Trace
 from qmclib.plots.texts import error_text
-from qmclib.worst_case import DualTerms, WorstCaseError
+from qmclib.worst_case import DualTerms, Stall, WorstCaseError
 
 _ERROR = "worst-case error e"
 _ALL_ZERO = "Every error is zero, since no set of coordinates counts: make a weight positive."
@@ -76,14 +77,16 @@ def _float64(squares: Mapping[int, float], style: theme.Style, bottom: float) ->
     return traces
 
 
-def _against_n(traces: list[Trace], low: float, high: float, **layout: Any) -> go.Figure:
+def _against_n(
+    traces: list[Trace], low: float, high: float, marks: Sequence[Trace] = (), **layout: Any
+) -> go.Figure:
     named = set()
     for trace in traces:  # One legend entry for each name.
         trace |= {"legendgroup": trace["name"], "showlegend": trace["name"] not in named}
         named.add(trace["name"])
     sizes = [n for trace in traces for n in trace["x"]]
     return theme.figure(
-        traces,
+        [*traces, *marks],
         showlegend=True,
         xaxis=theme.power_of_two_axis("lattice points n", min(sizes), max(sizes)),
         yaxis=theme.log_axis(_ERROR, low, high),
@@ -95,11 +98,14 @@ def errors_figure(study: ErrorStudy, *, title: str = "", height: int = 540) -> g
     """e against n for each rule, with the Korobov bounds, the CBC bound and Theorem 4's shape."""
     styles = {name: theme.RULES[name] for name in study.curves}
     traces = [t for name, style in styles.items() for t in _curve(style, study.curves[name].exact)]
+    traces += [t for name, style in styles.items() for t in _band(style, study.curves[name])]
     for name, curve in study.curves.items():
         color = styles[name].color
         look = {"line": {"color": color, "dash": "dash", "width": 1.3}, "legendrank": 1001}
         look["marker"] = {"color": color, "symbol": "line-ew-open", "size": 20}
         traces += [_errors("Korobov bound", curve.bound, **look)] * bool(curve.bound)
+        dotted = {"line": {"color": color, "dash": "dot", "width": 2}, "legendrank": 1000}
+        traces += [_errors("mean over shifts", curve.shifted, **dotted)] * bool(curve.shifted)
     heights = _heights(traces)
     if study.shape:
         # Any height is as right as another, so it goes just under every curve.
@@ -120,7 +126,22 @@ def errors_figure(study: ErrorStudy, *, title: str = "", height: int = 540) -> g
     for name, curve in study.curves.items():
         traces += _float64(curve.float64, styles[name], low)
     low /= margin ** any(square <= 0 for square in squares)
-    return _against_n(traces, low, max(heights) * margin, title=title, height=height)
+    marks = bands.stall_marks([_marked(c, s) for c in study.curves.values() for s in c.stalls])
+    return _against_n(traces, low, max(heights) * margin, marks, title=title, height=height)
+
+
+def _band(style: theme.Style, curve: RuleErrors) -> list[Trace]:
+    """From the last exact error on, with open markers."""
+    if not any(bracket.upper for bracket in curve.band.values()):
+        return []
+    ends = dict(list(curve.ends.items())[-len(curve.band) - 1 :])
+    hollow = replace(style, symbol=f"{style.symbol}-open")
+    fill, top = bands.band(ends, hollow, 8, "n = %{x:,}<br>e = " + _HOVER)
+    return [top, fill | {"name": "bracket", "legendrank": 1000}]
+
+
+def _marked(curve: RuleErrors, stall: Stall) -> bands.Marked:
+    return bands.stretch({n: math.sqrt(ends.upper) for n, ends in curve.ends.items()}, stall)
 
 
 def gap_figure(gaps: Mapping[str, Gap]) -> go.Figure:

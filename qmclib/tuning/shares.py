@@ -6,8 +6,8 @@ import numpy as np
 
 from qmclib._support.threads import Progress, part_of
 from qmclib.rules import Rule
-from qmclib.spaces import Korobov, Space
-from qmclib.weights import PODWeights, product_part
+from qmclib.spaces import Space
+from qmclib.weights import product_part, with_product
 from qmclib.worst_case import worst_case_error
 
 
@@ -53,6 +53,4 @@ def coordinate_shares(space: Space, rule: Rule, *, progress: Progress | None = N
 def _without(space: Space, j: int) -> Space:
     product = list(product_part(space.weights))
     product[j] = 0.0
-    if isinstance(space.weights, PODWeights):
-        return Korobov(space.alpha, PODWeights(product, space.weights.order))
-    return type(space)(space.alpha, product)
+    return type(space)(space.alpha, with_product(space.weights, product))

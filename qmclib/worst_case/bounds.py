@@ -16,8 +16,13 @@ from qmclib.lattice import MAX_N, Lattice
 from qmclib.rules import LatticeRule, PlainRule, Rule
 from qmclib.spaces import Space, checked_space
 from qmclib.worst_case.error import worst_case_error
-from qmclib.worst_case.korobov import bounding_space, suited_rule
-from qmclib.worst_case.precision import WorstCaseError
+from qmclib.worst_case.korobov import (
+    bounding_space,
+    is_second_order,
+    second_order_space,
+    suited_rule,
+)
+from qmclib.worst_case.precision import WorstCaseError, result
 from qmclib.worst_case.problem import Problem, problem_of
 
 
@@ -71,6 +76,9 @@ def korobov_bound(
         KorobovCosine                          γ
         Sobolev, α = 1                γ/π²     γ/(4π²)
         =================  =========  =======  ===========
+
+        In `Sobolev` with α = 2, the unshifted tent rule's e is at most the Korobov e² at α = 1 and
+        the weights √(29γ/6)/π², after Goda, Suzuki and Yoshiki.
     progress : Progress, optional
         Called with the finished fraction; an exception raised from it cancels the work.
     max_seconds : float, optional
@@ -92,8 +100,9 @@ def korobov_bound(
     >>> round(q.worst_case.korobov_bound(space, rule).squared, 6)
     0.475864
     """
-    problem_of(space, rule)
-    korobov = bounding_space(space, type(rule))
+    problem = problem_of(space, rule)
+    is_squared = is_second_order(space, type(rule)) and problem.shift is None
+    korobov = second_order_space(space) if is_squared else bounding_space(space, type(rule))
     if korobov is None or not isinstance(rule, LatticeRule):
         raise Refusal(
             f"No Korobov bound is known for {type(rule).__name__} in {type(space).__name__} with "
@@ -102,7 +111,13 @@ def korobov_bound(
             "take a pair that has one, such as the tent rule in the cosine space",
         )
     plain = PlainRule(rule.lattice)
-    return worst_case_error(korobov, plain, progress=progress, max_seconds=max_seconds)
+    error = worst_case_error(korobov, plain, progress=progress, max_seconds=max_seconds)
+    if not is_squared:
+        return error
+    if error.squared > 1e150:
+        raise problem.overflow()
+    square, doubt = error.squared * error.squared, 3 * error.squared * error.uncertainty
+    return result(square, doubt + bool(error.squared) * math.ulp(square), error.method)
 
 
 def cbc_bound(space: Space, n: int) -> CBCBound:

@@ -16,7 +16,7 @@ from qmclib.worst_case.problem import Problem, problem_of
 
 _MAX_COUNT = 1000
 _MAX_SEARCH_NUMBERS = 2**23
-_MAX_DIM = 100
+MAX_DIM = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,26 +81,26 @@ def largest_dual_terms(space: Space, lattice: Lattice, *, count: int = 10) -> Du
     """
     problem = problem_of(space, PlainRule(checked_lattice(lattice)))
     count = checks.integer("count", count, 1, _MAX_COUNT)
-    if problem.order is not None or not 0 < problem.dim <= _MAX_DIM:
+    if problem.order is not None or not 0 < problem.dim <= MAX_DIM:
         raise ValueError(
-            f"Dual terms need product weights, of which 1 to {_MAX_DIM} are not zero: "
+            f"Dual terms need product weights, of which 1 to {MAX_DIM} are not zero: "
             "use a list of weights, on a lattice of fewer coordinates if need be."
         )
     # Widen the search, each time by a factor of 1.5 in Π |h_j|, until it holds enough.
     logs = np.log(problem.weights)
     floor = max(logs.max(), logs[logs > 0].sum())
-    while len((found := _above(problem, floor))[0]) < count:
+    while len((found := terms_above(problem, floor))[0]) < count:
         floor -= 2 * problem.alpha * math.log(1.5)
     best = np.argsort(-found[1], kind="stable")[:count]
     if found[1].max() > math.log(np.finfo(float).max / 2):
         raise problem.overflow()
     vectors = np.zeros((count, lattice.dim), dtype=np.int64)
     vectors[:, problem.coordinates] = found[0][best]
-    kept = np.array([_kept(h, lattice) for h in vectors.tolist()])
+    kept = np.array([kept_share(h, lattice) for h in vectors.tolist()])
     return DualTerms(vectors, 2 * np.exp(found[1][best]), kept)
 
 
-def _above(problem: Problem, floor: float) -> tuple[Integers, Floats]:
+def terms_above(problem: Problem, floor: float) -> tuple[Integers, Floats]:
     """One of each pair ±h with log r(h) ≥ floor, and those logarithms."""
     lattice, n, logs = problem.lattice, problem.lattice.n, np.log(problem.weights)
     # Coordinates are added one at a time. The widest comes last, and solves the congruence.
@@ -140,7 +140,7 @@ def _times(values: Integers, factor: int, modulus: int) -> Integers:
     return (values.astype(np.uint64) * np.uint64(factor) % np.uint64(modulus)).astype(np.int64)
 
 
-def _kept(h: list[int], lattice: Lattice) -> float:
+def kept_share(h: list[int], lattice: Lattice) -> float:
     chances = {0: 1.0}  # of each residue of h·g, under random signs
     for step in (h_j * g for h_j, g in zip(h, lattice.vector, strict=True) if h_j):
         previous, chances = chances, {}

@@ -1,44 +1,22 @@
-"""The worst-case error of any rule in any space, by the cheapest exact method."""
+"""The worst-case error of any rule in any space, by the cheapest method that resolves it."""
 
 from __future__ import annotations
 
-import math
 from bisect import bisect_left
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Protocol
+from contextlib import suppress
 
-from qmclib._numerics.balls import Ball
-from qmclib._support import costs
-from qmclib._support.costs import MAX_SECONDS, refuse_past
-from qmclib._support.errors import Remedy
-from qmclib._support.threads import Progress
+from qmclib._support import digits
+from qmclib._support.costs import MAX_SECONDS, TooExpensiveError
+from qmclib._support.threads import Progress, Result, between, report
 from qmclib.rules import Rule
 from qmclib.spaces import Space
-from qmclib.worst_case import double_sum, single_sum, subset_sum
-from qmclib.worst_case.korobov import bounding_space
-from qmclib.worst_case.nodes import node_count
-from qmclib.worst_case.precision import LIMB_COUNTS, WorstCaseError, refined, results
+from qmclib.worst_case import bracket, sums
+from qmclib.worst_case.bracket import ErrorBracket
+from qmclib.worst_case.precision import AIM, TOLERANCE, WorstCaseError, result, results
 from qmclib.worst_case.problem import Problem, problem_of
 
-_SAFE_BITS_PER_LIMB = 49
-_SPARE_BITS = 34  # for the accuracy aimed at, and for rounding that adds up
-
-
-class Method(Protocol):
-    """A module that computes Σ Σ w_k w_l (K(x_k, x_l) - 1), for all prefixes of the coordinates or
-    for the last alone."""
-
-    NAME: str
-
-    def applies(self, problem: Problem) -> bool: ...
-    def operations(self, problem: Problem, limbs: int) -> float: ...
-    def evaluate(
-        self, problem: Problem, limbs: int, prefixes: bool, progress: Progress | None
-    ) -> Ball: ...
-
-
-_METHODS: tuple[Method, ...] = (single_sum, subset_sum, double_sum)
+_WORTH_TRYING = 2 / 3
+_INSTANT = 0.01
 
 
 def worst_case_error(
@@ -46,7 +24,8 @@ def worst_case_error(
 ) -> WorstCaseError:
     """The largest error of a rule on a function of norm 1.
 
-    The cheapest exact method is taken, and the precision rises until the result is resolved.
+    The cheapest exact method is taken, and the precision rises until the result is resolved. For a
+    tent or symmetrized rule, `error_bracket` serves instead if it is cheaper and narrow enough.
 
     Parameters
     ----------
@@ -58,6 +37,7 @@ def worst_case_error(
         Called with the finished fraction; an exception raised from it cancels the work.
     max_seconds : float, optional
         Work estimated to take longer on two cores raises `TooExpensiveError` before it starts.
+        That carries the `bracket`, where there is one.
 
     Returns
     -------
@@ -76,8 +56,7 @@ def worst_case_error(
     >>> round(error.squared, 6), error.method
     (0.257588, 'sum over subsets')
     """
-    problem = problem_of(space, rule)
-    return results(solve(problem, False, max_seconds, progress), method_name(problem))[-1]
+    return _errors(problem_of(space, rule), False, max_seconds, progress)[-1]
 
 
 def error_by_dimension(
@@ -93,6 +72,7 @@ def error_by_dimension(
         Called with the finished fraction; an exception raised from it cancels the work.
     max_seconds : float, optional
         Work estimated to take longer on two cores raises `TooExpensiveError` before it starts.
+        That carries the `bracket`, where there is one.
 
     Returns
     -------
@@ -111,71 +91,55 @@ def error_by_dimension(
     [0.019467, 0.257588]
     """
     problem = problem_of(space, rule)
-    found = results(solve(problem, True, max_seconds, progress), method_name(problem))
-    return tuple(found[bisect_left(problem.coordinates, dim)] for dim in range(1, space.dim + 1))
+    return _in_each_dimension(problem, _errors(problem, True, max_seconds, progress))
 
 
-def cheapest(problem: Problem) -> Method:
-    if problem.periodic:
-        return single_sum
-    usable = (method for method in _METHODS if method.applies(problem))
-    return min(usable, key=lambda method: method.operations(problem, LIMB_COUNTS[0]))
+def tries_bracket(problem: Problem) -> bool:
+    """Whether the bracket saves enough to make up for the times when it proves too wide."""
+    if not (problem.dim and problem.bracketed):
+        return False
+    return bracket.expected_seconds(problem) < sums.expected_seconds(problem) * _WORTH_TRYING
 
 
-def method_name(problem: Problem) -> str:
-    return cheapest(problem).NAME if problem.dim else "closed form"
-
-
-def pass_seconds(problem: Problem, limbs: int) -> float:
-    """The time of one evaluation."""
-    operations = cheapest(problem).operations(problem, limbs) if problem.dim else 0
-    return costs.PASS + costs.CALL * problem.dim + costs.ball_seconds(operations, limbs)
-
-
-def expected_limbs(problem: Problem) -> tuple[int, ...]:
-    """The passes that resolve an e² near n^(-2α). Pairs without structure stay far above that."""
-    fast = problem.dim and (problem.periodic or problem.folded)
-    bits = 2 * problem.alpha * math.log2(problem.lattice.n) if fast else 0
-    last = bisect_left(LIMB_COUNTS, (bits + _SPARE_BITS) / _SAFE_BITS_PER_LIMB)
-    return LIMB_COUNTS[: last + 1]
-
-
-def expected_seconds(problem: Problem) -> float:
-    return sum(pass_seconds(problem, limbs) for limbs in expected_limbs(problem))
-
-
-def squared_errors(problem: Problem, limbs: int, prefixes: bool, progress: Progress | None) -> Ball:
-    """e² of the first 0, 1, ..., dim coordinates if `prefixes`, else of 0 and of dim."""
-    constant = Ball.rounded([problem.weight_defect() ** 2], limbs)
-    if not problem.dim:
-        return constant
-    rest = cheapest(problem).evaluate(problem, limbs, prefixes, progress)
-    return Ball.join([constant, rest + constant])
-
-
-def solve(problem: Problem, prefixes: bool, max_seconds: float, progress: Progress | None) -> Ball:
-    """`squared_errors` in as many limbs as they need."""
-    work, remedies = "The worst-case error", [Remedy.MORE_SECONDS]
-    if problem.dim:
-        nodes = problem.lattice.n if problem.periodic or problem.folded else node_count(problem)
-        work = f"The {method_name(problem)} for {nodes:,} points in {problem.dimensions}"
-    if not problem.periodic and bounding_space(problem.space, type(problem.rule)):
-        remedies.append(Remedy.KOROBOV_BOUND)
-    first = pass_seconds(problem, LIMB_COUNTS[0])
-    refuse_past(max_seconds, first, work, "use fewer points or dimensions", *remedies)
-    with overflow_explained(problem):
-        return refined(
-            lambda limbs, report: squared_errors(problem, limbs, prefixes, report),
-            lambda limbs: pass_seconds(problem, limbs),
-            expected_seconds(problem),
-            max_seconds,
-            progress,
-        )
-
-
-@contextmanager
-def overflow_explained(problem: Problem) -> Iterator[None]:
+def _errors(
+    problem: Problem, prefixes: bool, max_seconds: float, progress: Progress | None
+) -> list[WorstCaseError]:
+    ends = None
+    if tries_bracket(problem):
+        with suppress(TooExpensiveError):  # The sums then say what is too much.
+            ends = bracket.brackets(problem, prefixes, max_seconds, between(progress, 0, 0.5))
+    if ends:
+        found = [result(*bracket.centre(each), bracket.NAME) for each in ends]
+        # Where the sums cost next to nothing, their two further digits are worth having.
+        needed = AIM if sums.expected_seconds(problem) < _INSTANT else TOLERANCE
+        if all(error.resolved and error.uncertainty <= needed * error.squared for error in found):
+            report(progress, 1.0)
+            return found
     try:
-        yield
-    except OverflowError:
-        raise problem.overflow() from None
+        ball = sums.solve(problem, prefixes, max_seconds, between(progress, 0.5 * bool(ends), 1))
+    except TooExpensiveError as refusal:
+        raise _carrying(refusal, ends[-1]) if ends else refusal from None
+    return results(ball, sums.method_name(problem))
+
+
+def _carrying(refusal: TooExpensiveError, ends: ErrorBracket) -> TooExpensiveError:
+    low, high = digits.interval(ends.lower, ends.upper)
+    told = TooExpensiveError(
+        f"{refusal.reason} Its e² lies between {low} and {high}.", *refusal.remedies
+    )
+    told.bracket = ends
+    return told
+
+
+def brackets_by_dimension(
+    space: Space, rule: Rule, *, progress: Progress | None = None
+) -> tuple[ErrorBracket, ...]:
+    """`error_bracket` of a folded rule's first 1, 2, ..., dim coordinates, in one pass."""
+    problem = problem_of(space, rule)
+    return _in_each_dimension(problem, bracket.brackets(problem, True, MAX_SECONDS, progress))
+
+
+def _in_each_dimension(problem: Problem, found: list[Result]) -> tuple[Result, ...]:
+    """From the results for 0, 1, ... of the coordinates that count."""
+    dims = range(1, problem.space.dim + 1)
+    return tuple(found[bisect_left(problem.coordinates, dim)] for dim in dims)

@@ -15,16 +15,12 @@ from qmclib._support.threads import Progress, report
 from qmclib.rules import Rule
 from qmclib.spaces import Space
 from qmclib.worst_case.double_sum import pair_operations, strips
-from qmclib.worst_case.error import (
-    method_name,
-    overflow_explained,
-    solve,
-)
 from qmclib.worst_case.factors import FreeFactors
 from qmclib.worst_case.nodes import ExactColumn, exact_nodes
 from qmclib.worst_case.precision import WorstCaseError, results, summed
 from qmclib.worst_case.problem import Problem, problem_of
 from qmclib.worst_case.products import Products
+from qmclib.worst_case.sums import method_name, overflow_explained, solve
 
 _MAX_NODE_NUMBERS = 2**22
 

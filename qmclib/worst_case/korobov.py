@@ -6,10 +6,17 @@ from functools import lru_cache
 
 from qmclib._numerics.balls import high_precision
 from qmclib._numerics.precise import fraction_of
+from qmclib._support.checks import shown
 from qmclib._support.errors import Refusal, Remedy
-from qmclib.rules import PlainRule, Rule, SymmetrizedRule, TentRule
+from qmclib.rules import LATTICE_RULES, PlainRule, Rule, SymmetrizedRule, TentRule
 from qmclib.spaces import Cosine, Korobov, KorobovCosine, Sobolev, Space, checked_space
-from qmclib.weights import product_part
+from qmclib.weights import product_part, with_product
+
+_SEARCHABLE = {
+    "plain": "the Korobov space",
+    "tent": "the cosine space, and in the Sobolev space with alpha = 1 or 2",
+    "symmetrized": "every space but the Sobolev space with alpha above 1",
+}
 
 
 def suited_rule(space: Space) -> type[Rule]:
@@ -43,19 +50,64 @@ def bounding_space(space: Space, rule: type[Rule]) -> Korobov | None:
         return Korobov(space.alpha, space.weights) if issubclass(rule, SymmetrizedRule) else None
     if not (is_cosine(space) and issubclass(rule, TentRule | SymmetrizedRule)):
         return None
-    scale, weights = fold_scale(space, rule), product_part(space.weights)
-    return Korobov(space.alpha, [_rounded_up(scale * Fraction(gamma)) for gamma in weights])
+    return _scaled(space, fold_scale(space, rule))
 
 
-def searched_space(space: Space) -> Korobov:
-    """The Korobov space that a search minimizes in: the bound of the rule that suits `space`."""
-    korobov = bounding_space(checked_space(space), suited_rule(space))
-    if korobov is None:
+def is_second_order(space: Space, rule: type[Rule]) -> bool:
+    return isinstance(space, Sobolev) and space.alpha == 2 and issubclass(rule, TentRule)
+
+
+def second_order_space(space: Space) -> Korobov:
+    """Its e² bounds the e of the tent rule in Sobolev at α = 2 (Goda, Suzuki and Yoshiki)."""
+    factor = math.sqrt(29 / 6) / math.pi**2 * (1 + 2.0**-48)
+    return Korobov(1, [factor * math.sqrt(gamma) for gamma in product_part(space.weights)])
+
+
+def has_bracket(space: Space, rule: type[Rule]) -> bool:
+    """Whether e², without a shift, is the D of docs/mathematics.md at the `fold_scale`."""
+    return not issubclass(rule, PlainRule) and bounding_space(space, rule) is not None
+
+
+def searched_space(space: Space, rule: type[Rule] | None = None) -> Korobov:
+    """The Korobov space that a search for this rule minimizes in.
+
+    Without a rule, it is the paper's bound on the rule that suits `space`.
+    """
+    space = checked_space(space)
+    if rule is None:
+        if korobov := bounding_space(space, suited_rule(space)):
+            return korobov
         raise Refusal(
             f"The Sobolev space with alpha = {space.alpha:g} has no Korobov bound to minimize:",
+            *[Remedy.SEARCH_FOR_TENT] * (space.alpha == 2),
             Remedy.SEARCH_IN_KOROBOV,
         )
-    return korobov
+    if rule not in LATTICE_RULES.values():
+        raise Refusal(
+            f"= {shown(rule)} is not a kind of lattice rule:",
+            "give the class itself: PlainRule, TentRule or SymmetrizedRule",
+            parameter="rule",
+        )
+    if has_bracket(space, rule):
+        return _scaled(space, fold_scale(space, rule) / 2)
+    if is_second_order(space, rule):
+        return second_order_space(space)
+    if rule is PlainRule and isinstance(space, Korobov):
+        return space
+    name = rule_name(rule)
+    raise ValueError(
+        f"No search is known for the {name} rule in this space. That rule has one in "
+        f"{_SEARCHABLE[name]}."
+    )
+
+
+def rule_name(rule: type[Rule]) -> str:
+    return next(name for name, kind in LATTICE_RULES.items() if issubclass(rule, kind))
+
+
+def _scaled(space: Space, scale: Fraction) -> Korobov:
+    product = (_rounded_up(scale * Fraction(gamma)) for gamma in product_part(space.weights))
+    return Korobov(space.alpha, with_product(space.weights, product))
 
 
 @lru_cache(maxsize=64)

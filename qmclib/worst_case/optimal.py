@@ -21,12 +21,12 @@ from qmclib._support.threads import Progress, ordered_map, part_of, report
 from qmclib.rules import CustomRule, Rule, checked_rule
 from qmclib.spaces import Korobov, Space
 from qmclib.worst_case.double_sum import pair_operations
-from qmclib.worst_case.error import overflow_explained
 from qmclib.worst_case.factors import FreeFactors
 from qmclib.worst_case.nodes import exact_nodes
 from qmclib.worst_case.precision import LIMB_COUNTS
 from qmclib.worst_case.problem import Problem, problem_of
 from qmclib.worst_case.products import Products
+from qmclib.worst_case.sums import overflow_explained
 
 MAX_NODES = 1024
 

@@ -12,13 +12,13 @@ Item = TypeVar("Item")
 
 LIMB_COUNTS = (2, 3, 4, 6, 8)
 TOLERANCE = 1e-6  # relative; a value is resolved if it is known this well
-_AIM = 1e-8  # relative; better than the tolerance, so that six printed digits hold
+AIM = 1e-8  # relative; better than the tolerance, so that six printed digits hold
 _UNDERFLOW = 1e-290  # more limbs cannot shrink a radius this small
 
 
 @dataclass(frozen=True)
 class WorstCaseError:
-    """A worst-case error, with a rigorous bound on its rounding. It is a result, not an exception.
+    """A worst-case error, with a rigorous bound on its doubt. It is a result, not an exception.
 
     Attributes
     ----------
@@ -29,7 +29,7 @@ class WorstCaseError:
     resolved : bool
         Whether e² is known to one part in a million.
     method : str
-        "single sum", "sum over subsets", "double sum" or "closed form".
+        "single sum", "bracket", "sum over subsets", "double sum" or "closed form".
 
     Notes
     -----
@@ -89,19 +89,21 @@ def refined(
         ball = evaluate(limbs, stretch)
         spent += cost
         values, errors = ball.floats()
-        if (errors <= _AIM * values + _UNDERFLOW).all():
+        if (errors <= AIM * values + _UNDERFLOW).all():
             break
     report(progress, 1.0)
     return ball
 
 
 def results(ball: Ball, method: str) -> list[WorstCaseError]:
-    """Turn a vector of squared errors into results, so that no noise gets out."""
-    found = []
-    for value, error in zip(*(array.tolist() for array in ball.floats()), strict=True):
-        if error <= TOLERANCE * (value - error):
-            found.append(WorstCaseError(value, error, True, method))
-        else:
-            upper = math.nextafter(value + error, math.inf)
-            found.append(WorstCaseError(upper, upper, False, method))
-    return found
+    """Turn a vector of squared errors into results."""
+    values, errors = (array.tolist() for array in ball.floats())
+    return [result(value, error, method) for value, error in zip(values, errors, strict=True)]
+
+
+def result(value: float, error: float, method: str) -> WorstCaseError:
+    """A squared error, flagged if need be, so that no noise gets out."""
+    if error <= TOLERANCE * (value - error):
+        return WorstCaseError(value, error, True, method)
+    upper = math.nextafter(value + error, math.inf)
+    return WorstCaseError(upper, upper, False, method)

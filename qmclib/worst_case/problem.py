@@ -4,12 +4,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+from qmclib._numerics.balls import Ball
 from qmclib._support.checks import shown
 from qmclib.lattice import Lattice, projected, without_repeats
 from qmclib.rules import LatticeRule, PlainRule, Rule, SymmetrizedRule, TentRule, checked_rule
 from qmclib.spaces import Korobov, Sobolev, Space, checked_space
 from qmclib.weights import PODWeights, product_part, trimmed
-from qmclib.worst_case.korobov import is_cosine
+from qmclib.worst_case.korobov import bounding_space, has_bracket, is_cosine, is_second_order
+
+
+class OverflowRefusal(ValueError):
+    """An error that float64 cannot hold."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +26,11 @@ class Problem:
     coordinates: tuple[int, ...]
     weights: tuple[float, ...]
     order: tuple[float, ...] | None  # Γ_1, Γ_2, ... of POD weights, without trailing zeros
+    scale: Fraction = Fraction(1)  # a factor on all `weights`, which floats could not hold exactly
+
+    def exact_weights(self, limbs: int) -> Ball:
+        weights = Ball.of(self.weights, limbs)
+        return weights if self.scale == 1 else weights * Ball.rounded([self.scale], limbs)
 
     @property
     def alpha(self) -> float:
@@ -60,6 +70,17 @@ class Problem:
         return isinstance(self.rule, SymmetrizedRule)
 
     @property
+    def bounded(self) -> bool:
+        """Whether `korobov_bound` holds, and is not the error itself."""
+        if is_second_order(self.space, type(self.rule)):
+            return self.shift is None
+        return not self.periodic and bounding_space(self.space, type(self.rule)) is not None
+
+    @property
+    def bracketed(self) -> bool:
+        return self.folded and has_bracket(self.space, type(self.rule))
+
+    @property
     def bernoulli_orders(self) -> range:
         """The τ for which B_τ(x) B_τ(y)/τ!² is part of the kernel; reflection cancels odd ones."""
         if not isinstance(self.space, Sobolev):
@@ -82,7 +103,7 @@ class Problem:
             weights += f" and order weights up to {shown(max(self.order))}"
         if not isinstance(self.rule, LatticeRule):
             weights += f" and node weights up to {abs(self.rule.nodes()[1]).max():g}"
-        return ValueError(
+        return OverflowRefusal(
             f"The worst-case error overflows float64: {weights} are too large in "
             f"{self.dimensions}. Use smaller or decaying weights, such as j^-2."
         )

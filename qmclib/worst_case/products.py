@@ -20,7 +20,8 @@ class Products:
     """Combines arrays of C_j, all of one shape, under a problem's weights."""
 
     def __init__(self, problem: Problem, limbs: int) -> None:
-        self._weights = [Ball.of(weight, limbs) for weight in problem.weights]
+        weights = problem.exact_weights(limbs)
+        self._weights = [weights[j] for j in range(problem.dim)]
         self._orders = _order_scales(problem.order, limbs) if problem.order else None
 
     def excesses(self, factors: Iterable[Ball], prefixes: bool) -> Iterator[Ball]:

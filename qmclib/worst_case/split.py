@@ -15,15 +15,15 @@ from qmclib._support.errors import Remedy
 from qmclib._support.threads import Progress, part_of
 from qmclib.rules import Rule
 from qmclib.spaces import Space
-from qmclib.worst_case.error import (
+from qmclib.worst_case.precision import LIMB_COUNTS, WorstCaseError, refined, results
+from qmclib.worst_case.problem import Problem, problem_of
+from qmclib.worst_case.sums import (
     expected_seconds,
     method_name,
     overflow_explained,
     pass_seconds,
     squared_errors,
 )
-from qmclib.worst_case.precision import LIMB_COUNTS, WorstCaseError, refined, results
-from qmclib.worst_case.problem import Problem, problem_of
 
 Projection = tuple[int, ...]
 

@@ -12,6 +12,7 @@ from qmclib.explorer.views.ratios import factor
 from qmclib.lattice import Lattice
 from qmclib.plots.texts import error_label, error_text
 from qmclib.worst_case import WorstCaseError
+from qmclib.worst_case.stalls import described
 
 
 def search(found: CandidateErrors, lattice: Lattice, j: int) -> tuple[str, str]:
@@ -105,6 +106,12 @@ def rivals(found: RivalErrors, error: float) -> str:
 
 
 def embedded(found: LevelErrors) -> str:
+    names = {"embedded": "The embedded vector", "last_level": "The vector for the last n"}
+    stalled = "".join(
+        f"\n\n**{names[name]} stalls.** {described(stall)}"
+        for name, stalls in found.stalls.items()
+        for stall in stalls
+    )
     embedded_loss, last_loss = (
         factor((errors / found.each_level).max()) for errors in (found.embedded, found.last_level)
     )
@@ -114,5 +121,5 @@ def embedded(found: LevelErrors) -> str:
         f"{count(found.levels[-1])} alone up to **{last_loss}** times. With one vector for all "
         "powers of two, you can double n and keep every function value.\n\nAn embedded search "
         "scores each candidate on all levels at once; cbc-a1, cbc-a2 and cbc-a3 are built like "
-        "this."
+        "this." + stalled
     )

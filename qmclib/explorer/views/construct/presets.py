@@ -10,6 +10,7 @@ SEARCH = {
     "Finding Fibonacci": _state(1, "1", 2, kind="any", n=987, j=2),
     "Beyond float64": _state(3, "j^-2", 3, kind="power", m=16, j=2),
     "POD weights": _state(1, "0.5^j", 10, order_weights="k!", kind="prime", m=10, j=4),
+    "For the tent rule": _state(2, "1", 6, rule="tent", kind="prime", m=12, j=4),
     "A million points": _state(1, "j^-2", 100, kind="power", m=20, j=2),
 }
 RIVALS = {

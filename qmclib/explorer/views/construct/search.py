@@ -25,7 +25,7 @@ def _errors(
     setting: SearchProblem, lattices: Sequence[Lattice], dim: int
 ) -> list[tuple[WorstCaseError, ...]]:
     """Of each lattice, up to each of the first `dim` coordinates."""
-    space = Korobov(setting.choice.alpha, leading(setting.space().weights, dim))
+    space = Korobov(setting.space().alpha, leading(setting.space().weights, dim))
     rules = [PlainRule(Lattice(lattice.vector[:dim], lattice.n)) for lattice in lattices]
     job = setting.job("Scoring the vector", sum(costs.error(space, rule) for rule in rules))
     return [compute(error_by_dimension, space, rule, job=job) for rule in rules]
@@ -74,7 +74,7 @@ def search() -> Scene:
         slider="j",
         shares=(2, 1),
         heading=vector_text(lattice, j, overruled),
-        caption=f"{notice}\n\n{more}",
+        caption=f"{notice}\n\n{more}{setting.for_the_rule(lattice)}",
         gestures=gestures,
         data={"candidate": found.candidates, "error": found.errors, "vector": lattice.vector},
         code=setting.code(
@@ -102,7 +102,7 @@ def rivals() -> Scene:
         plots.rivals_figure(found, error),
         heading=vector_text(lattice),
         name="rivals",
-        caption=captions.rivals(found, error),
+        caption=captions.rivals(found, error) + setting.for_the_rule(lattice),
         data={
             "cbc": [error],
             "random": found.random,
@@ -137,7 +137,7 @@ def embedded() -> Scene:
         heading=vector_text(found.lattice),
         name="levels",
         slider="m_min",
-        caption=captions.embedded(found),
+        caption=captions.embedded(found) + setting.for_the_rule(found.lattice),
         data={
             "n": found.levels,
             "embedded": found.embedded,

@@ -7,17 +7,24 @@ from qmclib._numerics.integers import prime_below
 from qmclib.construction import cbc
 from qmclib.construction.memory import search_bytes
 from qmclib.experiments import costs
-from qmclib.explorer import controls, lattices, messages, page, state, ui
+from qmclib.experiments.construct import against_usual_search
+from qmclib.explorer import controls, lattices, messages, page, pairs, state, ui
 from qmclib.explorer import weights as weights_choice
+from qmclib.explorer.snippets import space_code
 from qmclib.explorer.work import Job, compute
 from qmclib.lattice import Lattice
-from qmclib.spaces import Korobov
+from qmclib.plots.texts import bracket_text
+from qmclib.rules import LatticeRule
+from qmclib.spaces import Korobov, Space
 from qmclib.weights import product_part
+from qmclib.worst_case.korobov import searched_space
+from qmclib.worst_case.problem import OverflowRefusal
 
 MAX_LEVEL = 20
 _MAX_DIM = 300
 _MAX_BYTES = 6e8
 _LISTED = 12
+_COMPARING_SECONDS = 5
 _REDUCE = "the points or the dimension"
 _KINDS = {"power": "2ᵐ", "prime": "Prime", "any": "Any"}
 
@@ -27,9 +34,20 @@ class SearchProblem:
     choice: weights_choice.WeightsChoice
     dim: int
     n: int
+    pairing: pairs.Pairing
+
+    @property
+    def target(self) -> Space:
+        """The space that the rule will be used in."""
+        return self.pairing.space(self.choice, self.dim)
+
+    @property
+    def rule(self) -> type[LatticeRule] | None:
+        return None if self.pairing.is_plain else self.pairing.rule
 
     def space(self) -> Korobov:
-        space = self.choice.space(self.dim)
+        """The space that is searched."""
+        space = searched_space(self.target, self.rule)
         if not any(product_part(space.weights)):
             raise ValueError(
                 "Every weight is zero, so every vector has error 0. Give a positive weight."
@@ -38,7 +56,7 @@ class SearchProblem:
 
     def job(self, label: str, seconds: float, flags: str = "") -> Job:
         """A job that may search in this setting, refused if that needs too much memory."""
-        command = self.choice.construct_command(self.dim, self.n) + flags
+        command = self.pairing.construct_command(self.choice, self.dim, self.n) + flags
         needed = search_bytes(self.space(), self.n)
         if needed > _MAX_BYTES:
             raise messages.DeadEnd(
@@ -49,9 +67,8 @@ class SearchProblem:
         return Job(label, seconds, _REDUCE, command)
 
     def search(self) -> Lattice:
-        space = self.space()
-        job = self.job("Choosing components", costs.search(space, self.n))
-        return compute(cbc, space, self.n, job=job)
+        job = self.job("Choosing components", costs.search(self.space(), self.n))
+        return compute(cbc, self.target, self.n, rule=self.rule, job=job)
 
     def overruled_search(self, overruled: Mapping[int, int]) -> Lattice:
         """The search, which goes on from each overruled component, in rising order."""
@@ -60,12 +77,45 @@ class SearchProblem:
         job = self.job("Going on from your components", seconds)
         job = replace(job, reduce="the points, the dimension or the overrulings", command="")
         for j, z in overruled.items():
-            lattice = compute(cbc, space, self.n, start=(*lattice.vector[: j - 1], z), job=job)
+            start = (*lattice.vector[: j - 1], z)
+            lattice = compute(cbc, self.target, self.n, rule=self.rule, start=start, job=job)
         return lattice
 
+    def for_the_rule(self, lattice: Lattice) -> str:
+        """A paragraph on what the figure's errors mean for a folded rule, and on its true error."""
+        if self.rule is None:
+            return ""
+        start = f"\n\n**This search is for {self.pairing.words}.**"
+        if self.pairing.fixed_alpha:
+            return (
+                f"{start} There α is 2, whatever you set. Each e here is a Korobov error at α = 1 "
+                "and the weights √(29γ/6)/π², whose *square* bounds that rule's error."
+            )
+        text = (
+            f"{start} Each e here is a Korobov error at rescaled weights; while it is well below "
+            "1, that rule's true error is √2 times as large."
+        )
+        seconds = costs.scoring(self.space(), self.n, 4)
+        if seconds > _COMPARING_SECONDS:
+            return text
+        try:
+            job = self.job("Scoring the rule", seconds)
+            own, usual = compute(against_usual_search, self.target, self.rule(lattice), job=job)
+        except OverflowRefusal:
+            return text
+        return (
+            f"{text} In all {self.dim} dimensions it is **{bracket_text(own)}**; the vector from a "
+            f"search for n that ignores the rule has {bracket_text(usual)}."
+        )
+
     def code(self, *lines: str) -> str:
-        head = f"{weights_choice.imports([self.choice])}\nspace = {self.choice.code(self.dim)}"
-        return "\n".join([head, *lines])
+        head = [weights_choice.imports([self.choice]), f"space = {self.choice.code(self.dim)}"]
+        if self.rule:
+            search = self.pairing.search_code(
+                self.pairing.space_code(self.choice, self.dim), self.n
+            )
+            head[1:] = [f"# What {search} searches:", f"space = {space_code(self.space())}"]
+        return "\n".join([*head, *lines])
 
 
 def choose(
@@ -82,12 +132,13 @@ def choose(
     else:
         n = controls.power_of_two("m", "Points n", 4, MAX_LEVEL, default_level)
     dimension_place = ui.container()
-    with ui.expander("Smoothness and weights"):
+    with ui.expander("Rule, smoothness and weights"):
+        pairing = pairs.choose(bracketed=False)
         choice = weights_choice.current()
     with dimension_place:
         dim = weights_choice.dimension([choice], _MAX_DIM, 10)
     controls.presets(presets)
-    return SearchProblem(choice, dim, n)
+    return SearchProblem(choice, dim, n, pairing)
 
 
 def vector_text(lattice: Lattice, marked: int = 0, overruled: Collection[int] = ()) -> str:

@@ -1,7 +1,7 @@
 """Convergence curves that grow as their levels finish."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -17,11 +17,12 @@ from qmclib.explorer.labels import BASELINE_LABELS, RULE_LABELS
 from qmclib.explorer.live import stage
 from qmclib.explorer.scene import Columns, Scene
 from qmclib.explorer.snippets import rule_code
-from qmclib.explorer.views.convergence import nodes, truth
+from qmclib.explorer.views.convergence import nodes, stalls, truth
 from qmclib.explorer.work import Job
 from qmclib.integrands.calls import Function
 from qmclib.integration.levels import Level, fit_rate
 from qmclib.plots import theme
+from qmclib.plots.bands import Marked
 from qmclib.plots.convergence import ringed_figure
 from qmclib.rules import LATTICE_RULES
 
@@ -37,7 +38,7 @@ PRESETS = {
     "Periodizing fails": {"integrand": "g", "dim": "40", "w": "0.5", "m": "16", "lattice": "cbc-a2"}
     | {"rules": "plain,tent", "baselines": "monte-carlo,polynomial,sine"},
 }
-_RANDOM = {"monte-carlo", "sobol", "shifted-tent"}
+_RANDOM = {"monte-carlo", "sobol", "shifted-tent", "median"}
 _REDRAW_SECONDS = 0.3
 
 Studies = dict[str, list[Level]]
@@ -75,7 +76,8 @@ def _read_controls() -> tuple[_Race, ui.Place, ui.Place]:
         )
         usual = 20 if integrand.name in ("g", "h") and integrand.dim <= 10 else 18
         budget = controls.power_of_two("m", "Evaluations, at most", 6, 26, usual)
-        lattice = lattices.choose(integrand.dim, "hkkn" if integrand.dim <= 10 else "cbc-a2")
+        default = lattices.for_tent(integrand.dim, "hkkn" if integrand.dim <= 10 else "cbc-a2")
+        lattice = lattices.choose(integrand.dim, default)
         seed, exact_text = controls.seed(), truth.typed_exact(integrand)
     return _Race(integrand, against, methods, budget, lattice, seed, exact_text), slider, menu
 
@@ -167,7 +169,9 @@ def _code(f: Function, curves: list[Curve], race: _Race) -> str:
     return "\n".join([*head, "studies = [", *lines, "]", tail])
 
 
-def _caption(studies: Studies, target: truth.Truth, picked: nodes.PickedMarker) -> str:
+def _caption(
+    studies: Studies, target: truth.Truth, picked: nodes.PickedMarker, stalled: str
+) -> str:
     named = [name for name in studies if name in LATTICE_RULES] or list(studies)
     gains, unfitted = [], []
     for name in named:
@@ -184,9 +188,12 @@ def _caption(studies: Studies, target: truth.Truth, picked: nodes.PickedMarker) 
         picked.notice(studies, target.uncertainty): True,
     }
     more = {
+        stalled: stalled,
         f"Errors are against {target.words}.": True,
         "A slope of $-p$ is a factor of $2^p$ for each doubling; it is fitted to at most the last "
         "ten levels above the floor.": gains,
+        "The median is that of 11 tent rules with random vectors, which share the $n$ points; it "
+        "needs no weights and no α.": "median" in studies,
         "Each random curve is one run.": _RANDOM & set(studies),
         "A hollow marker on the floor is an error too small to measure.": any(
             (level.error or 0) <= level.floor + target.uncertainty for level in levels
@@ -214,10 +221,9 @@ def show() -> Scene:
     race.job("Integrating", sum(seconds.values())).check_budget()  # Even if they are cached.
     picked, studies = nodes.choose(curves, slider, menu), _finished(keys)
 
-    def drawn(up_to: int = 0) -> Scene:
-        errors = ringed_figure(
-            studies, picked.level(studies), race.against, target.uncertainty, up_to
-        )
+    def drawn(up_to: int = 0, marked: Sequence[Marked] = ()) -> Scene:
+        ringed = picked.level(studies)
+        errors = ringed_figure(studies, ringed, race.against, target.uncertainty, up_to, marked)
         return Scene(
             [errors, picked.figure()],
             name="convergence",
@@ -237,9 +243,10 @@ def show() -> Scene:
                 due = time.monotonic() + _REDRAW_SECONDS
     if not studies:
         raise _nothing_to_draw(notes)
+    stalled = stalls.find(curves, studies, target.uncertainty, race.job)
     return replace(
-        drawn(),
-        caption=_caption(studies, target, picked),
+        drawn(marked=stalls.marks(stalled, studies, race.against)),
+        caption=_caption(studies, target, picked, stalls.sentences(stalled)),
         gestures=[nodes.picks(studies, race.against, target.uncertainty)],
         notes=notes,
         data=columns(studies),

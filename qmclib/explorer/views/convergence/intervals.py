@@ -53,7 +53,7 @@ def show() -> Scene:
     with ui.expander("Rule, lattice and seed"):
         rules = {name: RULE_LABELS[name] for name in ("tent", "plain")}
         rule = controls.switch("rule", "Rule", rules)
-        choice = lattices.choose(integrand.dim)
+        choice = lattices.choose(integrand.dim, lattices.for_tent(integrand.dim))
         n, seed = lattices.level(choice, 8, 16), controls.seed()
         exact_text = truth.typed_exact(integrand)
     f, dim = integrand.build(), integrand.dim

@@ -44,7 +44,9 @@ def choose(dim: int) -> Overruling:
     orders = {"typed": "As typed", "reversed": "Reversed"}
     order = controls.select("use_order", "Order of the variables", _AUTO | orders)
     if controls.select("use_vector", "Vector", {"auto": "Searched", "own": "Given"}) == "own":
-        return Overruling(transform, order, "", "auto", lattices.choose(dim))
+        return Overruling(
+            transform, order, "", "auto", lattices.choose(dim, lattices.for_tent(dim))
+        )
     kinds = _AUTO | {"equal": "All 1", "own": "Your own"}
     kind = controls.select("use_weights", "Weights", kinds)
     text = shared.weights_text() if kind == "own" else "1" * (kind == "equal")

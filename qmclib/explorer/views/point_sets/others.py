@@ -3,6 +3,7 @@
 import numpy as np
 
 from qmclib import baselines
+from qmclib.baselines import MEDIAN
 from qmclib.experiments import point_sets
 from qmclib.experiments.point_sets import Sample
 from qmclib.explorer import controls, ui
@@ -17,6 +18,8 @@ from qmclib.lattice import Lattice
 from qmclib.plots import theme
 from qmclib.plots.point_sets import nodes_figure
 from qmclib.rules import PlainRule, TentRule
+
+_SETS = {name: label for name, label in BASELINE_LABELS.items() if name != MEDIAN}
 
 
 def _baseline_sample(name: str, lattice: Lattice, axes: tuple[int, ...], seed: int) -> Sample:
@@ -42,7 +45,7 @@ def others() -> Scene:
     default = ["monte-carlo", "sobol", "halton", "net2", "shifted-tent", "sine"]
     whole, _ = choose_whole(PRESETS["others"], 2, "cbc-a1", 12)
     with ui.popover("Point sets and seed", width="stretch"):
-        names = controls.several("sets", "Point sets", BASELINE_LABELS, default)
+        names = controls.several("sets", "Point sets", _SETS, default)
         seed = controls.seed()
     shown = Projection(whole, choose_axes(whole.dim, 2))
     if not names:

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from qmclib._support.digits import decimal, pretty
-from qmclib.experiments import costs
+from qmclib.baselines import MEDIAN_COUNT
+from qmclib.experiments import costs, gains
 from qmclib.experiments import weights as experiments
 from qmclib.explorer import controls, integrands, page, state, ui
 from qmclib.explorer import weights as weights_choice
@@ -16,6 +17,7 @@ from qmclib.explorer.weights import WeightsChoice
 from qmclib.explorer.work import Job, compute
 from qmclib.plots import weights as plots
 from qmclib.tuning import Suggestion, mismatch, suggest, trial, trials
+from qmclib.weights import product_part
 
 _ALPHAS = (1, 2, 3)
 _DECAYS = {"1": "1", "j^-2": "j⁻²", "j^-6": "j⁻⁶"}
@@ -80,7 +82,8 @@ def mismatch_map() -> Scene:
 
 
 def _offer_to_adopt(found: Suggestion) -> None:
-    alpha, text = f"{found.space.alpha:g}", ", ".join(f"{w:g}" for w in found.space.weights)
+    alpha = f"{found.space.alpha:g}"
+    text = ", ".join(f"{w:g}" for w in product_part(found.space.weights))
     if (state.chosen("alpha"), state.chosen("weights")) == (alpha, text):
         page.link("construct", "These are now your α and weights: build a vector for them")
         return
@@ -113,9 +116,15 @@ def for_an_integrand() -> Scene:
         job = Job("Building vectors and integrating", seconds, "the points or the dimension")
         runs[label] = compute(trial, f, space, max_n=max_n, seed=seed, job=job)
     suggested, without = runs.values()
-    first = ", ".join(pretty(weight, most=2) for weight in found.space.weights[:4])
+    data: dict[str, Any] = {}
+    seconds = costs.evaluations(f, dim, (2 * gains.MEDIAN_RUNS + trials.SHIFTS) * max_n)
+    job, over_median = Job("Trying random vectors", seconds, "the points or the dimension"), None
+    if median := compute(gains.median_trial, f, found.space, max_n, seed, job=job):
+        runs["Median of random vectors"], over_median = median, experiments.gain(suggested, median)
+        data = {"error_median": median.errors, "resolved_median": median.resolved}
+    first = ", ".join(pretty(weight, most=2) for weight in product_part(found.space.weights)[:4])
     suggestion = f"Suggested: **α = {found.space.alpha:g}** and **γ = {first}**" + ", …" * (dim > 4)
-    data: dict[str, Any] = {"coordinate": range(1, dim + 1), "weight": found.space.weights}
+    data = {"coordinate": range(1, dim + 1), "weight": found.space.weights} | data
     data |= {"total_index": found.indices, "standard_error": found.standard_errors}
     data |= {"n": suggested.n, "error": suggested.errors, "resolved": suggested.resolved}
     data |= {"error_without": without.errors, "resolved_without": without.resolved}
@@ -127,9 +136,11 @@ def for_an_integrand() -> Scene:
         slider="w",
         heading=f"${integrand.latex(f)}$",
         caption=f"{suggestion}. "
-        f"{captions.trial_verdict(experiments.gain(suggested, without))}\n\nEach error is the "
-        f"spread of a tent rule over {trials.SHIFTS} random shifts, and samples can miss "
-        "a narrow feature; a hollow marker is not resolved.\n\n"
+        f"{captions.trial_verdict(experiments.gain(suggested, without), over_median)}\n\nEach "
+        f"error is the spread of a tent rule over {trials.SHIFTS} random shifts, and samples can "
+        "miss a narrow feature; a triangle that points down is not resolved. The median is that of "
+        f"{MEDIAN_COUNT} unshifted tent rules with random vectors, at the same evaluations in all, "
+        f"over {gains.MEDIAN_RUNS} runs: it needs no weights and no α.\n\n"
         f"**Weights.** {found.reasons[0]}\n\n**Smoothness.** {found.reasons[1]}",
         data=data,
         code=f"{weights_choice.imports([rival])}from qmclib.tuning import suggest, trial\n\n"

@@ -3,17 +3,20 @@
 Results come in order: the visitor's choice, and then the pinned one if there is one.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from qmclib._support.checks import Floats
 from qmclib._support.digits import count, decimal, power_of_two, pretty
+from qmclib.baselines import MEDIAN_COUNT
+from qmclib.experiments.gains import FoldedGrowth
 from qmclib.experiments.weights import Growth, Origins
-from qmclib.explorer.views.ratios import factor, percent
+from qmclib.explorer.views.ratios import factor, percent, quotient
 from qmclib.lattice import MAX_N
-from qmclib.plots.texts import error_text
+from qmclib.plots.texts import bracket_text, error_text
 from qmclib.tuning import ErrorCurve, PointsNeeded
+from qmclib.worst_case.bracket import ErrorBracket, around, is_narrow
 
 _SHOWN_BELOW_ONE = 0.995  # a cell has two digits
 
@@ -59,6 +62,48 @@ def _growth(study: Growth) -> str:
     if dim == 1 or not (half.resolved and last.resolved and half.squared):
         return text
     return f"{text}, **{factor(last.value / half.value)} times** that at s = {dim // 2}"
+
+
+def folded(studies: Sequence[FoldedGrowth], words: str, n: int, can_drag: bool) -> str:
+    more = (
+        f"Here e is the true worst-case error of {words}, on n = {count(n)} lattice points. It "
+        "lies in the shaded band, which is thinner than the line wherever e is well below 1. "
+        "Dashed is the Korobov value that the paper gives for it."
+    )
+    return _with_bars(_each(map(_folded, studies)), more, can_drag)
+
+
+def _folded(study: FoldedGrowth) -> str:
+    last = study.ends[-1]
+    text = f"e is **{bracket_text(last)}** at s = {len(study.ends)}"
+    if not (last.lower and is_narrow(last) and study.bounds[-1].resolved):
+        return text
+    return (
+        f"{text}, and the paper's bound **{quotient(around(study.bounds[-1]), last)} times** that"
+    )
+
+
+def gain(last: Mapping[str, ErrorBracket], words: str, n: int, dim: int, can_drag: bool) -> str:
+    right = last["right"]
+    rivals = {"wrong": "the pinned weights", "equal": "γ = 1"}
+    losses = ", and ".join(
+        f"one for {name} **{quotient(last[key], right)} times** that"
+        for key, name in rivals.items()
+        if key in last
+    )
+    notice = (
+        f"If your weights are right, a vector built for them has e = **{bracket_text(right)}** at "
+        f"n = {count(n)}; {losses.replace(' **', ' has **', 1)}. Random vectors need no weights, "
+        f"and their median is sure of **{quotient(last['median'], right)} times** that."
+    )
+    more = (
+        f"Every curve is a worst-case error of {words} with your α and weights, in s = {dim}; only "
+        f"the vector differs. The {MEDIAN_COUNT} random vectors share the n points, and the median "
+        "of their results is never off by more than the median of their worst cases, which is "
+        "drawn. On a given function it may do far better: see “For an integrand”. A search is "
+        "greedy, so a factor below 1 can occur."
+    )
+    return _with_bars(notice, more, can_drag)
 
 
 def projections(found: Sequence[Origins], can_drag: bool) -> str:
@@ -146,13 +191,16 @@ def mismatch(loss: Floats, labels: Sequence[str], truth: int | None, n: int, dim
     return text + " A dash marks an error below resolution." * bool(np.isnan(loss).any())
 
 
-def trial_verdict(gain: float | None) -> str:
+def trial_verdict(gain: float | None, over_median: float | None) -> str:
     if gain is None:
         return "At every n an error is not resolved, so the two cannot be compared."
-    start = "Over the last levels above rounding, the"
+    text = f"Over the last levels above rounding, its error is {_compared(gain)} the rival's"
+    return text + (f", and {_compared(over_median)} the median's." if over_median else ".")
+
+
+def _compared(gain: float) -> str:
     if 1 / 1.5 < gain < 1.5:
-        return f"{start} two do **about equally well**."
+        return "**about equal** to"
     larger = max(gain, 1 / gain)
     rounded = float(f"{larger:.1g}") if larger >= 1.75 else 1.5
-    direction = "smaller" if gain > 1 else "larger"
-    return f"{start} suggestion's error is **about {rounded:,.12g} times {direction}**."
+    return f"**about {rounded:,.12g} times {'smaller' if gain > 1 else 'larger'}** than"

@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from qmclib.experiments import costs
+from qmclib.experiments import costs, gains
 from qmclib.experiments import weights as experiments
-from qmclib.explorer import controls, lattices, ui
+from qmclib.explorer import controls, lattices, pairs, ui
 from qmclib.explorer import weights as weights_choice
 from qmclib.explorer.scene import Scene
+from qmclib.explorer.snippets import rule_code
 from qmclib.explorer.views.weights import bars, captions, presets
 from qmclib.explorer.weights import WeightsChoice
 from qmclib.explorer.work import Job, compute
@@ -21,10 +22,11 @@ from qmclib.worst_case import WorstCaseError
 Result = TypeVar("Result")
 
 MAX_DIM = 300
+_MAX_GROWTH_DIM = 1000
 _MAX_PAIR_DIM = 24
 _MAX_LEVEL = 20
-_BESIDE_BARS = (3, 5)
-_REDUCE = "the points or the dimension"
+BESIDE_BARS = (3, 5)
+REDUCE = "the points or the dimension"
 _TARGET = "The error on the worst function of norm 1, not on an integrand of yours."
 
 
@@ -50,7 +52,7 @@ class _Vectors:
         spaces = {choice: choice.space(self.dim) for choice in choices}
         total = sum(seconds(space, self.source) for space in spaces.values())
         command = "" if self.lattice else choices[0].construct_command(self.dim, self.n)
-        job = Job("Computing errors", total, _REDUCE, command)
+        job = Job("Computing errors", total, REDUCE, command)
         return {c.label: compute(run, space, self.source, job=job) for c, space in spaces.items()}
 
     def code(self, choices: Sequence[WeightsChoice], name: str, results: Sequence[str]) -> str:
@@ -70,7 +72,7 @@ def _vectors(choices: Sequence[WeightsChoice], high: int, default: int) -> _Vect
         kinds = {"built": "Built for the weights", "own": "Your lattice"}
         if controls.select("vector", "Generating vector", kinds) == "built":
             return _Vectors(dim, controls.power_of_two("m", "Points n", 2, _MAX_LEVEL, 10), None)
-        lattice = lattices.choose(dim)
+        lattice = lattices.choose(dim, lattices.for_tent(dim))
         return _Vectors(dim, lattices.level(lattice, 10, _MAX_LEVEL), lattice)
 
 
@@ -82,9 +84,11 @@ def _error_columns(prefix: str, errors: Sequence[WorstCaseError]) -> dict[str, A
 
 
 def against_dimension() -> Scene:
-    choices = weights_choice.with_pinned()
+    choices, pairing = weights_choice.with_pinned(), pairs.choose(bracketed=True)
     controls.presets(presets.DIMENSION)
-    vectors = _vectors(choices, MAX_DIM, 50)
+    vectors = _vectors(choices, _MAX_GROWTH_DIM, 50)
+    if not pairing.is_plain:
+        return _folded_against_dimension(choices, pairing, vectors)
     studies = vectors.study(choices, experiments.growth, costs.scoring)
     data: dict[str, Any] = {"dim": range(1, vectors.dim + 1)}
     for choice, study in zip(choices, studies.values(), strict=True):
@@ -94,7 +98,7 @@ def against_dimension() -> Scene:
     handles = bars.handles(choices[0], heights[0])
     return Scene(
         [bars_figure(heights), plots.against_dimension(studies)],
-        shares=_BESIDE_BARS,
+        shares=BESIDE_BARS,
         gestures=handles,
         name="error-against-dimension",
         caption=captions.against_dimension(list(studies.values()), vectors.n, bool(handles)),
@@ -104,6 +108,47 @@ def against_dimension() -> Scene:
             "from qmclib.worst_case import error_by_dimension",
             ["{0}error = [e.value for e in error_by_dimension(space, rule)]"],
         ),
+    )
+
+
+def _folded_against_dimension(
+    choices: Sequence[WeightsChoice], pairing: pairs.Pairing, vectors: _Vectors
+) -> Scene:
+    dim, n, source = vectors.dim, vectors.n, vectors.source
+    spaces = {choice: pairing.space(choice, dim) for choice in choices}
+    seconds = sum(gains.folded_seconds(space, source, pairing.rule) for space in spaces.values())
+    command = "" if vectors.lattice else pairing.construct_command(choices[0], dim, n)
+    job = Job("Computing errors", seconds, REDUCE, command, may_end_early=True)
+    studies = {}
+    data: dict[str, Any] = {"dim": range(1, dim + 1)}
+    lattice = vectors.lattice.code(dim, n) if vectors.lattice else pairing.search_code("space", n)
+    blocks = [weights_choice.imports(choices) + "from qmclib.worst_case import error_bracket"]
+    for choice, space in spaces.items():
+        study = compute(gains.folded_growth, space, source, pairing.rule, job=job)
+        studies[choice.label], prefix = study, choice.prefix
+        data[f"{prefix}squared_lower"] = [each.lower for each in study.ends]
+        data[f"{prefix}squared_upper"] = [each.upper for each in study.ends]
+        data[f"{prefix}paper_bound"] = [bound.value for bound in study.bounds]
+        data[f"{prefix}last_squared"] = [study.last]
+        call = (
+            "q.worst_case_error(space, rule).squared"
+            if study.is_exact
+            else "error_bracket(space, rule).upper"
+        )
+        blocks.append(
+            f"space = {pairing.space_code(choice, dim)}\n"
+            f"rule = {rule_code(pairing.rule_name, lattice)}\n{prefix}last_squared = [{call}]"
+        )
+    heights = bars.heights(choices, dim)
+    handles = bars.handles(choices[0], heights[0])
+    return Scene(
+        [bars_figure(heights), plots.folded_against_dimension(studies)],
+        shares=BESIDE_BARS,
+        gestures=handles,
+        name="error-against-dimension",
+        caption=captions.folded(list(studies.values()), pairing.words, n, bool(handles)),
+        data=data,
+        code="\n\n".join(blocks),
     )
 
 
@@ -159,7 +204,7 @@ def points_needed() -> Scene:
         job = Job(
             "Building a vector for each n",
             seconds,
-            _REDUCE,
+            REDUCE,
             choice.construct_command(dim, max_n),
         )
         curve = compute(error_against_points, space, max_n=max_n, job=job)
@@ -175,7 +220,7 @@ def points_needed() -> Scene:
     handles = bars.handles(choices[0], heights[0])
     return Scene(
         [bars_figure(heights), plots.against_points(curves, target, needs)],
-        shares=_BESIDE_BARS,
+        shares=BESIDE_BARS,
         gestures=handles,
         name="points-needed",
         caption=captions.points_needed(list(curves.values()), needs, target, bool(handles)),

@@ -13,6 +13,7 @@ def _pinned(alpha: float, weights: str) -> dict[str, str]:
 
 
 DIMENSION = {
+    "The tent rule in 1,000": _own(2, "j^-3", 1000, rule="tent", m=12) | _pinned(2, "j^-2"),
     "The curse of dimension": _own(1, "1", 50) | _pinned(1, "j^-2"),
     "On the border": _own(1, "j^-1", 200) | _pinned(1, "j^-2"),
     "POD weights": _own(1, "0.1*j^-2", 50, order_weights="k!") | _pinned(1, "0.1*j^-2"),
@@ -26,6 +27,11 @@ POINTS = {
     "Smoothness pays": _own(3, "j^-6", 10, target=5) | _pinned(1, "j^-6"),
     "Decay pays": _own(2, "j^-4", 10, target=3) | _pinned(2, "j^-1"),
     "Smoothness is not enough": _own(4, "1", 30, target=1) | _pinned(2, "1"),
+}
+GAIN = {
+    "Fast decay pays": _own(3, "j^-6", 10) | _pinned(1, "0.1"),
+    "The wrong way round": _own(2, "0.3^j", 10) | _pinned(2, "0.3^(11 - j)"),
+    "Little to gain": _own(1, "0.5", 20) | _pinned(2, "j^-2"),
 }
 MISMATCH = {
     "A safe guess": _own(2, "j^-3", 10),

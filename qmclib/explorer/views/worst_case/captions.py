@@ -11,9 +11,10 @@ from qmclib.experiments.hardest import HardestMap
 from qmclib.experiments.worst_case import ErrorStudy, Gap, Reweighting
 from qmclib.explorer.scene import Handle
 from qmclib.explorer.views.ratios import factor, percent
-from qmclib.plots.texts import error_text
+from qmclib.plots.texts import bracket_text, error_text
 from qmclib.worst_case import DualTerms, WorstCaseError
 from qmclib.worst_case.precision import TOLERANCE
+from qmclib.worst_case.stalls import described
 
 _HARDEST = (
     r"The hardest function is $f = (1 - \sum_k w_k K(\cdot, x_k))/e$, where $K$ is the space's "
@@ -25,9 +26,20 @@ _ALIKE = 1.01  # errors within this factor are not worth telling apart
 def curves(by_space: Mapping[str, ErrorStudy], float64: bool) -> str:
     (space, first), studies = next(iter(by_space.items())), by_space.values()
     text = (_float64(by_space) if float64 else "") + _last_errors(space, first)
-    if any(curve.bound for study in studies for curve in study.curves.values()):
-        text += "Dashed is the Korobov value, an upper bound. "
-    text += "\n\n" + r"The error on any $f$ of a space is at most $e\,\|f\|$. "
+    drawn = [curve for study in studies for curve in study.curves.values()]
+    if any(curve.bound for curve in drawn):
+        text += "Dashed is an upper bound from a Korobov error. "
+    text += "\n\n" + _stalls(by_space)
+    if any(curve.band for curve in drawn):
+        text += (
+            "Open markers are a *bracket*: the true error lies in the shaded band, which for a "
+            "good lattice is thinner than the line. "
+        )
+    if any(curve.shifted for curve in drawn):
+        text += (
+            "Dotted in the tent rule's colour is its root mean square error over random shifts. "
+        )
+    text += r"The error on any $f$ of a space is at most $e\,\|f\|$. "
     if any(study.cbc for study in studies):
         text += "With a suitable rule, a vector built for each $n$ stays under the CBC bound. "
     if any(study.shape for study in studies):
@@ -38,14 +50,29 @@ def curves(by_space: Mapping[str, ErrorStudy], float64: bool) -> str:
     return text.rstrip()
 
 
+def _stalls(by_space: Mapping[str, ErrorStudy]) -> str:
+    """Curves that stall on the same vector are named once."""
+    found: dict[tuple[int, ...], str] = {}
+    for space, study in by_space.items():
+        for rule, curve in study.curves.items():
+            for stall in curve.stalls:
+                sentence = f"**The {rule} rule stalls** in the {space} space. {described(stall)} "
+                found.setdefault(stall.vector, sentence)
+    return "".join(found.values()) + "\n\n" * bool(found)
+
+
 def _last_errors(space: str, study: ErrorStudy) -> str:
-    """The exact errors at the last n that they all reach."""
-    exact = {rule: curve.exact for rule, curve in study.curves.items() if curve.exact}
-    if not exact:
+    """The errors at the last n that they all reach."""
+    known = {rule: curve for rule, curve in study.curves.items() if curve.ends}
+    if not known:
         return ""
-    n = min(map(max, exact.values()))
-    listed = ", ".join(f"**{error_text(errors[n])}** ({rule})" for rule, errors in exact.items())
-    listed += "; that rule adds the mirror images of its $n$ points" * ("symmetrized" in exact)
+    n = min(max(curve.ends) for curve in known.values())
+    texts = {
+        rule: error_text(curve.exact[n]) if n in curve.exact else bracket_text(curve.band[n])
+        for rule, curve in known.items()
+    }
+    listed = ", ".join(f"**{text}** ({rule})" for rule, text in texts.items())
+    listed += "; that rule adds the mirror images of its $n$ points" * ("symmetrized" in known)
     return f"At $n$ = {n:,} in the {space} space, the worst-case error $e$ is {listed}. "
 
 

@@ -8,7 +8,7 @@ from qmclib._support.threads import Progress, part_of
 from qmclib.experiments import costs
 from qmclib.experiments import worst_case as experiments
 from qmclib.experiments.costs import Budget
-from qmclib.experiments.worst_case import ErrorStudy
+from qmclib.experiments.worst_case import ErrorStudy, RuleErrors
 from qmclib.explorer import controls, lattices, shared, ui
 from qmclib.explorer.labels import RULE_LABELS, SPACE_LABELS
 from qmclib.explorer.scene import Scene
@@ -19,9 +19,14 @@ from qmclib.formulas.weights import parse_weights
 from qmclib.lattice import Lattice
 from qmclib.plots.worst_case import errors_figure, gap_figure
 from qmclib.rules import LATTICE_RULES
-from qmclib.spaces import Space
+from qmclib.spaces import Cosine, Space
+from qmclib.worst_case import ErrorBracket
 
 _PAIR_SECONDS_PER_DIMENSION, _QUICK_SECONDS, _PATIENT_SECONDS = 0.025, 1.0, 15.0
+_MAX_DIM = 100
+_SHIFTED = (
+    "The root mean square of the tent rule's error under a random shift, in the cosine space."
+)
 _REDUCE = "n, the dimension or the number of curves"
 
 
@@ -31,6 +36,7 @@ def _panels(
     lattice: Lattice,
     budget: Budget,
     float64: bool,
+    shifted: bool,
     progress: Progress,
 ) -> tuple[list[ErrorStudy], list[go.Figure]]:
     found = [
@@ -40,6 +46,7 @@ def _panels(
             lattice,
             budget=budget,
             float64=float64,
+            shifted=shifted,
             progress=part_of(progress, index, len(spaces)),
         )
         for index, space in enumerate(spaces.values())
@@ -60,6 +67,7 @@ def _curve_columns(found: Mapping[str, ErrorStudy]) -> dict[str, list[object]]:
         for space, study in found.items()
         for rule, curve in study.curves.items()
         for kind, errors, exact in (("exact", curve.exact, True), ("bound", curve.bound, False))
+        if exact or study.cbc
         for n, error in errors.items()
     ]
     rows += [
@@ -68,61 +76,97 @@ def _curve_columns(found: Mapping[str, ErrorStudy]) -> dict[str, list[object]]:
         for n, value in study.cbc.items()
     ]
     names = ("space", "rule", "kind", "n", "e", "resolved", "float64_e_squared")
-    return dict(zip(names, map(list, zip(*rows, strict=True)), strict=True))
+    columns: dict[str, list[object]] = {
+        name: [row[k] for row in rows] for k, name in enumerate(names)
+    }
+    return columns | _further_columns(found)
+
+
+def _further(study: ErrorStudy, curve: RuleErrors) -> dict[str, dict[int, ErrorBracket]]:
+    """What a second table holds, by the function that gives it."""
+    second_order = {} if study.cbc else curve.bound
+    return {
+        "error_bracket": curve.band,
+        "korobov_bound": {n: ErrorBracket(0.0, e.squared) for n, e in second_order.items()},
+        "mean_shifted_error": {
+            n: ErrorBracket(e.squared, e.squared) for n, e in curve.shifted.items()
+        },
+    }
+
+
+def _further_columns(found: Mapping[str, ErrorStudy]) -> dict[str, list[object]]:
+    rows = [
+        (f"{space}, {rule}: {call}", n, bracket.lower, bracket.upper)
+        for space, study in found.items()
+        for rule, curve in study.curves.items()
+        for call, ends in _further(study, curve).items()
+        for n, bracket in ends.items()
+    ]
+    names = ("curve", "curve_n", "squared_lower", "squared_upper")
+    return {name: [row[k] for row in rows] for k, name in enumerate(names) if rows}
 
 
 def _curve_code(spaces: Sequence[Space], found: Sequence[ErrorStudy], lattice: str) -> str:
-    lines, theory = [], []
+    lines, theory, further = [], [], []
     for index, (space, study) in enumerate(zip(spaces, found, strict=True), 1):
         name = f"space{index}"
         lines.append(f"{name} = {space_code(space)}")
         for rule, curve in study.curves.items():
-            for call, errors in (("worst_case_error", curve.exact), ("korobov_bound", curve.bound)):
-                value = f"{call}({name}, {rule_code(rule, 'lattice(n)')}).value"
-                lines += [f"e += [{value} for n in sizes[:{len(errors)}]]"] * bool(errors)
-        theory += [f"e += [cbc_bound({name}, n).value for n in sizes]"] * bool(study.cbc)
+            pair = f"({name}, {rule_code(rule, 'lattice(n)')})"
+            bound = curve.bound if study.cbc else {}
+            for call, errors in ("worst_case_error", curve.exact), ("korobov_bound", bound):
+                lines += [f"e += [w.{call}{pair}.value for n in sizes[:{len(errors)}]]"] * bool(
+                    errors
+                )
+            for call, ends in _further(study, curve).items():
+                value = f"w.{call}{pair}.{'upper' if call == 'error_bracket' else 'squared'}"
+                further += [f"squared_upper += [{value} for n in sizes[-{len(ends)}:]]"] * bool(
+                    ends
+                )
+        theory += [f"e += [w.cbc_bound({name}, n).value for n in sizes]"] * bool(study.cbc)
     sizes = {n for s in found for c in s.curves.values() for n in (*c.exact, *c.bound, *s.cbc)}
     head = [
         "import qmclib as q",
-        "from qmclib.worst_case import cbc_bound, korobov_bound, worst_case_error\n",
+        "from qmclib import worst_case as w\n",
         f"def lattice(n):\n    return {lattice}\n",
         f"sizes, e = {sorted(sizes)}, []",
     ]
-    return "\n".join(head + lines + theory)
+    return "\n".join(head + lines + theory + ["squared_upper = []"] * bool(further) + further)
 
 
 def curves() -> Scene:
     names = controls.several("spaces", "Spaces", SPACE_LABELS, ["cosine"])
     alpha = shared.alpha()
-    dim = controls.integer("dim", "Dimension s", 1, 50, 2)
+    dim = controls.integer("dim", "Dimension s", 1, _MAX_DIM, 2)
     float64 = controls.toggle("float64", "Show what float64 would print")
     controls.presets(presets.CURVES)
     with ui.expander("More"):
         rules = controls.several("rules", "Rules", RULE_LABELS, list(RULE_LABELS))
-        setting = sidebar.read(alpha, orders="korobov" in names)
+        is_pod = "cosine" in names and controls.toggle("cosine_orders", "Order weights in Cosine")
+        setting = sidebar.read(alpha, orders="korobov" in names or is_pod)
         choice, n = sidebar.lattice(dim, 14, 24, slider=ui.container())
+        shifted = controls.toggle("shifted", "Mean over shifts", help=_SHIFTED)
         patient = controls.toggle("patient", "Longer curves", help="Allows about 15 seconds.")
     if not (names and rules):
         raise ValueError("Choose at least one space, and at least one rule under “More”.")
-    lattice, spaces = (
-        choice.at(dim, n),
-        {name: setting.named_space(name, dim) for name in names},
-    )
+    lattice, spaces = choice.at(dim, n), {name: setting.named_space(name, dim) for name in names}
+    if is_pod:
+        spaces["cosine"] = Cosine(alpha, setting.space(dim).weights)
     titled = {setting.title(name, space): space for name, space in spaces.items()}
     each = _budget(len(names) * len(rules) * (1 + float64), dim, patient)
     seconds = compute(_seconds, list(spaces.values()), rules, lattice, each) * (1 + float64)
     flags = f"{choice.flags(dim, n)} --rule {rules[-1]}"
     job = Job("Summing", seconds, _REDUCE, setting.error_command(names[0], spaces[names[0]], flags))
-    found, panels = compute(_panels, titled, rules, lattice, each, float64, job=job)
+    found, panels = compute(_panels, titled, rules, lattice, each, float64, shifted, job=job)
     notes = []
     if len(experiments.drawn_levels(lattice)) < 3:
         notes.append(
             f"A curve halves n for as long as it can, and your lattice has n = {n:,}. For "
             "whole curves, choose a sequence under “More”."
         )
-    if any(n not in curve.exact for study in found for curve in study.curves.values()):
+    if any(n not in curve.ends for study in found for curve in study.curves.values()):
         more = "the command qmclib error" if patient else "“Longer curves”, under “More”,"
-        notes.append(f"A curve stops where its exact error gets costly; {more} allows more time.")
+        notes.append(f"A curve with no known bracket stops where it gets costly; {more} goes on.")
     code = _curve_code(list(spaces.values()), found, choice.code(dim, "n"))
     return Scene(
         panels,

@@ -10,7 +10,7 @@ def read(alpha: float, *, orders: bool = False) -> WeightsChoice:
     if not orders:
         return WeightsChoice(alpha, weights)
     meaning = (
-        "In the Korobov space, a set of k coordinates has Γₖ times the product of their γⱼ. "
+        "A set of k coordinates has Γₖ times the product of their γⱼ. "
         "`1` gives product weights; try `k!`."
     )
     order = controls.text("order_weights", "Order weights Γₖ", "1", help=meaning)
@@ -21,6 +21,6 @@ def lattice(
     dim: int, level: int, high: int, slider: ui.Place
 ) -> tuple[lattices.LatticeChoice, int]:
     """The lattice control, and n from a slider in the given place."""
-    choice = lattices.choose(dim)
+    choice = lattices.choose(dim, lattices.for_tent(dim))
     with slider:
         return choice, lattices.level(choice, level, high)

@@ -1,0 +1,53 @@
+"""Errors that are known between two ends, and the marks of stalls."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from qmclib.plots import theme
+from qmclib.plots.strokes import NOWHERE, Trace, stroke, words
+from qmclib.plots.texts import bracket_text, stall_text
+from qmclib.worst_case import ErrorBracket, Stall
+from qmclib.worst_case.bracket import roots
+
+_FLOOR = 1e-3  # A band whose lower end is lost in rounding is drawn down to this share of its top.
+
+Marked = tuple[Mapping[Any, float], Sequence[int]]  # a stall's stretch of a curve, and its vector
+
+
+def heights(bracket: ErrorBracket) -> tuple[float, float]:
+    low, high = roots(bracket)
+    return low or _FLOOR * high, high
+
+
+def band(
+    ends: Mapping[int, ErrorBracket], style: theme.Style, size: float, hover: str, **more: Any
+) -> list[Trace]:
+    """The filled band, and a line along its top with the hover texts."""
+    shown = {x: bracket for x, bracket in ends.items() if bracket.upper}
+    across = list(shown)
+    lows, highs = ([heights(bracket)[k] for bracket in shown.values()] for k in (0, 1))
+    filled = {"fill": "toself", "fillcolor": theme.translucent(style.color, 0.3)}
+    top: Trace = {"x": across or NOWHERE, "y": highs or NOWHERE, "name": style.label}
+    top |= {"mode": "lines+markers", "line": style.line(2), "marker": style.marker(size)}
+    top |= {"text": [*map(bracket_text, shown.values())], "hovertemplate": hover}
+    outline = (across + across[::-1] or NOWHERE), (lows + highs[::-1] or NOWHERE)
+    return [stroke(*outline, style.line(0.8), **filled), top | more]
+
+
+def stretch(errors: Mapping[int, float], stall: Stall) -> Marked:
+    return {n: e for n, e in errors.items() if stall.first_n <= n <= stall.last_n}, stall.vector
+
+
+def stall_marks(stalls: Sequence[Marked]) -> list[Trace]:
+    """A glow along each stall, and the vector of the longest. Always two traces, to redraw fast."""
+    x = [n for stretch, _ in stalls for n in (*stretch, None)]
+    y = [e for stretch, _ in stalls for e in (*stretch.values(), None)]
+    glow = stroke(x or NOWHERE, y or NOWHERE, {"color": theme.HIGHLIGHT, "width": 14}, opacity=0.25)
+    label: tuple[Any, Any, list[str]] = NOWHERE, NOWHERE, [""]
+    if stalls:
+        stretch, vector = max(stalls, key=lambda stall: (len(stall[0]), max(stall[0])))
+        middle = math.sqrt(min(stretch) * max(stretch))
+        label = [middle], [max(stretch.values())], [f"stall<br>{stall_text(vector)}<br> "]
+    font = {"color": theme.HIGHLIGHT, "size": 13}
+    return [glow, words(*label, "top center", textfont=font)]
