@@ -3,6 +3,7 @@
 import math
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,9 @@ import qmclib as q
 from benchmarks.harness import best_seconds, report_ratio
 from qmclib.rules import Rule
 from qmclib.spaces import Space
+from qmclib.worst_case import error_bracket
+from qmclib.worst_case.problem import problem_of
+from qmclib.worst_case.sums import solve
 
 
 def numpy_squared_error(lattice: q.Lattice, weights: tuple[float, ...]) -> float:
@@ -43,9 +47,10 @@ def against_numpy() -> None:
 
 def cost(space: Space, rule: Rule) -> tuple[float, float]:
     """Seconds, and the peak of the megabytes allocated."""
-    seconds = best_seconds(lambda: q.worst_case_error(space, rule), 2)
+    exact = partial(solve, problem_of(space, rule), False, math.inf, None)  # never the bracket
+    seconds = best_seconds(exact, 2)
     tracemalloc.start()
-    q.worst_case_error(space, rule)
+    exact()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return seconds, peak / 1e6
@@ -70,8 +75,34 @@ def growth(
         )
 
 
+def bracket_against_korobov() -> None:
+    first = None
+    for alpha, dim, n in (
+        (2, 10, 2**20),
+        (2, 100, 2**20),
+        (2, 1000, 2**20),
+        (1.5, 100, 2**20),
+        (2, 100, 1048573),
+        (1, 100, 2**14),
+    ):
+        space = q.Cosine(alpha, decaying(dim) if n > 2**14 else [0.5] * dim)
+        lattice = q.published("cbc-tent", dim=dim, n=n) if n % 2 == 0 else q.cbc(space, n)
+        ours = best_seconds(partial(error_bracket, space, q.TentRule(lattice)))
+        korobov = best_seconds(
+            partial(q.worst_case_error, q.Korobov(alpha, space.weights), q.PlainRule(lattice))
+        )
+        ends, first = error_bracket(space, q.TentRule(lattice)), first or ours
+        print(
+            f"Bracket, α = {alpha}, s = {dim}, n = {n}: {ours * 1e3:.0f} ms, {ours / first:.1f} "
+            f"times the first; upper/lower − 1 = {ends.upper / ends.lower - 1:.0e}; "
+            f"{ours / korobov:.2f} times the Korobov error: "
+            f"{'met' if ours <= 2 * korobov else 'MISSED'}"
+        )
+
+
 def main() -> None:
     against_numpy()
+    bracket_against_korobov()
     n = 2**20
     sizes = [(n, 10, 1), (10 * n, 10, 10), (n, 100, 10), (10 * n, 100, 100)]
     growth("Single sum, O(s n)", q.Korobov, q.PlainRule, *sizes)

@@ -52,3 +52,26 @@ def test_periodizing_wins_in_two_dimensions_and_fails_in_forty(transform):
 
     (low, tent_low), (high, tent_high) = errors(2), errors(40)
     assert low < tent_low / 100 and high > 100 * tent_high
+
+
+def test_the_median_is_that_of_the_rules_on_random_lattices():
+    f = q.integrands.h(4, 0.5)
+    for level in q.baselines.convergence(f, "median", dim=4, n=1024, seed=3):
+        lattices = q.baselines.random_lattices(dim=4, n=level.n, seed=3)
+        found = [q.integrate(f, q.TentRule(lattice)) for lattice in lattices]
+        assert level.value == sorted(each.value for each in found)[5]
+        assert level.evaluations == sum(each.evaluations for each in found)
+    assert {lattice.n for lattice in lattices} == {89} and len(set(lattices)) == 11
+
+
+@pytest.mark.parametrize(("f", "order"), [(q.integrands.h(3, 0.5), 1.7), (q.integrands.g(2, 1), 4)])
+def test_the_median_finds_the_order_without_being_told(f, order):
+    assert q.fit_rate(q.baselines.convergence(f, "median", dim=f.dim, n=2**17)) > order
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"), [({"count": 4}, "even"), ({"n": 21}, "22"), ({"seed": -1}, "seed")]
+)
+def test_random_lattices_refuse(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        q.baselines.random_lattices(**{"dim": 2, "n": 64} | options)

@@ -26,7 +26,7 @@ REMEDIES: dict[str, str] = {
     Remedy.BRACKET: "add --bracket, which gives both ends in O(s n)",
     Remedy.MORE_SECONDS: "raise --max-seconds",
     Remedy.KOROBOV_BOUND: "add --bound, for an upper bound that costs only O(s n)",
-    Remedy.EXACT_ERROR: "leave out --bound",
+    Remedy.EXACT_ERROR: "leave out --bound or --bracket",
 }
 
 

@@ -36,7 +36,7 @@ def published(name: str, *, dim: int | None = None, n: int | None = None) -> Lat
     name : {"hkkn", "cbc-a1", "cbc-a2", "cbc-a3", "cbc-tent"}
         "hkkn" has 10 dimensions: Hickernell, Kritzer, Kuo and Nuyens (2011), for α = 3 and unit
         weights. The others are our own, in 1,000 dimensions, for α = 1, 2 and 3 and for the
-        tent rule. From five dimensions on, "cbc-tent" is the best choice for unknown weights.
+        tent rule. From five dimensions on, "cbc-tent" is the safest for unknown weights.
     dim : int, optional
         How many components to take; by default all.
     n : int, optional

@@ -110,9 +110,11 @@ def error_study(
     cbc = {n: cbc_bound(space, n).value for n in sizes} if has_bound else {}
     shape = {}
     # Theorem 4 is about the cosine space, and so about the two spaces that contain it.
-    if not isinstance(space, Korobov) and len(sizes) > 1:
-        dim = max(problem_of(space, TentRule(lattice)).dim, 1)
-        shape = dict(zip(sizes, lower_bound_shape(space.alpha, dim, sizes).tolist(), strict=True))
+    dim = max(problem_of(space, TentRule(lattice)).dim, 1)
+    # While its logarithm makes it rise, it says nothing about a curve.
+    late = [n for n in sizes if space.alpha * math.log(n) > (dim - 1) / 2]
+    if not isinstance(space, Korobov) and len(late) > 1:
+        shape = dict(zip(late, lower_bound_shape(space.alpha, dim, late).tolist(), strict=True))
     return ErrorStudy(curves, cbc, shape)
 
 

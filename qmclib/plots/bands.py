@@ -48,6 +48,6 @@ def stall_marks(stalls: Sequence[Marked]) -> list[Trace]:
     if stalls:
         stretch, vector = max(stalls, key=lambda stall: (len(stall[0]), max(stall[0])))
         middle = math.sqrt(min(stretch) * max(stretch))
-        label = [middle], [max(stretch.values())], [f"stall<br>{stall_text(vector)}<br> "]
+        label = [middle], [max(stretch.values())], [f"stall: {stall_text(vector)}<br> "]
     font = {"color": theme.HIGHLIGHT, "size": 13}
     return [glow, words(*label, "top center", textfont=font)]

@@ -107,10 +107,10 @@ def errors_figure(study: ErrorStudy, *, title: str = "", height: int = 540) -> g
         dotted = {"line": {"color": color, "dash": "dot", "width": 2}, "legendrank": 1000}
         traces += [_errors("mean over shifts", curve.shifted, **dotted)] * bool(curve.shifted)
     heights = _heights(traces)
-    if study.shape:
+    if any(n in study.shape for trace in traces for n in trace["x"]):
         # Any height is as right as another, so it goes just under every curve.
         pairs = (pair for trace in traces for pair in zip(trace["x"], trace["y"], strict=True))
-        scale = min(y / study.shape[n] for n, y in pairs) / 4
+        scale = min(y / study.shape[n] for n, y in pairs if n in study.shape) / 4
         shape = {n: scale * value for n, value in study.shape.items()}
         line = {"color": theme.MUTED, "width": 5}
         traces.append(_line("shape of Theorem 4", shape, line=line, opacity=0.4, legendrank=1003))

@@ -92,7 +92,7 @@ def test_a_clicker_steps_through_every_view_and_each_fits(visit):
         visitor.page.keyboard.press("PageDown")
         visitor.settle()
     assert list(dict.fromkeys(page for page, _ in seen)) == PAGES
-    assert len(seen) == 57
+    assert len(seen) == 58
     assert {place: found for place, found in faults.items() if found} == {}
 
 

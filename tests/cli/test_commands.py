@@ -199,7 +199,12 @@ def test_shifts_give_an_interval_that_depends_on_the_seed(qmclib):
         ("error --vector 1,5 --n 13 --dim 3", 1, "the vector has 2"),
         ("error --vector 1,5 --n 13 --alpha 0.5", 1, "alpha"),
         ("error --vector 1,5 --n 13 --weights 1/2j", 1, "1>>>/2j<<<"),
-        ("error --vector 1,5 --n 13 --order-weights k! --space cosine", 2, "--space korobov"),
+        ("error --vector 1,5 --n 13 --order-weights k! --space sobolev", 2, "--space korobov"),
+        ("construct --dim 3 --n 13 --space sobolev --alpha 2", 1, "add --rule tent"),
+        ("construct --dim 3 --n 13 --rule tent", 1, "in the cosine space"),
+        ("error --dim 3 --n 8 --space cosine --bracket", 1, "No bracket"),
+        ("error --dim 3 --bound --bracket", 2, "not allowed"),
+        ("error --dim 40 --space cosine --rule tent --weights 1", 1, "lies between"),
         ("error --vector 1,5 --n 13 --space cosine --bound", 1, "leave out --bound"),
         ("error --lattice hkkn --rule tent --space cosine --max-seconds 0", 1, "add --bound"),
         ("error --lattice hkkn --space cosine", 1, "raise --max-seconds"),
@@ -222,3 +227,25 @@ def test_shifts_give_an_interval_that_depends_on_the_seed(qmclib):
 )
 def test_refusals(qmclib, line, status, words):
     assert words in qmclib(line, status)
+
+
+def test_the_bracket_is_rounded_outwards(qmclib):
+    line = "error --vector 1,5 --n 13 --space cosine --rule tent --weights 1 --bracket"
+    data = qmclib(f"{line} --json")
+    assert data["squared_at_least"] == pytest.approx(0.257399, abs=1e-6)
+    assert data["squared_at_most"] == pytest.approx(0.273962, abs=1e-6)
+    assert rows(qmclib(line))["e^2"] == "between 0.257 and 0.274"
+
+
+def test_construct_searches_for_the_rule(qmclib):
+    space, line = q.Cosine(2, [1] * 6), "construct --dim 6 --n 1024 --space cosine --alpha 2"
+    line += " --weights 1 --rule symmetrized"
+    assert parse_lattice(qmclib(line)) == q.cbc(space, 1024, rule=q.SymmetrizedRule)
+    embedded = q.construction.embedded_cbc(space, 1024, n_min=64, rule=q.SymmetrizedRule)
+    assert parse_lattice(qmclib(f"{line} --embedded 64")) == embedded
+
+
+def test_error_names_a_stall(qmclib):
+    line = "error --vector 1,341 --n 4096 --alpha 2"
+    assert "to 1,024 the error" in rows(qmclib(line))["stall 1"]
+    assert qmclib(f"{line} --json")["stalls"][0]["vector"] == [1, 3]

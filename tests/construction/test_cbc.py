@@ -6,6 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qmclib as q
+from qmclib._support import threads
+from qmclib.construction import correlation
 from tests.construction.definitions import greedy
 from tests.reference import VALUES
 
@@ -141,3 +143,14 @@ def test_searches_on_several_threads_do_not_meet():
 def test_refusals(space, n, start, message):
     with pytest.raises(ValueError, match=message):
         q.cbc(space, n, start=start)
+
+
+@pytest.mark.parametrize(
+    ("alpha", "n"), [(1, 4099), (3, 4099), (2, 2**13), (2, 2 * 4099), (1, 15015)]
+)
+def test_sharing_the_work_among_threads_changes_no_vector(monkeypatch, alpha, n):
+    alone = q.cbc(space := q.Korobov(alpha, SQUARES), n)
+    for module in threads, correlation:
+        monkeypatch.setattr(module, "LEAST_SHARED_NUMBERS", 64)
+    monkeypatch.setattr(threads, "THREADS", 3)
+    assert q.cbc(space, n) == alone

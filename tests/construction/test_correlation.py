@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from qmclib._support import threads
 from qmclib.construction.correlation import Correlator, norm
 from qmclib.construction.layout import Layout
 
@@ -52,3 +53,11 @@ def test_sums_are_within_their_doubt(n, depth):
         found = sums.least + Fraction(excess[place])
         assert abs(found - truth) <= doubt / 8 + excess[place] * 2.0**-50
     assert doubt < n * 2.0 ** (-40 - 15 * depth)
+
+
+def test_shares_cover_the_range_even_when_every_thread_of_the_pool_asks_for_them():
+    def covered(_):
+        shares = threads.in_shares(range, 1000, threads.LEAST_SHARED_NUMBERS, step=64)
+        return [index for share in shares for index in share]
+
+    assert list(threads.ordered_map(covered, range(8))) == [list(range(1000))] * 8

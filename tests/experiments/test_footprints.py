@@ -35,7 +35,8 @@ def test_drawn_nodes_are_those_that_were_evaluated(method):
     assert in_the_plane(whole.points) == called
     assert (whole.n, whole.total) == (64, study[-1].evaluations)
     assert in_the_plane(part.points) < called and len(part.points) <= 20
-    assert part.n < 64 and part.total == whole.total
+    assert part.n is None if method == "median" else part.n < 64
+    assert part.total == whole.total
 
 
 def test_a_lattice_without_levels_is_sampled():

@@ -3,8 +3,9 @@
 import pytest
 
 import qmclib as q
+from qmclib.plots.texts import error_text
 from tests.explorer.claims import number, preset_runs, words
-from tests.explorer.pages import run_page
+from tests.explorer.pages import check_page, run_page
 
 pytestmark = pytest.mark.slow
 
@@ -41,7 +42,16 @@ def test_presets_of_the_search():
 
 
 def test_presets_of_the_rivals():
-    luck, greedy, anything = preset_runs("construct", "rivals")
+    luck, greedy, for_rule, anything = preset_runs("construct", "rivals")
+    space = q.Cosine(3, [1] * 5)
+    lattice = q.cbc(space, 4093, rule=q.SymmetrizedRule)
+    assert ", ".join(map(str, lattice.vector)) in words(for_rule)
+    own, usual = (
+        q.worst_case_error(space, q.SymmetrizedRule(each)) for each in (lattice, q.cbc(space, 4093))
+    )
+    assert own.value < usual.value / 2
+    assert f"it is {error_text(own)};".replace("\xa0", " ") in words(for_rule)
+    assert for_rule.data("rivals")["cbc"][0] * 2**0.5 == pytest.approx(own.value, rel=1e-6)
     assert number(luck, "best rival has # times") > 10
     data = greedy.data("rivals")
     beating = sum(
@@ -61,3 +71,15 @@ def test_presets_of_the_embedded_search():
     assert last > 10 * embedded
     assert number(pays, "has up to # times") == pytest.approx(embedded, rel=0.005)
     assert number(little, "alone up to # times") < 1.1
+
+
+@pytest.mark.parametrize("view", ["search", "rivals", "embedded"])
+@pytest.mark.parametrize("rule", ["tent", "tent-sobolev"])
+def test_each_view_searches_for_the_rule(view, rule):
+    run = check_page(f"construct?view={view}&rule={rule}&alpha=3&weights=1&dim=6&m=10")
+    space = q.Cosine(3, [1] * 6) if rule == "tent" else q.Sobolev(2, [1] * 6)
+    lattice = q.cbc(space, 1024, rule=q.TentRule)
+    if view == "embedded":
+        lattice = q.construction.embedded_cbc(space, 1024, n_min=64, rule=q.TentRule)
+    assert ", ".join(map(str, lattice.vector)) in words(run)
+    assert "This search is for the tent rule" in words(run)

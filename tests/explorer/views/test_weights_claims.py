@@ -8,7 +8,7 @@ from qmclib.experiments.weights import growth
 from qmclib.explorer.views.weights.captions import trial_verdict
 from qmclib.plots.weights import against_dimension
 from tests.explorer.claims import number, preset_runs, words
-from tests.explorer.pages import run_page
+from tests.explorer.pages import check_page, run_page
 
 pytestmark = pytest.mark.slow
 
@@ -45,14 +45,20 @@ def test_the_drawn_bound_stays_above_an_error_that_jumps(dim, is_pod):
 
 @pytest.mark.parametrize(
     ("gain", "said"),
-    [(None, "cannot"), (1.4, "equally"), (1.9, "2 times smaller"), (0.01, "100 times larger")],
+    [(None, "cannot"), (1.4, "about equal"), (1.9, "2 times smaller"), (0.01, "100 times larger")],
 )
 def test_the_verdict_on_a_trial(gain, said):
     assert said in trial_verdict(gain)
 
 
 def test_presets_against_dimension():
-    curse, border, pod = runs = preset_runs("weights", "dimension")
+    thousand, *runs = preset_runs("weights", "dimension")
+    curse, border, pod = runs
+    data = thousand.data("error-against-dimension")
+    lower, upper = data["squared_lower"][999], data["squared_upper"][999]
+    assert upper < 1.0001 * lower
+    ratio = data["paper_bound"][999] / upper**0.5
+    assert number(thousand, "the paper's bound # times") == pytest.approx(ratio, abs=0.05)
     cursed, bordering, ordered = (run.data("error-against-dimension") for run in runs)
     assert cursed["error"][-1] > 1e10 and cursed["pinned_error"][-1] < 0.1
     assert "1.10 times that at s = 25" in words(curse)
@@ -99,3 +105,44 @@ def test_presets_of_the_suggestion():
     assert sorted(np.argsort(two.data("suggestion")["weight"])[-2:] + 1) == [4, 17]
     assert number(jump, "Suggested: α = # and") <= 1
     assert "asian_option" in option.offers[0][2]
+
+
+@pytest.mark.parametrize("weights", ["1", "j^-2"])
+@pytest.mark.parametrize(
+    ("name", "kind", "rule"),
+    [("tent", q.Cosine, q.TentRule), ("symmetrized-sum", q.KorobovCosine, q.SymmetrizedRule)],
+)
+def test_folded_rules_show_their_true_error(name, kind, rule, weights):
+    data = check_page(f"weights?rule={name}&dim=6&m=8&alpha=1&weights={weights}").data(
+        "error-against-dimension"
+    )
+    space = kind(1, [j ** (-2 * (weights != "1")) for j in range(1, 7)])
+    exact = q.worst_case_error(space, rule(q.cbc(space, 256, rule=rule))).squared
+    assert exact / 1.01 <= data["squared_lower"][-1] <= exact <= data["squared_upper"][-1]
+
+
+def test_presets_of_the_gain():
+    def loss(run, name):
+        data = run.data("gain")
+        return (data[f"{name}_squared_upper"][-1] / data["right_squared_upper"][-1]) ** 0.5
+
+    fast, backwards, little = preset_runs("weights", "gain")
+    assert min(loss(fast, "wrong"), loss(fast, "equal")) > 3 and loss(backwards, "wrong") > 3
+    assert max(loss(little, "wrong"), loss(little, "equal")) < 2
+    assert number(backwards, "pinned weights has # times") == pytest.approx(
+        loss(backwards, "wrong"), rel=0.05
+    )
+
+
+@pytest.mark.parametrize(
+    "query", ["rule=plain&dim=1", "pinned_weights=none&dim=3", "order_weights=k!&dim=5&alpha=0.8"]
+)
+def test_the_gain_in_other_settings(query):
+    assert "median is sure of" in words(check_page(f"weights?view=gain&top=8&{query}"))
+
+
+def test_the_median_is_left_out_where_the_integrand_has_a_pole():
+    link = "weights?view=suggest&integrand=formula&dim=2&top=8&formula="
+    assert "error_median" in check_page(link + "x1*x2").data("suggestion")
+    run = check_page(link + "log(x1)*x2")
+    assert "error_median" not in run.data("suggestion") and "median" not in words(run)

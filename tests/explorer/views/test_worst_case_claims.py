@@ -8,7 +8,7 @@ from scipy.special import zeta
 
 import qmclib as q
 from tests.explorer.claims import number, preset_runs, words
-from tests.explorer.pages import run_page
+from tests.explorer.pages import check_page, run_page
 
 pytestmark = pytest.mark.slow
 
@@ -39,14 +39,58 @@ def test_the_first_bar_in_one_dimension_is_one_over_zeta(alpha):
 
 
 def test_presets_of_the_curves():
-    fails, four, sobolev, tiny = preset_runs("worst_case", "curves")
+    fails, four, hundred, stall = preset_runs("worst_case", "curves")
     assert number(fails, "and # of those are zero or negative") > 0
     assert len(set(four.data("errors")["space"])) == 4
-    assert {("sobolev", "tent")} <= set(
-        zip(*map(sobolev.data("errors").get, ("space", "rule")), strict=True)
-    )
+    assert max(hundred.data("errors")["curve_n"]) == 2**18 and "At $n$ = 262,144" in words(hundred)
+    assert "From n = 262,144 to 1,048,576" in words(stall) and "(43, -5, 0, 4)" in words(stall)
+    assert np.dot([43, -5, 0, 4], q.published("cbc-a3", dim=4).vector) % 2**20 == 0
+
+
+def test_the_smallest_error_keeps_its_digits():
+    tiny = run_page("worst_case?rules=tent&alpha=4&dim=1&m=20")
     assert min(tiny.data("errors")["e"]) == pytest.approx(math.sqrt(2 * zeta(8)) / 2**80, abs=0)
     assert "1.17 × 10⁻²⁴" in words(tiny)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "spaces=cosine&rules=tent,symmetrized&shifted=1",
+        "spaces=cosine&rules=tent&weights=1",
+        "spaces=cosine&rules=tent&order_weights=k!&weights=j^-4&cosine_orders=1&dim=12",
+        "spaces=korobov,korobov-cosine&rules=symmetrized&alpha=1.5",
+        "spaces=sobolev&rules=tent,symmetrized&alpha=1",
+    ],
+)
+def test_no_curve_with_a_bracket_stops_early(query):
+    run = check_page(f"worst_case?m=14&dim=30&{query}")
+    data = run.data("errors")
+    last = [name for name, n in zip(data["curve"], data["curve_n"], strict=True) if n == 2**14]
+    curves = len(run.parameters["spaces"].split(",")) * len(run.parameters["rules"].split(","))
+    assert sum("error_bracket" in name for name in last) == curves
+    assert run.messages("note") == []
+
+
+def test_the_tent_rule_in_sobolev_2_goes_on_as_a_bound():
+    run = check_page("worst_case?spaces=sobolev&rules=tent&alpha=2&dim=3&m=16")
+    data = run.data("errors")
+    assert set(data["kind"]) == {"exact"} and max(data["curve_n"]) == 2**16
+    assert (np.square(data["e"]) < data["squared_upper"][: len(data["e"])]).all()
+    assert "no known bracket" in run.messages("note")[0]
+
+
+def test_the_tent_sequence_is_the_default_but_not_in_a_link_that_names_none():
+    def lattice(run):
+        return run.parameters["lattice"]
+
+    assert lattice(run_page("worst_case?view=gap")) == "cbc-tent"
+    assert lattice(run_page("worst_case").set("dim", 8)) == "cbc-tent"
+    assert lattice(run_page("worst_case")) == "cbc-a2"
+    assert lattice(run_page("worst_case?view=gap&dim=6")) == "cbc-a2"
+    assert lattice(run_page("worst_case?view=gap&dim=6&lattice=cbc-a2")) == "cbc-a2"
+    assert lattice(run_page("worst_case?view=gap&dim=2&lattice=cbc-tent")) == "cbc-tent"
+    assert lattice(run_page("convergence?dim=8&m=8")) == "hkkn"
 
 
 def test_presets_of_the_gap():

@@ -10,12 +10,12 @@ SEARCH = {
     "Finding Fibonacci": _state(1, "1", 2, kind="any", n=987, j=2),
     "Beyond float64": _state(3, "j^-2", 3, kind="power", m=16, j=2),
     "POD weights": _state(1, "0.5^j", 10, order_weights="k!", kind="prime", m=10, j=4),
-    "For the tent rule": _state(2, "1", 6, rule="tent", kind="prime", m=12, j=4),
     "A million points": _state(1, "j^-2", 100, kind="power", m=20, j=2),
 }
 RIVALS = {
     "Luck is not enough": _state(3, "j^-6", 12, kind="prime", m=12),
     "Greedy is not best": _state(2, "1", 4, kind="prime", m=7, count=63),
+    "Search for the rule": _state(3, "1", 5, rule="symmetrized", kind="prime", m=12),
     "Any vector will do": _state(1, "1", 30, kind="prime", m=10),
 }
 EMBEDDED = {

@@ -24,6 +24,10 @@ _DECAYS = {"1": "1", "j^-2": "j⁻²", "j^-6": "j⁻⁶"}
 _UNINFORMED = WeightsChoice(1, "1")
 _GUESSES = {f"{alpha},{text}": WeightsChoice(alpha, text) for alpha in _ALPHAS for text in _DECAYS}
 _WORST = "worst"
+_MEDIAN = (
+    f" The median is that of {MEDIAN_COUNT} unshifted tent rules with random vectors, at the same "
+    f"evaluations in all, over {gains.MEDIAN_RUNS} runs: it needs no weights and no α."
+)
 
 
 def _cells(choices: Sequence[WeightsChoice]) -> Picks:
@@ -138,9 +142,8 @@ def for_an_integrand() -> Scene:
         caption=f"{suggestion}. "
         f"{captions.trial_verdict(experiments.gain(suggested, without), over_median)}\n\nEach "
         f"error is the spread of a tent rule over {trials.SHIFTS} random shifts, and samples can "
-        "miss a narrow feature; a triangle that points down is not resolved. The median is that of "
-        f"{MEDIAN_COUNT} unshifted tent rules with random vectors, at the same evaluations in all, "
-        f"over {gains.MEDIAN_RUNS} runs: it needs no weights and no α.\n\n"
+        "miss a narrow feature; a triangle that points down is not resolved."
+        f"{_MEDIAN * bool(median)}\n\n"
         f"**Weights.** {found.reasons[0]}\n\n**Smoothness.** {found.reasons[1]}",
         data=data,
         code=f"{weights_choice.imports([rival])}from qmclib.tuning import suggest, trial\n\n"

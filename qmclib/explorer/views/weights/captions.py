@@ -191,10 +191,10 @@ def mismatch(loss: Floats, labels: Sequence[str], truth: int | None, n: int, dim
     return text + " A dash marks an error below resolution." * bool(np.isnan(loss).any())
 
 
-def trial_verdict(gain: float | None, over_median: float | None) -> str:
+def trial_verdict(gain: float | None, over_median: float | None = None) -> str:
     if gain is None:
         return "At every n an error is not resolved, so the two cannot be compared."
-    text = f"Over the last levels above rounding, its error is {_compared(gain)} the rival's"
+    text = f"Over the last levels above rounding, their error is {_compared(gain)} the rival's"
     return text + (f", and {_compared(over_median)} the median's." if over_median else ".")
 
 

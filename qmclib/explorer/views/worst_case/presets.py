@@ -11,11 +11,9 @@ CURVES = {
     | {"spaces": "korobov", "rules": "plain", "alpha": "2", "dim": "2", "m": "20", "float64": "1"},
     "All four spaces": _USUAL
     | {"spaces": ",".join(SPACE_LABELS), "alpha": "2", "dim": "2", "m": "14"},
-    "Tent in Sobolev": _USUAL | {"spaces": "sobolev", "alpha": "1", "dim": "5"},
     "100 dimensions": _USUAL
     | {"lattice": "cbc-tent", "rules": "tent,symmetrized", "alpha": "2", "dim": "100", "m": "18"},
     "A stall": _USUAL | {"lattice": "cbc-a3", "rules": "tent", "alpha": "3", "dim": "4", "m": "20"},
-    "Down to 10⁻²⁴": _USUAL | {"rules": "tent", "alpha": "4", "dim": "1", "m": "20"},
 }
 GAP = {
     "13 points": _UNIT | {"lattice": "13:1,5", "dim": "2"},

@@ -1,0 +1,85 @@
+"""Stalls in worst-case errors, in a visitor's vector and on an integrand's curve."""
+
+import numpy as np
+import pytest
+
+import qmclib as q
+from qmclib.experiments import stalls
+from qmclib.worst_case import find_stalls
+from qmclib.worst_case.stalls import vector_text
+from tests.explorer.claims import words
+from tests.explorer.pages import check_page
+
+# The first components of Frances Kuo's lattice-33002-1024-1048576, modulo 2^15.
+KUO = q.Lattice([1, 182667, 213731, 255351, 96013], 2**15)
+FALLING = [j**-2 for j in range(1, 6)]
+
+
+@pytest.mark.parametrize(
+    ("space", "rule"),
+    [
+        (q.Korobov(2, FALLING), q.PlainRule),
+        (q.Cosine(3, FALLING), q.TentRule),
+        (q.Korobov(2.5, q.PODWeights(FALLING, [1, 2, 6, 24, 120])), q.PlainRule),
+    ],
+)
+def test_the_stall_of_kuos_vector(space, rule):
+    stall = find_stalls(space, rule(KUO))[-1]
+    assert (stall.last_n, stall.vector) == (8192, (1, 1, 1, 1, 2)) and stall.first_n <= 1024
+    assert np.dot(stall.vector, KUO.vector) % 2**14 == 8192
+    first, last = (
+        q.worst_case_error(space, rule(q.Lattice(KUO.vector, n))) for n in (stall.first_n, 8192)
+    )
+    assert first.value / last.value <= stall.gain < 1.5
+
+
+def test_the_share_is_the_pairs_term():
+    space, lattice = q.Korobov(2, FALLING), q.Lattice(KUO.vector, 8192)
+    total = q.worst_case_error(space, q.PlainRule(lattice)).squared
+    share = find_stalls(space, q.PlainRule(lattice))[-1].share
+    assert share == pytest.approx(2 * np.prod(FALLING) / 2**4 / total)
+
+
+@pytest.mark.parametrize(
+    ("weights", "lattice"),
+    [
+        ([1], q.Lattice([1], 4096)),
+        ([0, 0], q.Lattice([1, 1], 4096)),
+        ([1, 1], q.Lattice([1, 1], 97)),
+    ],
+)
+def test_no_stall_where_the_error_falls_is_zero_or_has_one_level(weights, lattice):
+    assert find_stalls(q.Korobov(1, weights), q.PlainRule(lattice)) == ()
+
+
+def test_a_stall_beyond_a_hundred_dimensions():
+    vector = [*q.published("cbc-tent", dim=149, n=2**12).vector, 1]
+    weights = [1.0] + [j**-4 for j in range(2, 150)] + [0.5]
+    [stall] = find_stalls(q.Korobov(2, weights), q.PlainRule(q.Lattice(vector, 2**12)))
+    assert vector_text(stall.vector) == "h1 = 1, h150 = -1"
+
+
+def test_a_vector_alone_is_examined_in_its_leading_dimensions():
+    found = {stall.vector: (dim, stall.first_n) for dim, stall in stalls.in_vector(KUO)}
+    assert found[1, 1, 1, 1, 2] == (5, 1024)
+    assert stalls.in_vector(q.published("cbc-tent", n=2**15)) == []
+
+
+@pytest.mark.parametrize(("method", "angle"), [("plain", 2), ("tent", 1), ("symmetrized", 2)])
+def test_on_a_curve_only_a_vector_that_explains_the_error_is_named(method, angle):
+    def f(x):
+        return np.cos(angle * np.pi * x * [1, 1, 1, 1, 2]).prod(axis=1)
+
+    study = list(q.convergence(f, q.rules.LATTICE_RULES[method](KUO), exact=0))
+    first, last, error = stalls.flat_errors(study, 0, 0)[-1]
+    assert stalls.on_curve(f, method, KUO, 0, first, last, error).vector == (1, 1, 1, 1, 2)
+    assert stalls.on_curve(f, method, KUO, 0, first, last, 3 * error) is None
+
+
+@pytest.mark.slow
+def test_the_pages_name_it():
+    link = f"lattice={KUO.n}:{','.join(map(str, KUO.vector))}&dim=5"
+    for page in "worst_case?alpha=2&rules=tent", "convergence?integrand=g&w=0.9&baselines=median":
+        run = check_page(f"{page}&{link}")
+        assert "tent rule stalls" in words(run) and "1,024 to 8,192" in words(run)
+        assert "8,192, on the dual vector (1, 1, 1, 1, 2)" in " ".join(run.messages("note"))
