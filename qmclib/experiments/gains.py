@@ -18,7 +18,7 @@ from qmclib.spaces import Space
 from qmclib.tuning import Trial, trials
 from qmclib.tuning.sizing import doubling
 from qmclib.worst_case import ErrorBracket, WorstCaseError, error_bracket, error_by_dimension
-from qmclib.worst_case.bracket import around, centre, is_narrow
+from qmclib.worst_case.bracket import around, is_narrow
 from qmclib.worst_case.error import brackets_by_dimension
 from qmclib.worst_case.korobov import bounding_space, searched_space
 
@@ -32,12 +32,8 @@ class FoldedGrowth:
 
     ends: tuple[ErrorBracket, ...]
     bounds: tuple[WorstCaseError, ...]
+    last: float  # e² in all dimensions if it `is_exact`, or else its upper end
     is_exact: bool
-
-    @property
-    def last(self) -> float:
-        """e² in all dimensions, or its upper end."""
-        return centre(self.ends[-1])[0] if self.is_exact else self.ends[-1].upper
 
 
 def folded_growth(
@@ -55,9 +51,10 @@ def folded_growth(
     ends = brackets_by_dimension(space, rule, progress=part_of(progress, 1, 4))
     bounds = error_by_dimension(korobov, PlainRule(source), progress=part_of(progress, 2, 4))
     is_exact = not all(map(is_narrow, ends)) and costs.error(space, rule) <= EXACT_SECONDS
-    if is_exact:
-        ends = tuple(map(around, error_by_dimension(space, rule, progress=part_of(progress, 3, 4))))
-    return FoldedGrowth(ends, bounds, is_exact)
+    if not is_exact:
+        return FoldedGrowth(ends, bounds, ends[-1].upper, is_exact)
+    errors = error_by_dimension(space, rule, progress=part_of(progress, 3, 4))
+    return FoldedGrowth(tuple(map(around, errors)), bounds, errors[-1].squared, is_exact)
 
 
 def folded_seconds(space: Space, source: Lattice | int, kind: type[LatticeRule]) -> float:

@@ -21,6 +21,7 @@ from qmclib.worst_case.bracket import around
 LEADING = 10
 _ALPHA = 2
 _CANDIDATES = 3
+_LONG = 8  # Chance seldom keeps an error for so many times the points.
 _FINER = 8  # times the points of a stall measure its coefficient
 
 
@@ -51,11 +52,15 @@ def in_vector(lattice: Lattice) -> list[tuple[int, Stall]]:
 
 @dataclass(frozen=True)
 class MeasuredStall:
-    """A flat stretch of an integrand's errors, and the dual vector whose terms about equal them."""
+    """A flat stretch of an integrand's errors, and a dual vector that stays on it.
+
+    If it `is_confirmed`, its terms about equal the errors; otherwise they were lost in noise.
+    """
 
     first_n: int
     last_n: int
     vector: tuple[int, ...]
+    is_confirmed: bool
 
 
 def flat_errors(
@@ -91,7 +96,7 @@ def on_curve(
     *,
     progress: Progress | None = None,
 ) -> MeasuredStall | None:
-    """A stretch of `flat_errors`, if one of the shortest dual vectors is measured to explain it."""
+    """A stretch of `flat_errors`, unless none of the shortest dual vectors can explain it."""
     level = Lattice(lattice.vector, last)
     try:
         candidates = _short_vectors(level)
@@ -100,10 +105,12 @@ def on_curve(
         return None
     # Two measurements must agree with the error, so that noise names no vector.
     misses = np.abs(terms / error - 1).max(axis=0)
-    if not misses.min() < 1 / 3:
+    is_confirmed = bool(misses.min() < 1 / 3)
+    noisy = np.flatnonzero(np.abs(terms[0] - terms[1]) > abs(error) / 3)
+    if not (is_confirmed or (len(noisy) and last >= _LONG * first)):
         return None
-    vector = list(candidates)[misses.argmin()]
-    return MeasuredStall(first, last, vector + (0,) * (level.dim - len(vector)))
+    vector = list(candidates)[misses.argmin() if is_confirmed else noisy[0]]
+    return MeasuredStall(first, last, vector + (0,) * (level.dim - len(vector)), is_confirmed)
 
 
 def _short_vectors(level: Lattice) -> dict[tuple[int, ...], float]:

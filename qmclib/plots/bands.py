@@ -12,7 +12,7 @@ from qmclib.worst_case.bracket import roots
 
 _FLOOR = 1e-3  # A band whose lower end is lost in rounding is drawn down to this share of its top.
 
-Marked = tuple[Mapping[Any, float], Sequence[int]]  # a stall's stretch of a curve, and its vector
+Marked = tuple[Mapping[Any, float], Sequence[int]]  # a stall's stretch of a curve, and any vector
 
 
 def heights(bracket: ErrorBracket) -> tuple[float, float]:
@@ -46,8 +46,9 @@ def stall_marks(stalls: Sequence[Marked]) -> list[Trace]:
     glow = stroke(x or NOWHERE, y or NOWHERE, {"color": theme.HIGHLIGHT, "width": 14}, opacity=0.25)
     label: tuple[Any, Any, list[str]] = NOWHERE, NOWHERE, [""]
     if stalls:
-        stretch, vector = max(stalls, key=lambda stall: (len(stall[0]), max(stall[0])))
+        stretch, vector = max(stalls, key=lambda stall: (bool(stall[1]), len(stall[0])))
+        named = f": {stall_text(vector)}" if vector else ""
         middle = math.sqrt(min(stretch) * max(stretch))
-        label = [middle], [max(stretch.values())], [f"stall: {stall_text(vector)}<br> "]
+        label = [middle], [max(stretch.values())], [f"stall{named}<br> "]
     font = {"color": theme.HIGHLIGHT, "size": 13}
     return [glow, words(*label, "top center", textfont=font)]

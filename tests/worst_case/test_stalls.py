@@ -72,8 +72,16 @@ def test_on_a_curve_only_a_vector_that_explains_the_error_is_named(method, angle
 
     study = list(q.convergence(f, q.rules.LATTICE_RULES[method](KUO), exact=0))
     first, last, error = stalls.flat_errors(study, 0, 0)[-1]
-    assert stalls.on_curve(f, method, KUO, 0, first, last, error).vector == (1, 1, 1, 1, 2)
+    found = stalls.on_curve(f, method, KUO, 0, first, last, error)
+    assert found.vector == (1, 1, 1, 1, 2) and found.is_confirmed
     assert stalls.on_curve(f, method, KUO, 0, first, last, 3 * error) is None
+
+
+def test_terms_under_the_noise_leave_a_suspect():
+    f = q.integrands.g(5, 0.9)
+    study = list(q.convergence(f, q.SymmetrizedRule(KUO)))
+    found = stalls.on_curve(f, "symmetrized", KUO, 1, *stalls.flat_errors(study, 1, 0)[-1])
+    assert not found.is_confirmed and np.dot(found.vector, KUO.vector) % found.last_n == 0
 
 
 @pytest.mark.slow

@@ -12,6 +12,10 @@ from qmclib.plots.texts import stall_text
 from qmclib.rules import LATTICE_RULES
 
 _MOST_SECONDS = 4.0
+_ENDINGS = {
+    True: ", and its terms for this $f$ are about the whole error.",
+    False: " and may be the cause, but its terms for this $f$ could not be measured.",
+}
 
 Studies = Mapping[str, Sequence[Level]]
 Stalled = Sequence[tuple[str, MeasuredStall]]
@@ -39,7 +43,7 @@ def marks(stalled: Stalled, studies: Studies, against: str) -> list[Marked]:
                 for level in studies[method]
                 if stall.first_n <= level.n <= stall.last_n
             },
-            stall.vector,
+            stall.vector if stall.is_confirmed else (),
         )
         for method, stall in stalled
     ]
@@ -48,7 +52,6 @@ def marks(stalled: Stalled, studies: Studies, against: str) -> list[Marked]:
 def sentences(stalled: Stalled) -> str:
     return " ".join(
         f"**The {method} rule stalls** from $n$ = {stall.first_n:,} to {stall.last_n:,}: the dual "
-        f"vector {stall_text(stall.vector)} stays, and its terms for this $f$ are about the whole "
-        "error."
+        f"vector {stall_text(stall.vector)} stays{_ENDINGS[stall.is_confirmed]}"
         for method, stall in stalled
     )
