@@ -26,7 +26,7 @@ REPLAYED = 200
 @dataclass
 class Log:
     waits: dict[int, list[float]] = field(default_factory=lambda: defaultdict(list))
-    runs: list[float] = field(default_factory=list)
+    runs: list[tuple[float, str]] = field(default_factory=list)
     digests: dict[tuple[str, str], set[str]] = field(default_factory=lambda: defaultdict(set))
     refusals: set[tuple[str, str]] = field(default_factory=set)
     errors: int = 0
@@ -62,7 +62,7 @@ async def attend(url: str, number: int, until: float, log: Log) -> None:
                 change = visitor.commit({slider["name"]: text})
             start = time.monotonic()
             await change
-            log.runs.append(time.monotonic() - start)
+            log.runs.append((time.monotonic() - start, f"{visitor.page}?{visitor.query}"))
             link, frame = (visitor.page, visitor.query), visitor.delivery["frame"]
             log.digests[link] |= {digest(frame), digest(held or frame)}
             if frame["problem"]:
@@ -125,7 +125,9 @@ def main() -> None:
     report("Requests under the hand", [wait for own in log.waits.values() for wait in own])
     medians = sorted(1e3 * np.median(own) for own in log.waits.values())
     print(f"Each visitor's own median: from {medians[0]:.0f} to {medians[-1]:.0f} ms")
-    report("Runs on release, or for another view", log.runs)
+    report("Runs on release, or for another view", [seconds for seconds, _ in log.runs])
+    for seconds, link in sorted(log.runs)[-5:]:
+        print(f"  {seconds:.1f} s: {link}")
     print(f"{log.errors} errors; {len(log.refusals)} states refused with a way out", *log.refusals)
     with driver.server() as (url, _):
         wrong = asyncio.run(differing(url, log))

@@ -26,7 +26,7 @@ BARE_PAGE = """
 import numpy as np, plotly.graph_objects as go, streamlit as st
 
 st.title("Bare")
-frequency = st.slider("Frequency", 1, 50, 5)
+frequency = st.slider("Frequency", 1, 500, 5)  # Each link takes three steps up.
 x = np.linspace(0, 1, 200)
 st.plotly_chart(go.Figure(go.Scatter(x=x, y=np.sin(frequency * x))))
 """

@@ -21,7 +21,7 @@ from qmclib.worst_case.error import (
     error_by_dimension,
     worst_case_error,
 )
-from qmclib.worst_case.korobov import bounding_space, suited_rule
+from qmclib.worst_case.korobov import bounding_space, has_bound, suited_rule
 from qmclib.worst_case.optimal import optimal_weights
 from qmclib.worst_case.precision import TOLERANCE, WorstCaseError
 from qmclib.worst_case.problem import problem_of
@@ -106,8 +106,8 @@ def error_study(
         for index, name in enumerate(rules)
     }
     sizes = [level.n for level in lattices]
-    has_bound = bounding_space(space, suited_rule(space))
-    cbc = {n: cbc_bound(space, n).value for n in sizes} if has_bound else {}
+    is_bounded = has_bound(space, suited_rule(space))
+    cbc = {n: cbc_bound(space, n).value for n in sizes} if is_bounded else {}
     shape = {}
     # Theorem 4 is about the cosine space, and so about the two spaces that contain it.
     dim = max(problem_of(space, TentRule(lattice)).dim, 1)

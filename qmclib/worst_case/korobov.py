@@ -42,15 +42,22 @@ def fold_scale(space: Space, rule: type[Rule]) -> Fraction:
     return halving if isinstance(space, Cosine) else Fraction(1)
 
 
+def has_bound(space: Space, rule: type[Rule]) -> bool:
+    """Whether the paper bounds this pair's error by a Korobov error."""
+    if isinstance(space, Korobov):
+        return issubclass(rule, PlainRule | SymmetrizedRule)
+    if isinstance(space, KorobovCosine):
+        return issubclass(rule, SymmetrizedRule)
+    return is_cosine(space) and issubclass(rule, TentRule | SymmetrizedRule)
+
+
 def bounding_space(space: Space, rule: type[Rule]) -> Korobov | None:
     """The Korobov space whose plain rule bounds this pair's error, if the theory gives one."""
-    if isinstance(space, Korobov):
-        return space if issubclass(rule, PlainRule | SymmetrizedRule) else None
-    if isinstance(space, KorobovCosine):  # Theorem 3 leaves the weights as they are.
-        return Korobov(space.alpha, space.weights) if issubclass(rule, SymmetrizedRule) else None
-    if not (is_cosine(space) and issubclass(rule, TentRule | SymmetrizedRule)):
+    if not has_bound(space, rule):
         return None
-    return _scaled(space, fold_scale(space, rule))
+    if is_cosine(space):
+        return _scaled(space, fold_scale(space, rule))
+    return Korobov(space.alpha, space.weights)  # Theorem 3 leaves the weights as they are.
 
 
 def is_second_order(space: Space, rule: type[Rule]) -> bool:
@@ -65,7 +72,7 @@ def second_order_space(space: Space) -> Korobov:
 
 def has_bracket(space: Space, rule: type[Rule]) -> bool:
     """Whether e², without a shift, is the D of docs/mathematics.md at the `fold_scale`."""
-    return not issubclass(rule, PlainRule) and bounding_space(space, rule) is not None
+    return not issubclass(rule, PlainRule) and has_bound(space, rule)
 
 
 def searched_space(space: Space, rule: type[Rule] | None = None) -> Korobov:

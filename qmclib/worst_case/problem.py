@@ -10,7 +10,12 @@ from qmclib.lattice import Lattice, projected, without_repeats
 from qmclib.rules import LatticeRule, PlainRule, Rule, SymmetrizedRule, TentRule, checked_rule
 from qmclib.spaces import Korobov, Sobolev, Space, checked_space
 from qmclib.weights import PODWeights, product_part, trimmed
-from qmclib.worst_case.korobov import bounding_space, has_bracket, is_cosine, is_second_order
+from qmclib.worst_case.korobov import (
+    has_bound,
+    has_bracket,
+    is_cosine,
+    is_second_order,
+)
 
 
 class OverflowRefusal(ValueError):
@@ -74,7 +79,7 @@ class Problem:
         """Whether `korobov_bound` holds, and is not the error itself."""
         if is_second_order(self.space, type(self.rule)):
             return self.shift is None
-        return not self.periodic and bounding_space(self.space, type(self.rule)) is not None
+        return not self.periodic and has_bound(self.space, type(self.rule))
 
     @property
     def bracketed(self) -> bool:
