@@ -1,11 +1,10 @@
 """Errors that are known between two ends, and the marks of stalls."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qmclib.plots import theme
-from qmclib.plots.strokes import NOWHERE, Trace, stroke, words
+from qmclib.plots.strokes import NOWHERE, Trace, stroke
 from qmclib.plots.texts import bracket_text, stall_text
 from qmclib.worst_case import ErrorBracket, Stall
 from qmclib.worst_case.bracket import roots
@@ -39,16 +38,13 @@ def stretch(errors: Mapping[int, float], stall: Stall) -> Marked:
     return {n: e for n, e in errors.items() if stall.first_n <= n <= stall.last_n}, stall.vector
 
 
-def stall_marks(stalls: Sequence[Marked]) -> list[Trace]:
-    """A glow along each stall, and the vector of the longest. Always two traces, to redraw fast."""
+def stall_marks(stalls: Sequence[Marked]) -> Trace:
+    """A glow along each stall. The legend, which no curve crosses, has the longest's vector."""
     x = [n for stretch, _ in stalls for n in (*stretch, None)]
     y = [e for stretch, _ in stalls for e in (*stretch.values(), None)]
-    glow = stroke(x or NOWHERE, y or NOWHERE, {"color": theme.HIGHLIGHT, "width": 14}, opacity=0.25)
-    label: tuple[Any, Any, list[str]] = NOWHERE, NOWHERE, [""]
-    if stalls:
-        stretch, vector = max(stalls, key=lambda stall: (bool(stall[1]), len(stall[0])))
-        named = f": {stall_text(vector)}" if vector else ""
-        middle = math.sqrt(min(stretch) * max(stretch))
-        label = [middle], [max(stretch.values())], [f"stall{named}<br> "]
-    font = {"color": theme.HIGHLIGHT, "size": 13}
-    return [glow, words(*label, "top center", textfont=font)]
+    name = "stall" + "s" * (len(stalls) > 1) if stalls else ""
+    if named := [stall for stall in stalls if stall[1]]:
+        vector = max(named, key=lambda stall: len(stall[0]))[1]
+        name += f"{', one' * (len(stalls) > 1)} on {stall_text(vector)}"
+    line = {"color": theme.translucent(theme.HIGHLIGHT, 0.35), "width": 14}
+    return stroke(x or NOWHERE, y or NOWHERE, line, name, legendrank=1004)

@@ -187,7 +187,7 @@ def levels_figure(found: LevelErrors) -> go.Figure:
         for stall in stalls
     ]
     return theme.figure(
-        traces + bands.stall_marks(marked),
+        [*traces, bands.stall_marks(marked)],
         xaxis=theme.power_of_two_axis("points n", found.levels[0], found.levels[-1]),
         yaxis=_error_axis(_ERROR, np.concatenate(list(curves.values()))),
     )

@@ -126,7 +126,7 @@ def errors_figure(study: ErrorStudy, *, title: str = "", height: int = 540) -> g
     for name, curve in study.curves.items():
         traces += _float64(curve.float64, styles[name], low)
     low /= margin ** any(square <= 0 for square in squares)
-    marks = bands.stall_marks([_marked(c, s) for c in study.curves.values() for s in c.stalls])
+    marks = [bands.stall_marks([_marked(c, s) for c in study.curves.values() for s in c.stalls])]
     return _against_n(traces, low, max(heights) * margin, marks, title=title, height=height)
 
 

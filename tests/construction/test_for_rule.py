@@ -90,7 +90,7 @@ def test_pairs_without_a_search(space, rule, cause):
         q.cbc(space, 13, rule=rule)
 
 
-# From the documentation of LatNet Builder, by L'Ecuyer, Munger and others. Its P2 is our α = 1.
+# The values of the next two tests were published with LatNet Builder. Its P2 is our α = 1.
 @pytest.mark.parametrize(
     ("vector", "n", "merit"),
     [((1, 75), 256, "0.00123717"), ((1, 75, 23), 256, "0.0239383"), ((1, 76), 257, "0.00125208")],

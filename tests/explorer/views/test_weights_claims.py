@@ -138,7 +138,7 @@ def test_presets_of_the_gain():
     "query", ["rule=plain&dim=1", "pinned_weights=none&dim=3", "order_weights=k!&dim=5&alpha=0.8"]
 )
 def test_the_gain_in_other_settings(query):
-    assert "median is sure of" in words(check_page(f"weights?view=gain&top=8&{query}"))
+    assert "median has at most" in words(check_page(f"weights?view=gain&top=8&{query}"))
 
 
 def test_the_median_is_left_out_where_the_integrand_has_a_pole():

@@ -85,7 +85,7 @@ def _folded(study: FoldedGrowth) -> str:
 
 def gain(last: Mapping[str, ErrorBracket], words: str, n: int, dim: int, can_drag: bool) -> str:
     right = last["right"]
-    rivals = {"wrong": "the pinned weights", "equal": "γ = 1"}
+    rivals = {"wrong": "the pinned weights", "equal": "unit weights"}
     losses = ", and ".join(
         f"one for {name} **{quotient(last[key], right)} times** that"
         for key, name in rivals.items()
@@ -94,7 +94,7 @@ def gain(last: Mapping[str, ErrorBracket], words: str, n: int, dim: int, can_dra
     notice = (
         f"If your weights are right, a vector built for them has e = **{bracket_text(right)}** at "
         f"n = {count(n)}; {losses.replace(' **', ' has **', 1)}. Random vectors need no weights, "
-        f"and their median is sure of **{quotient(last['median'], right)} times** that."
+        f"and their median has at most about **{quotient(last['median'], right)} times** that."
     )
     more = (
         f"Every curve is a worst-case error of {words} with your α and weights, in s = {dim}; only "
