@@ -132,9 +132,8 @@ class Correlator:
     def _on_blocks(self, work: Callable[[int], Result]) -> list[Result]:
         """The last block runs beside all others, if they are about as large together."""
         *lower, top = range(len(self._layout.blocks))
-        if self._layout.blocks[top].span.start < max(
-            LEAST_SHARED_NUMBERS // 2, self._layout.size // 3
-        ):
+        below = self._layout.blocks[top].span.start
+        if 2 * below < LEAST_SHARED_NUMBERS or 3 * below < self._layout.size:
             return [*map(work, [*lower, top])]
         first, second = side_by_side(lambda some: [*map(work, some)], (lower, [top]))
         return first + second

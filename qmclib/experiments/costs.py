@@ -26,9 +26,9 @@ from qmclib.rules import LatticeRule, PlainRule, Rule
 from qmclib.spaces import Korobov, Space
 from qmclib.tuning import sensitivity, sizing, smoothness, trials
 from qmclib.weights import product_part
-from qmclib.worst_case import bracket, double_sum
+from qmclib.worst_case import double_sum
 from qmclib.worst_case.double_sum import pair_operations
-from qmclib.worst_case.korobov import searched_space
+from qmclib.worst_case.korobov import bounding_space, searched_space
 from qmclib.worst_case.optimal import expected_passes, solving_seconds
 from qmclib.worst_case.problem import problem_of
 from qmclib.worst_case.sums import expected_limbs, expected_seconds, method_name
@@ -50,12 +50,6 @@ def evaluations(f: Function, dim: int, count: float, method: str = "tent") -> fl
 def error(space: Space, rule: Rule) -> float:
     """Of the exact sums of `worst_case_error`, if the lattice is a good one."""
     return expected_seconds(problem_of(space, rule))
-
-
-def enclosure(space: Space, rule: Rule) -> float:
-    """Of `error_bracket`, even if it is wide."""
-    problem = problem_of(space, rule)
-    return expected_seconds(problem) if problem.periodic else 2 * bracket.expected_seconds(problem)
 
 
 def dual_terms(space: Space, lattice: Lattice) -> float:
@@ -145,9 +139,13 @@ def affordable(space: Space, rules: Sequence[LatticeRule], budget: Budget) -> di
 
 
 def error_curve(space: Space, rules: Sequence[LatticeRule], budget: Budget) -> float:
-    """Of the affordable levels, and of the Korobov bound and the bracket on all of them."""
-    problem, korobov = problem_of(space, rules[-1]), Korobov(space.alpha, space.weights)
-    bounds = 2 * scoring(korobov, rules[-1].lattice) * (problem.bounded + problem.bracketed)
+    """Of the affordable levels, and of the paper's bound on all of them.
+
+    A band may take as long again as that bound. It is left out, or shared links could be refused.
+    """
+    korobov = bounding_space(space, type(rules[-1]))
+    is_separate = not problem_of(space, rules[-1]).periodic
+    bounds = 2 * scoring(korobov, rules[-1].lattice) if korobov and is_separate else 0
     return max(affordable(space, rules, budget).values(), default=0.0) + bounds
 
 

@@ -24,7 +24,7 @@ from qmclib.worst_case.error import (
 from qmclib.worst_case.korobov import bounding_space, has_bound, suited_rule
 from qmclib.worst_case.optimal import optimal_weights
 from qmclib.worst_case.precision import TOLERANCE, WorstCaseError
-from qmclib.worst_case.problem import problem_of
+from qmclib.worst_case.problem import OverflowRefusal, problem_of
 from qmclib.worst_case.stalls import Stall, stalls_in
 from qmclib.worst_case.textbook import float64_squared_error
 
@@ -135,7 +135,9 @@ def _rule_errors(
         elif problem.bracketed:
             curve.band[n] = error_bracket(space, rule, progress=part_of(report, 0, 2))
         if problem.bounded:
-            curve.bound[n] = korobov_bound(space, rule, progress=part_of(report, 1, 2))
+            # The bound at second order may overflow where the error does not.
+            with suppress(OverflowRefusal):
+                curve.bound[n] = korobov_bound(space, rule, progress=part_of(report, 1, 2))
         if shifted and problem.bracketed and isinstance(rule, TentRule):
             curve.shifted[n] = mean_shifted_error(space, rule)
         if float64 and n in exact:

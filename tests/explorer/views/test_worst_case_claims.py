@@ -132,3 +132,8 @@ def test_presets_of_own_points():
     assert [run.data("scores")["nodes"][0] for run in runs] == [32, 25, 25]
     x, y, weight = np.loadtxt(runs[2].parameters["points"].splitlines()[1:], delimiter=",").T
     assert weight @ (x * y) ** 3 == pytest.approx(1 / 16)
+
+
+def test_a_bound_that_overflows_leaves_the_exact_curve():
+    run = check_page("worst_case?spaces=sobolev&rules=tent&alpha=2&dim=50&m=4&weights=2.6e6")
+    assert set(run.data("errors")["kind"]) == {"exact"} and "Dashed" not in words(run)

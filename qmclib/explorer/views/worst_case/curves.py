@@ -115,14 +115,12 @@ def _curve_code(spaces: Sequence[Space], found: Sequence[ErrorStudy], lattice: s
             pair = f"({name}, {rule_code(rule, 'lattice(n)')})"
             bound = curve.bound if study.cbc else {}
             for call, errors in ("worst_case_error", curve.exact), ("korobov_bound", bound):
-                lines += [f"e += [w.{call}{pair}.value for n in sizes[:{len(errors)}]]"] * bool(
-                    errors
-                )
+                if errors:
+                    lines.append(f"e += [w.{call}{pair}.value for n in sizes[:{len(errors)}]]")
             for call, ends in _further(study, curve).items():
                 value = f"w.{call}{pair}.{'upper' if call == 'error_bracket' else 'squared'}"
-                further += [f"squared_upper += [{value} for n in sizes[-{len(ends)}:]]"] * bool(
-                    ends
-                )
+                if ends:
+                    further.append(f"squared_upper += [{value} for n in {list(ends)}]")
         theory += [f"e += [w.cbc_bound({name}, n).value for n in sizes]"] * bool(study.cbc)
     sizes = {n for s in found for c in s.curves.values() for n in (*c.exact, *c.bound, *s.cbc)}
     head = [
