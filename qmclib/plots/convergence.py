@@ -137,8 +137,8 @@ def ringed_figure(
     traces, layout = convergence_parts(studies, against, uncertainty, up_to, height, fan=True)
     x, y = marker_place(ringed, against, uncertainty) if ringed else (None, None)
     ring = {"symbol": "circle-open", "size": 22, "color": theme.SERIES[-1], "line": {"width": 3}}
-    traces.append(stall_marks(stalls))
     traces.append(_THEORY | {"mode": "markers", "x": [x], "y": [y], "marker": ring})
+    traces.append(stall_marks(stalls))
     return theme.figure(traces, height=height, showlegend=True, **layout)
 
 

@@ -40,7 +40,9 @@ def views(visitor):
     tabs = visitor.control("view").get_by_role("radio").all()
     yield visitor.parameters().get("view", "")
     for tab in tabs[1:]:
+        before = visitor.page.url
         tab.click()
+        visitor.page.wait_for_function("before => location.href !== before", arg=before)
         yield visitor.settle().parameters()["view"]
 
 

@@ -37,4 +37,4 @@ def test_a_lessons_lattice_stays_on_the_page_that_it_opens(visit):
     with visitor.changing_the_figure():
         visitor.page.get_by_text("Rules", exact=True).click()
         visitor.page.locator("a:visible").filter(has_text="Convergence").click()
-    assert "lattice=hkkn" in visitor.page.url
+    assert "lattice=cbc-tent" in visitor.page.url

@@ -16,7 +16,7 @@ RANGES = """() => [...document.querySelectorAll('.js-plotly-plot')].map(
 
 
 def stop_of(visitor, alpha):
-    return visitor.stop("alpha", shared._ALPHAS.index(float(alpha)))
+    return visitor.stop("alpha", shared.ALPHAS.index(float(alpha)))
 
 
 def shows_alpha(visitor, alpha):
