@@ -1,7 +1,7 @@
 """Integrals of the kinds that users of SciPy and mpmath report trouble with, in plain NumPy.
 
-The problems and their tolerances were chosen without trying them on `quad`. Each truth is a closed
-form, or comes from mpmath. Features that no sampling could see are left out.
+All but four of the problems and their tolerances were chosen without trying them on `quad`. Each
+truth is a closed form, or comes from mpmath. Features that no sampling could see are left out.
 """
 
 import math
@@ -151,6 +151,7 @@ def _hidden_mass(kind="hidden"):
         ("root of 100 - x", lambda x: sqrt(100 - x) * exp(-x), HALF_LINE, None, 1e-8),
         ("log(x + 12) under a normal", lambda x: log(x + 12) * normal(x), LINE, None, 1e-6),
         ("root of x - 1e-6", lambda x: sqrt(x - 1e-6), UNIT, None, 1e-6),
+        ("pole inside", lambda x: abs(x - 0.3) ** -0.3, UNIT, (0.3**0.7 + 0.7**0.7) / 0.7, 1e-3),
         ("faint 1/x", lambda x: 1 + 1e-7 / x, UNIT, None, 1e-4),
         ("1/(x log x) tail", lambda x: 1 / (x * log(x)), (2, inf), None, 1e-3),
         ("decay to a constant", lambda x: exp(-x) + 1e-12, HALF_LINE, None, 1e-6),
@@ -253,6 +254,15 @@ def _fragile_ends(kind="ends"):
         ),
         ("arcsine", lambda x: 1 / sqrt(1 - x**2), (-1, 1), pi, 1e-6),
         ("log(1 - cos x)", lambda x: log(1 - cos(x)), (0, pi), -pi * log(2), 1e-6),
+        ("e^3x (1 - Φ)", lambda x: exp(3 * x) * (1 - special.ndtr(x)), LINE, exp(4.5) / 3, 1e-6),
+        (
+            "e^3x (1 - Φ) to 8 digits",
+            lambda x: exp(3 * x) * (1 - special.ndtr(x)),
+            LINE,
+            exp(4.5) / 3,
+            1e-8,
+        ),
+        ("exp(1/x)", lambda x: exp(1 / x), UNIT, None, 1e-8),
         ("root of tan", lambda x: sqrt(np.tan(x)), (0, pi / 2), pi / sqrt(2), 1e-6),
         ("x/(e^x - 1)^2", lambda x: x / (exp(x) - 1) ** 2, UNIT, None, 1e-6),
         ("1/(1 - x)", lambda x: 1 / (1 - x), UNIT, None, 1e-6),

@@ -8,7 +8,7 @@
 3. **Choose** the transforms that are worth trying (`transforms`), and the weights (`weights`).
 4. **Integrate** with growing lattices (`runs`). The transform that is predicted to finish first
    (`forecast`) gets most of the evaluations (`competition`), on the lattices of `lattice_choice`.
-5. **Check** the result against everything that has been seen of f (`checks`), and explain it
+5. **Check** the result against everything that has been seen of f (`verdicts`), and explain it
    (`reports`).
 
 All stages evaluate f through `sampling`, or as a function on the unit cube through `cube`, and

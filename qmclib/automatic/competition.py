@@ -11,13 +11,13 @@ import math
 
 import numpy as np
 
-from qmclib.automatic.checks import SHIFTS, Evidence
 from qmclib.automatic.components import Tolerance
 from qmclib.automatic.lattice_choice import LatticeChooser, power_of_two_below
 from qmclib.automatic.results import Plan
 from qmclib.automatic.runs import Run
 from qmclib.automatic.sampling import Sampler
 from qmclib.automatic.transforms import choose_methods
+from qmclib.automatic.verdicts import SHIFTS, Evidence
 
 # The first lattice is small, since it serves only for a first forecast.
 _OPENING_N = 64

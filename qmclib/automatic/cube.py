@@ -183,12 +183,16 @@ class CubeIntegrand(Composite):
         return evaluate_checked(self.original, x, array_valued=True)
 
     def results(self, returned: np.ndarray, context: _Factors) -> Floats:
-        values = self.sum_images(returned, context.of_rows)
-        is_unusable = ~np.isfinite(values)
-        values[is_unusable] = 0
-        values = np.vstack([values, is_unusable.any(axis=0)])
+        components = self.sum_images(returned, context.of_rows)
+        values = np.zeros((self.width, components.shape[1]))
+        values[:-1] = components
+        if not (is_usable := np.isfinite(components)).all():
+            values[:-1][~is_usable] = 0
+            values[-1] = ~is_usable.all(axis=0)
         if context.of_periodizing is not None:
-            values = (values - self._baseline) * context.of_periodizing + self._baseline
+            values -= self._baseline
+            values *= context.of_periodizing
+            values += self._baseline
         if self.is_symmetrized:
             values = values.reshape(self.width, -1, self.reflections).mean(axis=2)
         return values

@@ -14,14 +14,14 @@ from qmclib.automatic.ends import ROUNDING, Walk
 #: zero too, 0 at a logarithm, and negative at a pole.
 SMOOTH, FLAT = 1.0, 2.0
 
-# The exponent is read from the rung at 6e-11, or the last usable one, and from two rungs at these
-# fractions of its depth. Deeper rungs would drown in rounding, and shallower ones in curvature.
-_DEEPEST_RUNG, _DEPTH_FRACTIONS = 17, np.array([0.4, 0.7, 1.0])
+# The exponent is read at the distance 6e-11, or the last usable one, and at these fractions of its
+# depth. Values nearer to the end would drown in rounding, and farther ones in curvature.
+_READING_DEPTH, _DEPTH_FRACTIONS = 17, np.array([0.4, 0.7, 1.0])
 # A slope counts as zero, and two slopes as equal, within this fraction of the variation of f.
 _SLOPE_TOLERANCE = 0.01
 # Two values count as equal if a slope of this many times the variation of f would explain the gap.
 _MAX_RELATIVE_SLOPE = 1000
-# With a smaller exponent than that of √x, the last rung is too far from the limit to compare it.
+# With a smaller exponent than that of √x, the last value is too far from the limit to compare it.
 _MIN_COMPARABLE_EXPONENT = 0.5
 
 
@@ -48,11 +48,11 @@ def classify_faces(walks: Mapping[tuple[int, bool], Walk], cube: CubeIntegrand) 
     centre = float(cube.components.combine(cube.components.centres[:, None])[0])
     for j in range(dim):
         pair = [walks.get((j, is_upper)) for is_upper in (False, True)]
-        both = [walk for walk in pair if walk and len(walk.rungs) >= len(_DEPTH_FRACTIONS)]
+        both = [walk for walk in pair if walk and len(walk.depths) >= len(_DEPTH_FRACTIONS)]
         if len(both) < 2:
             continue
         is_walked[j] = True
-        distances, values = np.array([_three_rungs(walk) for walk in both]).swapaxes(0, 1)
+        distances, values = np.array([_three_depths(walk) for walk in both]).swapaxes(0, 1)
         variation = abs(values[0, 0] - values[1, 0]) + np.abs(values[:, 0] - centre).max()
         # Both slopes point outwards, so a periodic function has opposite ones.
         slopes = (values[:, 1] - values[:, 0]) / distances[:, 0]
@@ -70,10 +70,10 @@ def classify_faces(walks: Mapping[tuple[int, bool], Walk], cube: CubeIntegrand) 
     return Faces(is_walked, exponents, layers, values_agree, slopes_agree)
 
 
-def _three_rungs(walk: Walk) -> tuple[Floats, Floats]:
-    """Return the distances and the values of the three rungs from which the exponent is read."""
-    wanted = min(_DEEPEST_RUNG, walk.rungs[-1]) * _DEPTH_FRACTIONS
-    chosen = np.abs(walk.rungs[:, None] - wanted).argmin(axis=0)
+def _three_depths(walk: Walk) -> tuple[Floats, Floats]:
+    """Return the distances and the values at the three depths from which the exponent is read."""
+    wanted = min(_READING_DEPTH, walk.depths[-1]) * _DEPTH_FRACTIONS
+    chosen = np.abs(walk.depths[:, None] - wanted).argmin(axis=0)
     if len(set(chosen)) < len(chosen):
         chosen = np.arange(-len(chosen), 0)
     return walk.distances[chosen], walk.values[chosen]

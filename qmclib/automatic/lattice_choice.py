@@ -9,12 +9,12 @@ are heuristics, which affect only the cost.
 import math
 from dataclasses import replace
 
-from qmclib.automatic import checks
-from qmclib.automatic.checks import Evidence
+from qmclib.automatic import verdicts
 from qmclib.automatic.pilot import with_more_pairs
 from qmclib.automatic.results import Plan
 from qmclib.automatic.runs import Run
 from qmclib.automatic.sampling import Sampler
+from qmclib.automatic.verdicts import Evidence
 from qmclib.automatic.weights import order_of_variables, weights_for
 from qmclib.construction import cbc, embedded_cbc
 from qmclib.construction.search import MAX_N
@@ -54,7 +54,7 @@ class LatticeChooser:
         remaining, n = self._sampler.remaining, MAX_N
         while n > 1:
             check = min(
-                checks.final_check_cost(run.method.cube, n), _MAX_CHECK_SHARE_OF_REST * remaining
+                verdicts.final_check_cost(run.method.cube, n), _MAX_CHECK_SHARE_OF_REST * remaining
             )
             if n * run.evaluations_per_point + check <= remaining:
                 break

@@ -7,11 +7,11 @@ import numpy as np
 from qmclib._support import digits
 from qmclib._support.checks import short_repr
 from qmclib.automatic.calling import undefined_text
-from qmclib.automatic.checks import SHIFTS
 from qmclib.automatic.results import Quadrature
 from qmclib.automatic.runs import Run
 from qmclib.automatic.stages import Integration
 from qmclib.automatic.transforms import MAX_PERIODIZED_DIM
+from qmclib.automatic.verdicts import SHIFTS
 from qmclib.integration.stopping import ALL_EQUAL
 from qmclib.lattice import Lattice
 

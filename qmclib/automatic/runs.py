@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from qmclib.automatic import checks
-from qmclib.automatic.checks import SHIFTS, Evidence, Sums, Verdict
+from qmclib.automatic import verdicts
 from qmclib.automatic.components import Tolerance
 from qmclib.automatic.forecast import Forecast
 from qmclib.automatic.results import Plan
 from qmclib.automatic.sampling import Sampler
 from qmclib.automatic.transforms import Method
+from qmclib.automatic.verdicts import SHIFTS, Evidence, Sums, Verdict
 from qmclib.integration.estimates import FIRST_N
 from qmclib.integration.levels import sums_by_level
 from qmclib.lattice import Lattice, level_sizes
@@ -94,7 +94,7 @@ class Run:
         """Return the evaluations of the next level, and of the check that would let it end."""
         if self.next_n is None:
             return math.inf
-        check = checks.final_check_cost(self.method.cube, self.next_n)
+        check = verdicts.final_check_cost(self.method.cube, self.next_n)
         reserved = check if check <= _MAX_CHECK_SHARE_OF_BUDGET * self._sampler.budget else 0
         return self.next_n * self.evaluations_per_point - self._spent_on_vector + reserved
 
@@ -134,7 +134,7 @@ class Run:
         self._sampler.spent += spent - self._spent_on_vector
         self._spent_on_vector = spent
         self._judge(wants_final_check=False)
-        checks.remember_outliers(
+        verdicts.remember_outliers(
             self.method.cube, self._rules, self._sums, self.verdict, self._evidence, self._sampler
         )
         if self.n >= self.min_n and self._excess() <= 1:
@@ -150,7 +150,7 @@ class Run:
 
     def _judge(self, *, wants_final_check: bool) -> None:
         context = self._evidence, self._tolerance, self._sampler
-        self.verdict = checks.judge(
+        self.verdict = verdicts.judge(
             self.method.cube, self._rules, self._sums, *context, wants_final_check=wants_final_check
         )
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from qmclib._support.checks import Floats
 from qmclib.automatic import ends
-from qmclib.automatic.checks import SHIFTS, Evidence
 from qmclib.automatic.competition import Competition
 from qmclib.automatic.components import Tolerance
 from qmclib.automatic.mapping import scores
@@ -19,6 +18,7 @@ from qmclib.automatic.pilot import MIN_SPREAD, Pilot, run_pilot
 from qmclib.automatic.results import Plan
 from qmclib.automatic.runs import Run
 from qmclib.automatic.sampling import Sampler
+from qmclib.automatic.verdicts import SHIFTS, Evidence
 from qmclib.domains.domain import Axis, Domain
 from qmclib.integration.estimates import FIRST_N
 

@@ -250,9 +250,13 @@ def _unsampled_tail(survey: Survey, mean: float, floor: float) -> float:
     if index <= _HEAVY_TAIL_INDEX:
         return 0.0
     if index < _UNTRUSTED_TAIL_INDEX:
-        # This is the integral of the fitted law C u^−ξ from u = 0 to 1/count.
-        return _TAIL_SAFETY_FACTOR * largest_deviation / (survey.count * (1 - index))
+        return tail_integral(index, largest_deviation, survey.count)
     return math.inf
+
+
+def tail_integral(index: float, largest_deviation: float, count: int) -> float:
+    """Bound the integral of the law C u^−ξ of `Survey.fit_tail` from u = 0 to 1/count."""
+    return _TAIL_SAFETY_FACTOR * largest_deviation / (count * (1 - index))
 
 
 def outlying_shift(means: list[float], noise: float) -> int | None:

@@ -78,11 +78,13 @@ class Survey:
 
 
 def survey_of(values: Floats, points: Floats, *, store_values: bool) -> Survey:
+    lowest, highest = values.argmin(), values.argmax()
+    is_constant = values[lowest] == values[highest]  # Then nothing needs to be sorted.
     return Survey(
         len(values),
-        _extremes(values),
-        points[values.argmin()].copy(),
-        points[values.argmax()].copy(),
+        _extremes(values[: 2 * _MAX_TAIL_LENGTH + 2] if is_constant else values),
+        points[lowest].copy(),
+        points[highest].copy(),
         (values,) if store_values else (),
     )
 

@@ -241,3 +241,67 @@ def test_the_error_covers_the_rounding_of_nodes_in_a_layer(seed):
     result = q.quad(lambda x: x[:, 0] + 1e6 * np.exp(-1e6 * x[:, 0]), (0, 1), seed=seed)
     assert result.converged
     assert abs(result.value - 1.5) <= result.error
+
+
+# Each function goes on where its floating-point form is exactly 0.
+CANCELLED = {
+    "1 - Φ": (lambda x: exp(3 * x) * (1 - special.ndtr(x)), LINE, exp(4.5) / 3),
+    "1 - tanh": (
+        lambda x: exp(1.5 * x) * (1 - np.tanh(x)),
+        HALF,
+        (special.digamma(5 / 8) - special.digamma(1 / 8)) / 2,
+    ),
+    "log(1 + tiny)": (lambda x: exp(0.7 * x) * log(1 + exp(-x)), LINE, pi / 0.7 / np.sin(0.7 * pi)),
+    "a slow tail": (
+        lambda x: sqrt(x) * (1 - x / sqrt(1 + x**2)),
+        HALF,
+        -special.beta(1.25, -0.75) / 2,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", CANCELLED)
+def test_a_tail_that_cancels_to_zero_counts_in_the_error(name):
+    f, limits, exact = CANCELLED[name]
+    result = quietly(q.quad, of_one_variable(f), limits)
+    assert "rounding errors" in result.doubt
+    assert abs(result.value - exact) <= result.error
+    assert_solved(quietly(q.quad, of_one_variable(f), limits, rtol=2e-3), exact, 2e-3)
+
+
+def test_a_tail_that_cancels_is_noticed_in_one_component_among_many_variables():
+    tail, _, exact = CANCELLED["1 - tanh"]
+
+    def f(x):
+        return np.column_stack([exp(-x[:, 0]), tail(x[:, 0]) * 2 * x[:, 1:].mean(axis=1)])
+
+    result = quietly(q.quad, f, [HALF] + [UNIT] * 4, rtol=1e-5)
+    assert not result.converged
+    assert np.all(np.abs(result.value - [1, exact]) <= result.error)
+
+
+@pytest.mark.parametrize(
+    ("f", "exact"),
+    [
+        (lambda x: exp(-x) * (x < 6), 1 - exp(-6)),
+        (lambda x: (exp(-x) * (x < 6)).astype(np.float32), 1 - exp(-6)),
+        (lambda x: sqrt(np.maximum(9 - x, 0)), 18),
+        (lambda x: np.maximum(np.floor(6 - x), 0), 15),
+    ],
+)
+def test_a_function_that_really_ends_is_not_taken_for_one_that_cancels(f, exact):
+    assert_solved(quietly(q.quad, of_one_variable(f), HALF, rtol=2e-4), exact, 2e-4)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_function_that_overflows_on_its_way_to_infinity_has_no_integral(seed):
+    result = quietly(q.quad, lambda x: exp(1 / x), UNIT, seed=seed)
+    assert "may not exist" in result.doubt
+
+
+def test_the_error_covers_a_pole_inside_the_interval():
+    exact = (0.3**0.7 + 0.7**0.7) / 0.7
+    for seed in range(20):
+        result = quietly(q.quad, lambda x: abs(x - 0.3) ** -0.3, UNIT, rtol=3e-3, seed=seed)
+        assert result.converged
+        assert abs(result.value - exact) <= result.error

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from qmclib._support.digits import format_setting
 from qmclib.automatic import Plan
-from qmclib.automatic.checks import SHIFTS
+from qmclib.automatic.verdicts import SHIFTS
 from qmclib.baselines import SPARSE_GRID
 from qmclib.explorer import controls, functions, integrands, messages, page, ui
 from qmclib.explorer.cache import STORE, key_of

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from qmclib import baselines
 from qmclib._support import checks
 from qmclib._support.progress import Progress, progress_of_step
-from qmclib.automatic.checks import CONFIDENCE, SHIFTS
+from qmclib.automatic.verdicts import CONFIDENCE, SHIFTS
 from qmclib.data import catalog
 from qmclib.explorer.views.integrate.computation import History
 from qmclib.integration.levels import Level, convergence

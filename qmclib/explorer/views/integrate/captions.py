@@ -7,8 +7,8 @@ import numpy as np
 
 from qmclib._support import digits
 from qmclib.automatic import Quadrature
-from qmclib.automatic.checks import CONFIDENCE, SHIFTS
 from qmclib.automatic.transforms import TRANSFORMS
+from qmclib.automatic.verdicts import CONFIDENCE, SHIFTS
 from qmclib.explorer.views.integrate import sparse_grid
 from qmclib.explorer.views.integrate.baseline_errors import BASELINES, ErrorBars
 from qmclib.explorer.views.integrate.computation import SAFETY_FACTOR, RunStep

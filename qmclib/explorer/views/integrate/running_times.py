@@ -5,7 +5,7 @@ built-in integrand.
 """
 
 from qmclib._support import costs
-from qmclib.automatic.checks import SHIFTS
+from qmclib.automatic.verdicts import SHIFTS
 from qmclib.baselines import SPARSE_GRID
 from qmclib.explorer.costs import cbc_seconds, evaluation_seconds
 from qmclib.explorer.views.integrate.baseline_errors import BASELINES

@@ -6,7 +6,7 @@ which all the random shifts could have in common.
 
 - The *left-out* part lies where f is unusable. No number of points can reduce it.
 - The *unreached* part was seen by the pilot or by an earlier lattice, but lies where this rule has
-  too few nodes: near an end, in a narrow peak, or at an isolated extreme value.
+  too few nodes: near an end, in a narrow peak, at a pole, or at an isolated extreme value.
 - The *hidden* part comes from jumps. Searching for them costs evaluations, so that is done only in
   the *final check*, when the run would otherwise end. So is the search for the unreached peaks.
 """
@@ -38,7 +38,7 @@ from qmclib.rules import LatticeRule, kind_of, node_source
 SHIFTS = MIN_RELIABLE_SHIFTS
 # With few shifts, and a stop at the first size that passes, 95% intervals miss too often.
 CONFIDENCE = 0.98
-# Around a peak, the results of the shifts are skewed, and Student's interval misses more often.
+# At a peak or a pole, the results of the shifts are skewed, so Student's interval misses often.
 _CONFIDENCE_WITH_PEAKS = 0.998
 # With many components, the intervals are widened until all hold together with this confidence.
 _JOINT_CONFIDENCE = 0.95
@@ -54,6 +54,11 @@ _COMBINED_ROUNDING = 2.0**-44
 _MIN_NODES_IN_FEATURE, _COORDINATES_PER_BLOCK = SHIFTS, 2**16
 # A region that none of N nodes has hit has a volume of less than this over N, with 95% confidence.
 _RULE_OF_THREE = 3
+# A logarithmic pole has a tail index of about 0.15, and a smooth function mostly one below this.
+_MIN_POLE_TAIL_INDEX = 0.1
+# If the shifts agree to this fraction of the mass at the top of a peak, the peak is smooth and has
+# been resolved. At a pole, chance seldom brings them closer than a twentieth.
+_RESOLVED_FRACTION = 1 / 50
 # Only so many extreme points are evaluated again: the pilot's two, and the latest of the others.
 _MAX_EXTREME_POINTS = 8
 # If more than this fraction of the integral of |f| is left out, the integral may not exist.
@@ -159,7 +164,8 @@ def judge(
     rounding += _rounding_in_layers(evidence.pilot) * magnitudes
     rounding += sum(axis.map.error_bound(magnitudes, sampler.largest) for axis in cube.domain.axes)
     search = _JumpSearch(cube, lattice, evidence, sampler)
-    confidence = _CONFIDENCE_WITH_PEAKS if evidence.features else CONFIDENCE
+    at_poles = np.array(list(map(_mass_at_a_pole, surveys, means.tolist(), rounding.tolist())))
+    confidence = _CONFIDENCE_WITH_PEAKS if evidence.features or at_poles.any() else CONFIDENCE
     assessments = [
         stopping.assess(
             cube,
@@ -172,6 +178,8 @@ def judge(
         )
         for i in range(components.count)
     ]
+    is_resolved = [each.half_width for each in assessments] <= _RESOLVED_FRACTION * at_poles
+    unreached = np.maximum(unreached, np.where(is_resolved, 0, at_poles))
     is_any_varying = any(each.distrust_reason != ALL_EQUAL for each in assessments)
     assessments = [
         _amended(each, float(unreached[i]), float(tolerances[i]), is_any_varying)
@@ -294,6 +302,17 @@ def _rounding_in_layers(pilot: Pilot) -> float:
     """
     deepest = min((walk.layer for walk in pilot.walks.values() if walk.layer), default=1.0)
     return -2 * math.log(deepest) * math.ulp(1)
+
+
+def _mass_at_a_pole(survey: Survey, mean: float, noise: float) -> float:
+    """Return the mass nearer to a pole than any node, or 0 if the extreme values suggest no pole.
+
+    At a pole, the results of the shifts are so skewed that they often agree on a wrong value.
+    """
+    index, largest_deviation = survey.fit_tail(mean, noise)
+    if not _MIN_POLE_TAIL_INDEX < index < 1:
+        return 0.0
+    return stopping.tail_integral(index, largest_deviation, survey.count)
 
 
 def _mass_near_ends(cube: CubeIntegrand, n: int, pilot: Pilot) -> float:
