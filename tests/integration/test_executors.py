@@ -1,8 +1,10 @@
 """Executors receive small tasks, and do not change any bit of a result."""
 
+import logging
 import multiprocessing
 import os
 import pickle
+import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 
 import numpy as np
@@ -87,3 +89,32 @@ def test_dask_gives_the_same_bits_when_a_worker_dies(tmp_path):
         assert q.estimate(f, LATTICE, shifts=2, executor=executor) == q.estimate(
             f, LATTICE, shifts=2
         )
+
+
+@pytest.mark.slow
+def test_cancelled_work_leaves_the_log_of_dask_clean(caplog):
+    distributed = pytest.importorskip("distributed")
+
+    def slow(x):
+        time.sleep(0.03)
+        return x[:, 0]
+
+    def cancel(fraction):
+        if fraction > 0.1:
+            raise KeyboardInterrupt
+
+    logs = [logging.getLogger(name) for name in ("distributed", "tornado", "concurrent.futures")]
+    for log in logs:  # Their records need not reach the root logger.
+        log.addHandler(caplog.handler)
+    try:
+        with distributed.Client(
+            n_workers=1, threads_per_worker=2, processes=False, dashboard_address=None
+        ) as client:
+            with pytest.raises(KeyboardInterrupt):
+                q.integrate(
+                    slow, q.TentRule(LATTICE), executor=client.get_executor(), progress=cancel
+                )
+    finally:
+        for log in logs:
+            log.removeHandler(caplog.handler)
+    assert [each.message for each in caplog.records if each.levelno >= logging.ERROR] == []
