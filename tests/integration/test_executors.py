@@ -1,10 +1,10 @@
 """Executors receive small tasks, and do not change any bit of a result."""
 
-import logging
 import multiprocessing
 import os
 import pickle
-import time
+import subprocess
+import sys
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 
 import numpy as np
@@ -91,30 +91,31 @@ def test_dask_gives_the_same_bits_when_a_worker_dies(tmp_path):
         )
 
 
-@pytest.mark.slow
-def test_cancelled_work_leaves_the_log_of_dask_clean(caplog):
-    distributed = pytest.importorskip("distributed")
+CANCELLING_PROGRAM = """
+import time, distributed, qmclib as q
 
-    def slow(x):
-        time.sleep(0.03)
-        return x[:, 0]
+def slow(x):
+    time.sleep(0.03)
+    return x[:, 0]
 
-    def cancel(fraction):
-        if fraction > 0.1:
-            raise KeyboardInterrupt
+def cancel(fraction):
+    if fraction > 0.1:
+        raise KeyboardInterrupt
 
-    logs = [logging.getLogger(name) for name in ("distributed", "tornado", "concurrent.futures")]
-    for log in logs:  # Their records need not reach the root logger.
-        log.addHandler(caplog.handler)
+rule = q.TentRule(q.published("hkkn", dim=4, n=2**14))
+with distributed.Client(
+    n_workers=1, threads_per_worker=2, processes=False, host="127.0.0.1", dashboard_address=None
+) as client:
     try:
-        with distributed.Client(
-            n_workers=1, threads_per_worker=2, processes=False, dashboard_address=None
-        ) as client:
-            with pytest.raises(KeyboardInterrupt):
-                q.integrate(
-                    slow, q.TentRule(LATTICE), executor=client.get_executor(), progress=cancel
-                )
-    finally:
-        for log in logs:
-            log.removeHandler(caplog.handler)
-    assert [each.message for each in caplog.records if each.levelno >= logging.ERROR] == []
+        q.integrate(slow, rule, executor=client.get_executor(), progress=cancel)
+    except KeyboardInterrupt:
+        print("cancelled")
+"""
+
+
+@pytest.mark.slow
+def test_cancelled_work_leaves_the_log_of_dask_clean():
+    pytest.importorskip("distributed")
+    run = subprocess.run([sys.executable, "-c", CANCELLING_PROGRAM], capture_output=True, text=True)
+    assert run.stdout == "cancelled\n"
+    assert "ERROR" not in run.stderr and "Traceback" not in run.stderr
