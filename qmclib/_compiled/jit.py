@@ -24,6 +24,8 @@ from numba.core import event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from qmclib._compiled.machine_code import MachineCodeFiles
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Complexes = NDArray[np.complex128]
@@ -37,6 +39,9 @@ _UNKNOWN_CACHE_WARNING = (
     "qmclib cannot keep machine code with this version of Numba, so each start compiles again. "
     "Install a version that qmclib's requirements allow."
 )
+
+# The dispatchers whose machine code is kept on disk, each with its files.
+cached_loops: dict[Any, MachineCodeFiles] = {}
 
 
 @cache
@@ -115,26 +120,28 @@ def _cached_dispatcher(function: Loop, **options: bool) -> Loop:
     """Return a dispatcher whose cache on disk expires when the loop or one of its helpers changes.
 
     Numba watches only the function's own file, and would miss an edit to a helper in another file.
-    This function therefore sets two private fields of Numba's cache index.
+    This function therefore replaces the private object through which Numba reads and writes files.
     """
     dispatcher = _dispatcher(function, **options)
     try:
         dispatcher.enable_caching()
     except RuntimeError:  # No folder is writable, so the machine code stays in memory.
         return cast(Loop, dispatcher)
-    digest = _source_digest(Path(function.__code__.co_filename))
+    source = Path(function.__code__.co_filename)
+    files = MachineCodeFiles(
+        Path(dispatcher.stats.cache_path),
+        f"{source.stem}.{function.__name__}",
+        _source_digest(source),
+    )
     try:
-        index = dispatcher._cache._cache_file
         # Deleting the field raises if Numba has renamed it, which an assignment would not.
-        del index._source_stamp
-        index._source_stamp = digest
-        # An old index may name types that no longer exist, so it must not even be unpickled.
-        # Numba compares the version before it unpickles the rest.
-        index._version = f"{index._version}+{digest}"
+        del dispatcher._cache._cache_file
+        dispatcher._cache._cache_file = files
     except AttributeError:
         # A stale cache would give wrong numbers, whereas having no cache only costs time.
         warnings.warn(_UNKNOWN_CACHE_WARNING, RuntimeWarning, stacklevel=1)
         return cast(Loop, _dispatcher(function, **options))
+    cached_loops[dispatcher] = files
     return cast(Loop, dispatcher)
 
 

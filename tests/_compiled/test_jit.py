@@ -49,7 +49,8 @@ def run_loop(tmp_path):
     folder = tmp_path / "qmclib" / "_compiled"
     folder.mkdir(parents=True)
     (folder.parent / "__init__.py").touch()
-    shutil.copy(Path(jit.__file__), folder)
+    for name in "jit", "machine_code", "preloading":
+        shutil.copy(Path(jit.__file__).with_name(f"{name}.py"), folder)
     (folder / "loop.py").write_text(LOOP)
 
     def run_with_helper(type_name, factor, prelude=""):
@@ -68,6 +69,22 @@ def test_machine_code_is_reused_until_a_helper_or_a_type_changes(run_loop):
     assert run_loop("Renamed", 3) == ["3.0", "0"]
 
 
+PRELOAD = """
+import threading
+from qmclib._compiled.preloading import compiled_marker, load_cached_loops
+load_cached_loops()
+print(len(loop.loop.signatures), threading.active_count(), compiled_marker().exists())
+compiled_marker().touch()
+"""
+
+
+@pytest.mark.slow
+def test_preloading_and_the_marker_follow_what_is_on_disk(run_loop):
+    assert run_loop("Old", 2, PRELOAD) == ["0", "1", "False", "2.0", "0"]
+    assert run_loop("Old", 2, PRELOAD) == ["1", "1", "True", "2.0", "0"]
+    assert run_loop("Renamed", 3, PRELOAD) == ["0", "1", "False", "3.0", "0"]
+
+
 def doubled(x):
     return 2 * x
 
@@ -77,15 +94,14 @@ def test_the_installed_numba_has_the_private_cache_fields():
     assert jit.compiled(doubled).stats.cache_path
 
 
-@pytest.mark.parametrize("field", ["_source_stamp", "_version"])
-def test_nothing_is_cached_on_disk_if_numba_renames_a_field(monkeypatch, field):
-    create = caching.IndexDataCacheFile.__init__
+def test_nothing_is_cached_on_disk_if_numba_renames_its_field(monkeypatch):
+    create = caching.Cache.__init__
 
-    def create_renamed(index, *arguments, **options):
-        create(index, *arguments, **options)
-        vars(index)["renamed"] = vars(index).pop(field)
+    def create_renamed(cache, *arguments):
+        create(cache, *arguments)
+        vars(cache)["renamed"] = vars(cache).pop("_cache_file")
 
-    monkeypatch.setattr(caching.IndexDataCacheFile, "__init__", create_renamed)
+    monkeypatch.setattr(caching.Cache, "__init__", create_renamed)
     with pytest.warns(RuntimeWarning, match="each start compiles again"):
         loop = jit.compiled(doubled)
     assert loop(21) == 42 and loop.stats.cache_path is None
