@@ -2,6 +2,7 @@
 // mathematics: it only fills coordinates into URL parameters.
 
 import { createElement, resizeList } from "./dom.js";
+import { scaleOf } from "./scales.js";
 import { KEY_PAUSE_MS } from "./session.js";
 
 // These three values are conventional choices. A press and release this close together is a tap.
@@ -98,7 +99,7 @@ export class Overlay {
 
   /** @param {string} subplot */
   axes(subplot) {
-    const [x, y] = ["x", "y"].map((side) => this.plot._fullLayout?.[`${side}axis${subplot}`]);
+    const [x, y] = ["x", "y"].map((side) => scaleOf(this.plot, `${side}axis${subplot}`));
     return x && y ? { x, y } : null;
   }
 
@@ -111,8 +112,8 @@ export class Overlay {
     const axes = this.axes(subplot);
     button.hidden = !axes || (x === null && y === null);
     if (!axes || button.hidden) return;
-    const pixel = (/** @type {PlotAxis} */ axis, /** @type {number | null} */ at) =>
-      axis._offset + Math.min(Math.max(at === null ? 0 : axis.d2p(at), 0), axis._length);
+    const pixel = (/** @type {Scale} */ { start, length, toPixel }, /** @type {number?} */ at) =>
+      at === null ? start : Math.min(Math.max(toPixel(at), start), start + length);
     button.style.translate = `${pixel(axes.x, x)}px ${pixel(axes.y, y)}px`;
     button.dataset.moves = `${across ? "x" : ""}${up ? "y" : ""}`;
     button.ariaLabel = button.title = label;
@@ -133,8 +134,8 @@ export class Overlay {
    */
   handleForBackground(event) {
     const [left, top] = this.pointerPosition(event);
-    const within = (/** @type {PlotAxis} */ axis, /** @type {number} */ pixel) =>
-      pixel >= axis._offset && pixel <= axis._offset + axis._length;
+    const within = (/** @type {Scale} */ axis, /** @type {number} */ pixel) =>
+      pixel >= axis.start && pixel <= axis.start + axis.length;
     return this.handles.findIndex(({ anywhere, subplot }) => {
       const axes = this.axes(subplot);
       return anywhere && axes && within(axes.x, left) && within(axes.y, top);
@@ -202,7 +203,7 @@ export class Overlay {
     const axes = this.dragged && this.axes(this.dragged.handle.subplot);
     if (!axes) return;
     const [left, top] = this.pointerPosition(event);
-    this.move(axes.x.p2d(left - axes.x._offset), axes.y.p2d(top - axes.y._offset));
+    this.move(axes.x.toData(left), axes.y.toData(top));
   }
 
   /**
@@ -255,8 +256,8 @@ export class Overlay {
     for (const picks of this.picks) {
       const axes = this.axes(picks.subplot);
       for (let i = 0; axes && i < picks.x.length; i++) {
-        const x = axes.x._offset + axes.x.d2p(picks.x[i]);
-        const y = axes.y._offset + axes.y.d2p(picks.y[i]);
+        const x = axes.x.toPixel(picks.x[i]);
+        const y = axes.y.toPixel(picks.y[i]);
         const distance = Math.hypot(x - left, y - top);
         if (distance < Math.min(picks.reach, best?.distance ?? Infinity)) {
           best = { distance, x, y, picks, i };

@@ -1,6 +1,8 @@
 // Drawing many markers of one style as a single SVG path. Moving one element for each marker would
 // take ten times as long.
 
+import { requireFields } from "./insides.js";
+
 // This threshold is heuristic: with fewer markers, merging them saves too little.
 const MIN_MERGED_MARKERS = 25;
 // A single path does not darken where markers overlap, so they must be nearly opaque.
@@ -52,7 +54,9 @@ export function drawMerged(points, { xaxis, yaxis }, draw) {
     trace.cliponaxis || (xaxis.isPtWithinRange(point) && yaxis.isPtWithinRange(point));
   const visible = points.filter((point) => Number.isFinite(point.x + point.y) && isInside(point));
   if (!visible.length) return false;
+  requireFields(visible[0], { i: "number" });
   const largest = visible.reduce((best, point) => (point.ms > best.ms ? point : best));
+  if (trace.marker.size.length > largest.i) requireFields(largest, { ms: "number" });
   const path = draw([{ ...largest, trace, t }]).querySelector("path.point");
   const outline = path?.getAttribute("d") ?? "";
   if (!path || !relativeOutline(outline, 1)) return false;

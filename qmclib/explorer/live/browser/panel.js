@@ -4,6 +4,7 @@
 import { createElement, setHtml } from "./dom.js";
 import { Overlay } from "./gestures.js";
 import { withLegibleText } from "./labels.js";
+import { scaleOf } from "./scales.js";
 import { scaleLayout, template } from "./theme.js";
 import { decodeArrays, structureOf, unmerge, updateTraces } from "./traces.js";
 
@@ -86,14 +87,10 @@ export class Panel {
       (key) => !AXIS_KEY.test(key) || (layout[key].range && layout[key].type !== "category"),
     );
     const hasSameStructure = appearanceKey === this.appearanceKey && structure === this.structure;
-    if (
-      hasSameStructure &&
-      onlyMarksChanged &&
-      (hasFixedAxes || String(traces) === String(this.traces))
-    ) {
-      const moved = traces.flatMap((text, index) => (text === this.traces[index] ? [] : [index]));
-      if (moved.length)
-        updateTraces(this.plot, new Map(moved.map((i) => [i, prepare(spec.data[i])])));
+    const moved = traces.flatMap((text, index) => (text === this.traces[index] ? [] : [index]));
+    const moveTraces = () =>
+      updateTraces(this.plot, new Map(moved.map((i) => [i, prepare(spec.data[i])])));
+    if (hasSameStructure && onlyMarksChanged && (!moved.length || (hasFixedAxes && moveTraces()))) {
       if (changedKeys.length)
         await Plotly.relayout(this.plot, this.changedMarks(changedKeys, layout, scaledLayout));
     } else {
@@ -103,10 +100,7 @@ export class Panel {
         dragmode: false,
         uirevision: 1,
       });
-      if (glides) {
-        unmerge(this.plot);
-        scaledLayout.transition = GLIDE;
-      }
+      if (glides && unmerge(this.plot)) scaledLayout.transition = GLIDE;
       await Plotly.react(this.plot, {
         data: spec.data.map(prepare),
         layout: scaledLayout,
@@ -149,7 +143,7 @@ export class Panel {
     const frozen = { ...layout };
     for (const name of Object.keys(layout).filter((key) => AXIS_KEY.test(key))) {
       const [before, after] = [this.layout[name], layout[name]];
-      const drawn = this.plot._fullLayout?.[name];
+      const drawn = scaleOf(this.plot, name);
       if (!before || !drawn || before.type !== after.type || drawn.type === "category") continue;
       if (after.range && String(after.range) === String(before.range)) continue;
       const { tickvals, ticktext, dtick } = after.range ? before : after;

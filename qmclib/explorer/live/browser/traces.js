@@ -1,5 +1,6 @@
 // Decoding the traces that Python sends, and updating drawn traces in place.
 
+import { requireFields, tryInsides } from "./insides.js";
 import { canMerge, drawMerged } from "./markers.js";
 
 /** @type {Json} */
@@ -61,23 +62,45 @@ export function structureOf(trace) {
  * that the result equals a full redraw.
  * @param {Plot} plot
  * @param {Map<number, Json>} traces The new traces, by their index in the chart.
+ * @returns {boolean} Whether it succeeded. If not, the chart needs a full redraw.
  */
 export function updateTraces(plot, traces) {
-  for (const [index, trace] of traces) {
-    const fullTrace = plot._fullData[index];
-    plot.data[index] = trace;
-    if (fullTrace.visible !== true) continue;
-    for (const key of UPDATABLE_KEYS) if (key in trace) fullTrace[key] = trace[key];
-    for (const key of UPDATABLE_MARKER_KEYS) {
-      if (fullTrace.marker && trace.marker?.[key] !== undefined)
-        fullTrace.marker[key] = trace.marker[key];
+  const succeeded = tryInsides(() => {
+    try {
+      for (const [index, trace] of traces) updateTrace(plot, index, trace);
+    } catch (error) {
+      Plotly.purge(plot); // A redraw would trust the private data that is now half written.
+      throw error;
     }
-    if (trace.type === "scatter") fullTrace._length = Math.min(trace.x.length, trace.y.length);
-    const points = fullTrace._module.calc(plot, fullTrace);
-    Object.assign(points[0], { t: points[0].t ?? {}, trace: fullTrace });
-    plot.calcdata[index] = points;
-    redraw(plot, points);
+    return true;
+  });
+  return succeeded ?? false;
+}
+
+/**
+ * @param {Plot} plot
+ * @param {number} index
+ * @param {Json} trace
+ */
+function updateTrace(plot, index, trace) {
+  const fullTrace = plot._fullData[index];
+  plot.data[index] = trace;
+  if ([false, "legendonly"].includes(fullTrace.visible)) return;
+  requireFields(fullTrace, { visible: "boolean", uid: "string", xaxis: "string", yaxis: "string" });
+  requireFields(plot.calcdata[index][0], { trace: "object" });
+  for (const key of UPDATABLE_KEYS) if (key in trace) fullTrace[key] = trace[key];
+  for (const key of UPDATABLE_MARKER_KEYS) {
+    if (fullTrace.marker && trace.marker?.[key] !== undefined)
+      fullTrace.marker[key] = trace.marker[key];
   }
+  if (trace.type === "scatter") {
+    requireFields(fullTrace, { _length: "number" });
+    fullTrace._length = Math.min(trace.x.length, trace.y.length);
+  }
+  const points = fullTrace._module.calc(plot, fullTrace);
+  Object.assign(points[0], { t: points[0].t ?? {}, trace: fullTrace });
+  plot.calcdata[index] = points;
+  redraw(plot, points);
 }
 
 /**
@@ -86,8 +109,9 @@ export function updateTraces(plot, traces) {
  */
 function redraw(plot, points) {
   const { trace } = points[0];
-  const subplot = /** @type {Json} */ (plot._fullLayout)._plots[trace.xaxis + trace.yaxis];
+  const subplot = plot._fullLayout._plots[trace.xaxis + trace.yaxis];
   const layer = subplot.plot.selectAll(`.${trace.type}layer`); // `select` would rebind its data.
+  if (layer.empty()) throw new TypeError(`Plotly has no layer for ${trace.type} traces.`);
   if (trace.type === "heatmap") {
     const sharesLayer = (/** @type {Json[]} */ [{ trace: other }]) =>
       other.visible === true && ["type", "xaxis", "yaxis"].every((k) => other[k] === trace[k]);
@@ -104,7 +128,12 @@ function redraw(plot, points) {
 /**
  * Give each marker its own element again, which Plotly needs to move the axes smoothly.
  * @param {Plot} plot
+ * @returns {boolean} Whether it succeeded.
  */
 export function unmerge(plot) {
-  for (const module of /** @type {Json} */ (plot._fullLayout)._basePlotModules) module.plot(plot);
+  const succeeded = tryInsides(() => {
+    for (const module of plot._fullLayout._basePlotModules) module.plot(plot);
+    return true;
+  });
+  return succeeded ?? false;
 }

@@ -119,14 +119,15 @@ interface Mount {
   setStateValue(name: string, value: unknown): void;
 }
 
-/** One of Plotly's internal axes. `d2p` converts data to pixels, and `p2d` does the reverse. */
-interface PlotAxis {
-  _offset: number;
-  _length: number;
-  range: number[];
+/** An axis as it is drawn. Pixels count from the chart's top left corner. */
+interface Scale {
   type: string;
-  d2p(value: number): number;
-  p2d(pixels: number): number;
+  range: number[];
+  /** The first pixel of the axis, and its length in pixels. */
+  start: number;
+  length: number;
+  toPixel(value: number): number;
+  toData(pixel: number): number;
 }
 
 interface Plot extends HTMLElement {
@@ -134,7 +135,7 @@ interface Plot extends HTMLElement {
   layout: Json;
   calcdata: Json[][];
   _fullData: Json[];
-  _fullLayout?: Record<string, PlotAxis | undefined>;
+  _fullLayout: Json;
 }
 
 declare const Plotly: {
