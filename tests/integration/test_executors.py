@@ -104,7 +104,7 @@ def cancel(fraction):
 
 rule = q.TentRule(q.published("hkkn", dim=4, n=2**14))
 with distributed.Client(
-    n_workers=1, threads_per_worker=2, processes=False, host="127.0.0.1", dashboard_address=None
+    n_workers=1, threads_per_worker=2, processes=False, dashboard_address=None
 ) as client:
     try:
         q.integrate(slow, rule, executor=client.get_executor(), progress=cancel)
