@@ -1,16 +1,20 @@
 """How the integrand behaves towards the two ends of an axis, and how near to them it is usable.
 
-A *walk* moves one coordinate of a point towards an end. At the *depth* k, its distance is 4⁻ᵏ. The
-*change* at a depth is the difference from the value at the next one, and its *mass* is that change
-times its distance, which bounds what the change adds to the integral.
+A *walk* moves one coordinate of a point of the unit cube towards an end. At the *depth* k, its
+distance from the end, which is also called its *tail*, is 4⁻ᵏ. The *change* at a depth is the
+difference from the value at the next one. Its *mass* is that change times its distance, which
+estimates what the change adds to the integral.
 
-Values and masses are in units of the spread of f. For a smooth function the changes shrink, and
-five depths are enough to see it. At any other end, and always in up to three variables, the walk
-visits every depth: down to 1e-20, and farther if the rest still matters. The masses then fall
-steadily at an integrable pole. If they rise, there is a boundary layer, or rounding errors take
-over. No node goes beyond the last usable depth, and the masses beyond it are extrapolated and
-counted in the error. Where that would cost digits, `poles` may continue f by a power law. If f
-turns into 0 on the way, `cancellation` tells whether it really ends there.
+A walk looks at one linear combination of the components of f, in units of the *spread*, which is
+how far the first few values of f lay from their median (see `components`). For a smooth function
+the changes shrink, and five depths are enough to see it. At any other end, and always in up to
+three variables, the walk visits every depth: down to 1e-20, and farther if the rest still matters.
+The masses then fall steadily at an integrable pole. If they rise, there is a boundary layer, or
+rounding errors take over.
+
+A walk ends with a limit that no node may pass. The masses beyond it are extrapolated and counted in
+the error. Where that would cost digits, `poles` may continue f by a power law. If f turns into 0 on
+the way, `cancellation` tells whether it really ends there.
 """
 
 from __future__ import annotations
@@ -30,7 +34,7 @@ from qmclib.automatic.sampling import Sampler
 from qmclib.domains.axis_maps import WholeLine
 
 DISTANCE_RATIO = 4.0
-# A walk starts at the distance 1/16. The distance 1e-20 is near enough for any bounded function.
+# A walk starts at the distance 1/16. A part of size 1e-20 matters only if f is huge in it.
 _FIRST_DEPTH, _FULL_DEPTH = 2, 33
 # These few depths are tried first. Their distances are 0.016, 6e-5, 6e-8, 6e-11 and 1e-20.
 _PROBED_DEPTHS = np.array([3, 7, 12, 17, _FULL_DEPTH])
@@ -39,12 +43,16 @@ _PROBED_DEPTHS = np.array([3, 7, 12, 17, _FULL_DEPTH])
 _MIN_SHRINKING = 10
 # With so few variables, every depth is cheap enough to visit even if the probes look regular.
 _MAX_FULLY_WALKED_DIM = 3
+# The far tail of a distribution is probed at every so many depths, which are a factor of 4e9 apart.
+_FAR_PROBE_STEP = 16
 # The less important axes are screened at just these two tails. One is walked only if f changes
 # between them by more than a slope of so many spreads explains.
 _SCREENING_TAILS, _MAX_SCREENED_SLOPE = (2.0**-12, 2.0**-50), 10
 # The diagonals to the corners are sampled at these depths, from 1/4 to 4e-9, and only up to this
 # dimension. In more variables a corner is too small a part of the cube to be a likely place.
 _CORNER_DEPTHS, _MAX_CORNER_DIM = np.arange(1, 15), 6
+# Up to this dimension all corners are sampled, and beyond it only two opposite ones.
+_MAX_ALL_CORNERS_DIM = 3
 # A change below this fraction of the value, which is 64 machine epsilons, may be mere rounding.
 ROUNDING = 2.0**-46
 # Cancellation, as in x/(eˣ − 1), leaves a mass of a few machine epsilons at every depth. Masses up
@@ -66,6 +74,8 @@ _WINDOW = 3
 # A power law replaces the constant only if its error is this many times smaller. In several
 # variables, its strength is checked along so many other lines.
 _MIN_GAIN_OF_A_LAW, _OTHER_LINES = 20, 2
+# Those lines are only a sample, so the error that they show is counted twice.
+_LAW_SAFETY_FACTOR = 2
 # A breakdown nearer to the end than this is always avoided. One that is farther away is avoided
 # only if f still matters there, since along other lines the function may go on much farther.
 _ALWAYS_AVOIDED = 1e-12
@@ -85,6 +95,8 @@ class Walk:
     min_tail: float
     #: Whether f itself sets that limit, by noise or by a breakdown.
     is_cut_short: bool = False
+    #: Whether it is noise. The values beyond are then finite, but mean nothing.
+    ends_in_noise: bool = False
     #: A bound on what is lost by holding the integrand constant beyond the last depth.
     left_out: float = 0.0
     #: The distance of the deepest boundary layer, if there is one.
@@ -163,12 +175,30 @@ class Walker:
                 return self._with_cancelled_mass(probes)
         walk = self._full_walk(min(_FULL_DEPTH, last_depth))
         can_go_on = last_depth > _FULL_DEPTH and walk and not walk.is_cut_short
-        if walk and can_go_on and walk.left_out > self._negligible:
+        if (
+            walk
+            and can_go_on
+            and (walk.left_out > self._negligible or self._has_far_mass(last_depth))
+        ):
             walk = self._full_walk(last_depth) or walk
         walk = walk and self._with_cancelled_mass(walk)
         if walk and walk.left_out > self._negligible:
             walk = replace(walk, power_law=self._power_law(walk))
         return walk or probes
+
+    def _has_far_mass(self, last_depth: int) -> bool:
+        """Return whether f outgrows a distribution's tail, as eˣ does that of a log-normal one.
+
+        The sampler also notices here if f is not real that far out.
+        """
+        cube, axis = self._cube, self._cube.domain.axes[self._axis]
+        if cube.mixture_map or axis.is_infinite or axis.has_limit_at(self._is_upper):
+            return False
+        tails = DISTANCE_RATIO ** -np.arange(last_depth, _FULL_DEPTH, -_FAR_PROBE_STEP)
+        if not self._sampler.can_spare(len(tails) * cube.images_of_map):
+            return False
+        masses = np.abs(self._values(tails)) * tails
+        return bool((masses[np.isfinite(masses)] > self._negligible).any())
 
     def _with_cancelled_mass(self, walk: Walk) -> Walk:
         """Count it as left out if some components turn into 0 although they should go on."""
@@ -215,7 +245,7 @@ class Walker:
                 misfits = np.abs(np.log(inner / outer) / math.log(far / near) - law.strength)
             # A wrong strength changes the mass beyond the law's distance by this much.
             error = np.max(misfits * np.abs(inner)) * law.distance / (1 - law.strength) ** 2
-            law = replace(law, error=law.error + _OTHER_LINES * float(error))
+            law = replace(law, error=law.error + _LAW_SAFETY_FACTOR * float(error))
         return law if law and _MIN_GAIN_OF_A_LAW * law.error < walk.left_out < math.inf else None
 
     def is_conspicuous(self, axes: list[int]) -> np.ndarray:
@@ -315,7 +345,7 @@ class Walker:
         """Cut the walk where rounding errors take over, and return the mass of the noise there.
 
         That is done only if the mass of the noise grows towards the end, or if a breakdown follows.
-        Other noise is harmless, and may be a fast oscillation that belongs to f.
+        Other noise averages out, and may be a fast oscillation that belongs to f.
         """
         distances = walk.distances[:-1]
         tails = np.outer(distances, 1 + _NOISE_STEP * np.arange(len(_NOISE_STENCIL)))
@@ -330,7 +360,7 @@ class Walker:
             present = noise_masses[k : k + 2].max()
             grows = noise_masses[k:].max() > max(DISTANCE_RATIO * present, self._negligible)
             if grows or (walk.is_cut_short and walk.min_tail < _ALWAYS_AVOIDED):
-                return walk.first(k + 1), float(present)
+                return replace(walk.first(k + 1), ends_in_noise=bool(grows)), float(present)
         return walk, 0.0
 
 
@@ -365,7 +395,7 @@ def _ratio_at_end(masses: Floats) -> float:
 def corner_peaks(cube: CubeIntegrand, negligible: float, sampler: Sampler) -> Floats:
     """Return points beside corners of the cube where mass gathers, which no walk would meet."""
     dim = cube.dim
-    if dim <= _MAX_FULLY_WALKED_DIM:
+    if dim <= _MAX_ALL_CORNERS_DIM:
         corners = np.array(list(itertools.product([0, 1], repeat=dim)))
     else:
         corners = np.outer([0, 1], np.ones(dim))

@@ -94,7 +94,7 @@ def _cause(integration: Integration, run: Run, i: int) -> str:
     if verdict.may_diverge[i] and run.n >= run.min_n:
         return (
             "f grows so fast, or decays so slowly, towards an end of the domain that its integral "
-            "may not exist."
+            "may not exist. If it does, write f so that it neither overflows nor cancels there."
         )
     if verdict.may_diverge[i]:
         return _TOO_FEW_POINTS
@@ -109,8 +109,9 @@ def _cause(integration: Integration, run: Run, i: int) -> str:
     if verdict.left_out[i] > tolerance / 2:
         return (
             "part of the integral lies nearer to an end of the domain than floating-point numbers "
-            f"can reach, or where f overflows or drowns in rounding errors, so {error}. Move a "
-            "pole to 0 by a change of variables, or write f in a form that is stable there."
+            f"can reach, or where f overflows or drowns in rounding errors, so {error}. Write f "
+            "so that it neither overflows nor cancels there. If it has a pole at an end other than "
+            "0, move that to 0 by a change of variables."
         )
     if assessment.floor > tolerance:
         return (
@@ -125,8 +126,8 @@ def _cause(integration: Integration, run: Run, i: int) -> str:
         )
     if assessment.hidden_error > tolerance:
         return (
-            f"f has a jump, or a change too steep for these points, and {error}. Integrate the two "
-            "sides separately, or raise max_evaluations."
+            f"f has a jump, a pole or a change too steep for these points, and {error}. Integrate "
+            "the two sides separately, or raise max_evaluations."
         )
     if integration.given.lattice and run.next_n is None:
         return f"the given lattice has no more points, and {error}. Give a larger lattice."

@@ -122,9 +122,13 @@ class Integration:
         self._searched_concentration = 0.0
 
 
-def _is_finite_end(axis: Axis, is_upper: bool) -> bool:
-    """Return whether an end is not that of an infinite interval. A distribution's ends count."""
-    return not axis.is_infinite or axis.has_limit_at(is_upper)
+def _limits_every_map(walk: ends.Walk, axis: Axis, is_upper: bool) -> bool:
+    """Return whether a mixture must stop where this walk had to stop.
+
+    That is not so after an overflow on an infinite interval, which a mixture notices by itself.
+    """
+    is_finite_end = not axis.is_infinite or axis.has_limit_at(is_upper)
+    return walk.is_cut_short and (is_finite_end or walk.ends_in_noise)
 
 
 def _usable_scores(pilot: Pilot) -> Floats:
@@ -133,21 +137,18 @@ def _usable_scores(pilot: Pilot) -> Floats:
     min_tails = np.empty((2, cube.dim))
     for side, j in np.ndindex(min_tails.shape):
         walk = pilot.walks.get((j, bool(side)))
-        is_finite = _is_finite_end(cube.domain.axes[j], bool(side))
-        walk_limit = walk.min_tail if walk and walk.is_cut_short and is_finite else 0.0
+        is_limited = walk and _limits_every_map(walk, cube.domain.axes[j], bool(side))
+        walk_limit = walk.min_tail if walk and is_limited else 0.0
         min_tails[side, j] = max(ends.min_tail_of(cube, j, bool(side)), walk_limit)
     return scores.limits(cube.domain, min_tails)
 
 
 def _cut_off(pilot: Pilot) -> Floats:
-    """Return what lies beyond the usable scores, which a mixture cannot reach either.
-
-    A breakdown far out on an infinite axis does not count, since the mixture meets it by itself.
-    """
+    """Return what lies beyond the usable scores, which a mixture cannot reach either."""
     axes = pilot.cube.domain.axes
     total = sum(
         walk.left_out
         for (j, is_upper), walk in pilot.walks.items()
-        if _is_finite_end(axes[j], is_upper) or not walk.is_cut_short
+        if _limits_every_map(walk, axes[j], is_upper) or not walk.is_cut_short
     )
     return total * pilot.cube.components.spreads

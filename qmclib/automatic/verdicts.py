@@ -239,7 +239,7 @@ class _JumpSearch:
         def search(node: Floats, noise: float) -> tuple[float, int]:
             if self._hidden is None:
                 combined_size = float(np.sum(np.abs(components.centres) / components.spreads + 1))
-                # The factors of the combination are at most 2.
+                # `Components.combine` multiplies a component by at most 2 / spread.
                 combined_noise = 2 * noise / spread + _COMBINED_ROUNDING * combined_size
                 self._hidden = self._run(node, combined_noise)
             return self._hidden * spread, 0
@@ -269,7 +269,7 @@ def remember_outliers(
     sampler: Sampler,
 ) -> None:
     """Record what only a few nodes have touched, since their lattice may be dropped."""
-    if cube.is_symmetrized:  # Reflection hides which image met it.
+    if cube.is_symmetrized:  # A value is then a mean over reflections, not that of one point.
         return
     for survey, assessment in zip(verdict.surveys, verdict.assessments, strict=True):
         if assessment.distrust_reason == HEAVY_TAILS:
@@ -346,7 +346,8 @@ def _mass_of_missed_extremes(
 ) -> Floats:
     """Return what may hide at earlier points whose values lie far outside those of this rule."""
     nodes = SHIFTS * n
-    latest = evidence.extreme_points[len(evidence.pilot.extreme_points) - _MAX_EXTREME_POINTS :]
+    room = _MAX_EXTREME_POINTS - len(evidence.pilot.extreme_points)
+    latest = evidence.extreme_points[-room:]
     points = cube.node_of(np.vstack([evidence.pilot.extreme_points, *latest]))
     # What lies beyond the outermost nodes is the business of the walks.
     points = points[(np.minimum(points, 1 - points) > 1 / nodes).all(axis=1)]

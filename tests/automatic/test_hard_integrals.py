@@ -305,3 +305,20 @@ def test_the_error_covers_a_pole_inside_the_interval():
         result = quietly(q.quad, lambda x: abs(x - 0.3) ** -0.3, UNIT, rtol=3e-3, seed=seed)
         assert result.converged
         assert abs(result.value - exact) <= result.error
+
+
+@pytest.mark.parametrize(
+    ("f", "exact"),
+    [
+        (lambda x: 1 / x - log(1 + 1 / x), 2 * log(2) - 1),
+        (lambda x: pi / 2 - np.arctan(x) - 1 / x, 1 - pi / 4 - log(2) / 2),
+    ],
+)
+@pytest.mark.parametrize("seed", range(2))
+def test_the_search_for_peaks_stays_out_of_a_tail_that_is_mere_noise(f, exact, seed):
+    assert_solved(quietly(q.quad, f, (1, inf), rtol=1e-4, seed=seed), exact, 1e-4)
+
+
+def test_an_expectation_is_examined_in_the_far_tail():
+    assert "may not exist" in quietly(q.expect, exp, stats.lognorm(0.25)).doubt
+    assert "no real value" in quietly(q.expect, log, stats.norm(10)).doubt
