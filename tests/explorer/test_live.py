@@ -74,6 +74,13 @@ def test_markup_beyond_emphasis_stays_text(convert, typed):
     assert "<" not in convert(typed).replace("<p>", "").replace("</p>", "")
 
 
+@pytest.mark.parametrize(
+    ("radicand", "is_shallow"), [("1-x_1^2", True), (r"\frac{1}{x}", False), (r"\sum_j x_j", False)]
+)
+def test_a_radical_sign_reaches_below_the_line_only_for_a_deep_radicand(radicand, is_shallow):
+    assert ('<msqrt><mpadded depth="0">' in text.mathml(rf"\sqrt{{{radicand}}}")) == is_shallow
+
+
 def test_markup_inside_tex_stays_text():
     rendered = text.from_markdown(r"$\text{<img>} \href{x}{a} < b$")
     assert "&lt;img&gt;" in rendered and "href" not in rendered and "<mo>&#x0003C;</mo>" in rendered

@@ -9,6 +9,9 @@ from xml.etree.ElementTree import Element, tostring
 # Only these tags of Plotly's markup are passed on as HTML.
 _PLOTLY_TAG = re.compile(r"""(</?(?:b|i|sub|sup|span)>|<span style=["'][-\w:#; ]*["']>)""")
 _TALL_ELEMENT = re.compile("<m(?:frac|sqrt|root|table|under|subsup)")
+# These elements, and sums and products, reach further below the baseline than a subscript does.
+_DEEP_TAGS = {"mfrac", "msqrt", "mroot", "mtable", "munder", "munderover"}
+_LARGE_OPERATORS = {"∑", "∏", "∫"}
 _THIN_SPACE = '<mspace width=".17em"/>'
 _UNSPACED_SYMBOLS = set("|‖/.⋯…")
 # After one of these symbols, a minus is a sign and not a subtraction.
@@ -41,6 +44,13 @@ def _set_as_tex_does(part: Element) -> None:
     symbols = [html.unescape(child.text or "") for child in part]
     if part.tag == "msup" and symbols[1:] in (["′"], ["″"], ["‴"]):
         part.tag = "mrow"  # The font's primes are already small and raised.
+    if part.tag == "msqrt" and not any(map(_is_deep, part.iterfind(".//*"))):
+        # The font's second radical sign is far taller than its first, and would hang below the
+        # line. As with TeX's \smash[b], a subscript is kept from calling for it.
+        radicand = Element("mpadded", depth="0")
+        radicand.extend(list(part))
+        part[:] = [radicand]
+        return
     for child, symbol, previous in zip(part, symbols, ["", *symbols], strict=False):
         if child.tag != "mo":
             continue
@@ -50,6 +60,10 @@ def _set_as_tex_does(part: Element) -> None:
             child.attrib |= {"lspace": "0", "rspace": "0"}
         if symbol in ("|", "‖") and child.get("fence") != "true":
             child.set("stretchy", "false")
+
+
+def _is_deep(part: Element) -> bool:
+    return part.tag in _DEEP_TAGS or html.unescape(part.text or "") in _LARGE_OPERATORS
 
 
 @cache
