@@ -78,6 +78,6 @@ def test_curves_grow_live_and_a_change_abandons_them(visit):
     expect(visitor.page.get_by_role("progressbar")).to_be_visible()
     visitor.wait_for(f"{longest} > {early}")
     assert early < 25
-    visitor.choose_preset(3)  # The higher-order nets, up to n = 2^18.
+    visitor.choose_preset(4)  # The higher-order nets, up to n = 2^18.
     visitor.wait_for(f"{longest} == 19")
     assert visitor.settle().page.get_by_role("progressbar").count() == 0

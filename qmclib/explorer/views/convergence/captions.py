@@ -28,7 +28,8 @@ _DEFINITIONS = {
     ),
     "tent": (
         "The tent rule first maps each coordinate $x$ of a lattice point to $1-|2x-1|$, which is "
-        "called the tent transform or the baker's transformation."
+        "called the tent transform or the baker's transformation. It maps the lattice points in "
+        "pairs to the same node, so $n$ points cost about $n/2$ evaluations."
     ),
     "symmetrized": (
         "The symmetrized rule averages over all reflections $x \\to 1-x$ of the coordinates of the "

@@ -23,8 +23,9 @@ _AGAINST_SPARSE_GRID = {
 }
 PRESETS = {
     "Tent wins": {"integrand": "g", "dim": "8", "w": "0.1", "lattice": "hkkn"},
-    "Sparse wins": _AGAINST_SPARSE_GRID | {"integrand": "oscillatory"},
     "Symmetrized wins": {"integrand": "g", "dim": "8", "w": "2", "lattice": "hkkn"},
+    "Sparse grid wins": _AGAINST_SPARSE_GRID | {"integrand": "oscillatory"},
+    "Sparse grid loses": _AGAINST_SPARSE_GRID | {"integrand": "continuous"},
     "Higher-order nets": {
         "integrand": "gaussian",
         "dim": "2",
@@ -40,8 +41,7 @@ PRESETS = {
         "rules": "plain,tent",
         "baselines": "monte-carlo,polynomial,sine",
     },
-    "Sparse loses": _AGAINST_SPARSE_GRID | {"integrand": "continuous"},
-    # With longer titles or in another order, the controls would not fit in presentation mode.
+    # With a longer title, this preset would be below the screen in presentation mode.
     "A rod": {
         "integrand": "diffusion",
         "dim": "20",

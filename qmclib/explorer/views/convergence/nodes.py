@@ -109,8 +109,7 @@ class SelectedMarker:
             return "on the graph of $f$"
         if dim == 2:
             return "over a map of $f$"
-        fixed_coordinates = "½" if dim == 3 else "½, …"
-        return f"over the slice *f*(*x*₁, *x*₂, {fixed_coordinates})"
+        return "over a slice of $f$"
 
     def details(self) -> str:
         """Return the paragraph that says which nodes and which values of f are drawn."""

@@ -16,8 +16,8 @@ from tests.explorer.pages import check_page, check_presets, run_page
         ("Symmetrized wins", ["symmetrized", "tent", "plain"]),
         ("Higher-order nets", ["net3", "net2", "sobol"]),
         ("Periodizing fails", ["tent", "monte-carlo", "sine"]),
-        ("Sparse wins", ["sparse-grid", "tent"]),
-        ("Sparse loses", ["tent", "sparse-grid"]),
+        ("Sparse grid wins", ["sparse-grid", "tent"]),
+        ("Sparse grid loses", ["tent", "sparse-grid"]),
     ],
 )
 def test_convergence_presets_rank_the_methods_as_their_titles_say(preset, order):
@@ -136,7 +136,7 @@ def test_a_wrong_exact_value_is_questioned():
 @pytest.mark.parametrize(
     ("query", "phrase"),
     [
-        ("nodes=symmetrized&level=3&dim=4", "with 65 nodes. All are drawn over the slice"),
+        ("nodes=symmetrized&level=3&dim=4", "with 65 nodes. All are drawn over a slice"),
         ("nodes=sobol&level=12&dim=3", "those for $n$ = 1,024, which are among them"),
         ("nodes=sine&baselines=sine&dim=2", "drawn over a map of $f$"),
         ("nodes=monte-carlo&level=0&dim=1", "with 1 node. It is drawn on the graph of $f$"),
