@@ -24,3 +24,10 @@ def test_a_long_run_shows_its_digits_as_they_come(visit):
         visitor.slide("digits", "End")
     visitor.page.get_by_text("The tolerance was not met").wait_for()
     assert any(notice == "" and count > 1 for notice, count in visitor.page.evaluate("rows"))
+
+
+def test_a_phone_shows_no_gap_under_a_few_rows_of_digits(visit):
+    page = visit("integrate?formula=exp(x1+x2)&dim=2&digits=3", width=390, height=844).page
+    panel = page.locator(".live-box").first
+    box, last_row = panel.bounding_box(), panel.locator(".textpoint text").last.bounding_box()
+    assert 0 < box["y"] + box["height"] - last_row["y"] < 3 * last_row["height"]

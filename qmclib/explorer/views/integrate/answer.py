@@ -68,13 +68,22 @@ def _heading(integrand: IntegrandChoice, request: Request) -> str:
     formula, dim = f"${integrand.latex(request.f)}$", integrand.dim
     if request.bounds is None:
         variables = "variable" if dim == 1 else "variables"
-        return f"{formula}, averaged over {dim} standard normal {variables}"
+        return f"{formula} averaged over {dim} standard normal {variables}"
+    if any(isinstance(bound, Formula) for pair in request.bounds for bound in pair):
+        # The domain is not a product of intervals.
+        ranges = [
+            f"$x_{{{j}}}$ from {_bound_text(low)} to {_bound_text(high)}"
+            for j, (low, high) in enumerate(request.bounds, 1)
+        ]
+        if dim > _MAX_INTERVALS_IN_HEADING:
+            ranges = [*ranges[:_MAX_INTERVALS_IN_HEADING], "so on"]
+        return f"{formula} for {', '.join(ranges[:-1])} and {ranges[-1]}"
     intervals = [f"[{_bound_text(low)}, {_bound_text(high)}]" for low, high in request.bounds]
     if dim > 1 and len(set(intervals)) == 1:
-        return f"{formula}, over {intervals[0]} in each of {dim} variables"
+        return f"{formula} over {intervals[0]} in each of {dim} variables"
     if dim > _MAX_INTERVALS_IN_HEADING:
         intervals = [*intervals[:_MAX_INTERVALS_IN_HEADING], "…"]
-    return f"{formula}, over {' × '.join(intervals)}"
+    return f"{formula} over {' × '.join(intervals)}"
 
 
 def _job(integrand: IntegrandChoice, request: Request) -> Job:
@@ -221,10 +230,11 @@ def show() -> Scene:
     distances = _run_sparse_grid(request, history, notes)
     curves = baseline_bars | ({SPARSE_GRID: distances} if distances else {})
     last = history.steps[-1]
+    allowed_error = SAFETY_FACTOR * max(atol, rtol * abs(last.value))
     summary = [
         captions.answer(last, digits_wanted),
         captions.comparison(last, baseline_bars),
-        captions.sparse_grid_comparison(last, distances),
+        captions.sparse_grid_comparison(last, distances, allowed_error),
         about_plan,
     ]
     return replace(

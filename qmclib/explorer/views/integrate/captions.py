@@ -44,7 +44,8 @@ _METHOD = (
 _PANELS = (
     "**The integral.** Each row is the best approximation after that many evaluations of $f$. A "
     f"digit is bold, and counts as certain, if it holds on an interval {SAFETY_FACTOR} times as "
-    "wide as the error bar and no check has found the error bar unreliable. No sampling method can "
+    "wide as the error bar and no check has found the error bar unreliable. Near a round number, "
+    "a row shows the rounded value, with dots for the uncertain digits. No sampling method can "
     "rule out a feature of $f$ that lies between all its points.\n\n"
     f"**Error bars.** An error bar is half the width of a {CONFIDENCE:.0%} confidence interval, "
     f"computed from {SHIFTS} random shifts of the lattice. A *random shift* adds the same random "
@@ -53,7 +54,7 @@ _PANELS = (
     f"rule is a lattice without a transform. Each of their error bars comes from {SHIFTS} "
     "independent runs. A *sparse grid* combines many small product grids, and adds nodes in the "
     "variables that change its result most. It is not random and has no error bar, so its curve is "
-    "its distance from the last value in the first panel. That distance includes the error of "
+    "its distance from the final value in the first panel. That distance includes the error of "
     "both methods, and someone who ran only the sparse grid would not know it. It works on the "
     "unit cube, so on an infinite domain a sparse grid of Gauss–Hermite rules, which are made for "
     "the normal density, may do much better.\n\n"
@@ -107,22 +108,29 @@ def comparison(last: RunStep, baseline_bars: Mapping[str, ErrorBars]) -> str:
     )
 
 
-def sparse_grid_comparison(last: RunStep, distances: sparse_grid.Distances) -> str:
-    """Say how soon the sparse grid reaches the value, or return "" if the value is uncertain."""
+def sparse_grid_comparison(
+    last: RunStep, distances: sparse_grid.Distances, allowed_error: float = 0.0
+) -> str:
+    """Say how soon the sparse grid reaches the value, or return "" if the value is uncertain.
+
+    The last step may be far more accurate than the `allowed_error` of the digits that are wanted.
+    The sparse grid is not held to that surplus.
+    """
     if not distances or last.safe_error == math.inf or not last.safe_error:
         return ""
-    count = sparse_grid.agrees_from(distances, last.safe_error)
+    tolerance = max(last.safe_error, allowed_error)
+    count = sparse_grid.agrees_from(distances, tolerance)
     if count is None:
         count = max(distances)
-        if distances[count] <= last.safe_error:
+        if distances[count] <= tolerance:
             return (
-                f"A sparse grid is within {_rounded_up(last.safe_error)} of this value after "
+                f"A sparse grid is within {_rounded_up(tolerance)} of this value after "
                 f"{count:,} evaluations."
             )
         distance = digits.typeset_number(distances[count], max_digits=1)
         return f"A sparse grid still differs by about {distance} after {count:,} evaluations."
     evaluations = "1 evaluation" if count == 1 else f"{count:,} evaluations"
-    agreement = f"comes within {_rounded_up(last.safe_error)} of this value after {evaluations}"
+    agreement = f"comes within {_rounded_up(tolerance)} of this value after {evaluations}"
     if _CLEAR_SAVING * count <= last.evaluations:
         return f"**A sparse grid is cheaper here**: it {agreement}."
     return f"A sparse grid {agreement}."

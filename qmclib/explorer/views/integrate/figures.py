@@ -17,6 +17,11 @@ from qmclib.plots.traces import NO_POINTS, line_trace, marker_trace, text_trace
 # The panel of digits has room for this many rows and this many characters in each.
 _MAX_ROWS = 10
 _MAX_CHARACTERS = 20
+# A row is at most this fraction of the panel's width high, so that a few rows stay together at the
+# top of a tall panel.
+_ROW_HEIGHT_PER_WIDTH = 0.1
+# On a phone, where the panels are stacked, the panel gets this many pixels for each row.
+_ROW_PIXELS = 32
 
 # The curves of the baselines start this factor to the left of the first step. Their earlier levels
 # would only stretch the axes.
@@ -44,22 +49,31 @@ def digits_figure(steps: Sequence[RunStep], digits_wanted: int) -> go.Figure:
         certain, rest = split_digits(step, last, decimals)
         counts.append(f"{step.evaluations:,}")
         values.append(f"<b>{certain}</b>{faint}{rest[: _MAX_CHARACTERS - len(certain)]}</span>")
-    rows = np.arange(len(values))
+    # The header is a row too. The axes keep their ranges, because a drag would freeze them.
+    row_count = len(values) + 1
+    header, *rows = (np.arange(row_count) + 0.5) / row_count
     count_font = {"size": 13}
     value_font = {"size": 19 if digits_wanted < 9 else 15, "family": "monospace"}
     return theme.figure(
         [
-            text_trace([0.27], [-1], ["evaluations"], "middle left", textfont=count_font),
+            text_trace([0.27], [header], ["evaluations"], "middle left", textfont=count_font),
             text_trace(np.full(len(rows), 0.27), rows, counts, "middle left", textfont=count_font),
             text_trace(np.full(len(rows), 0.32), rows, values, "middle right", textfont=value_font),
         ],
         title=f"The integral, in units of 10{to_superscript(exponent)}"
         if exponent
         else "The integral",
-        height=340,
+        height=_ROW_PIXELS * (row_count + 1),  # One more row's height is for the margins.
         showlegend=False,
-        xaxis={"visible": False, "range": [0, 1]},
-        yaxis={"visible": False, "range": [_MAX_ROWS - 0.5, -1.6]},
+        xaxis={"visible": False, "range": [0, 1], "constrain": "domain"},
+        yaxis={
+            "visible": False,
+            "range": [1, 0],
+            "scaleanchor": "x",
+            "scaleratio": _ROW_HEIGHT_PER_WIDTH * row_count,
+            "constrain": "domain",
+            "constraintoward": "top",
+        },
     )
 
 
@@ -77,12 +91,12 @@ def error_bars_figure(
     for name, bars in baseline_bars.items():
         style = (theme.RULES | theme.BASELINES)[name]
         label, first_count = style.label, counts[0]
+        if name == "plain":
+            label += " rule"
         if name == SPARSE_GRID:
             # It may have finished before the first step of the chosen rule.
-            label, first_count = (
-                f"{label} (distance)",
-                min(first_count, max(bars) // _BASELINE_LEAD),
-            )
+            first_count = min(first_count, max(bars) // _BASELINE_LEAD)
+            label += ": distance from the final value"
         x = [count for count in bars if _BASELINE_LEAD * count >= first_count]
         y = [bars[count] or None for count in x]
         traces.append(line_trace(x, y, style.line(1.8), label))

@@ -1,4 +1,4 @@
-"""The page's presets: integrals from applications, hard cases, and two against a sparse grid."""
+"""The page's presets: integrals from applications, hard cases, and domains of several shapes."""
 
 
 def _formula_preset(
@@ -30,4 +30,9 @@ PRESETS = {
     "Sparse grid wins": _formula_preset("exp(sum(x_j / j))", 8, 7),
     # There is a kink in every variable.
     "Lattice wins": _formula_preset("exp(-sum(abs(x_j - 1/3)))", 8, 4),
+    # In these two, the limits of the second variable depend on the first.
+    "Triangle": _formula_preset("sin(x1 + x2)", 2, 9, "box", bounds="0..1, 0..x1"),
+    "Disc": _formula_preset(
+        "exp(-x1^2 - x2^2)", 2, 9, "box", bounds="-1..1, -sqrt(1-x1^2)..sqrt(1-x1^2)"
+    ),
 }

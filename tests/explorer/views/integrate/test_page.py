@@ -41,6 +41,8 @@ def test_each_preset_shows_only_digits_of_its_true_value():
         "Heated rod": q.integrands.diffusion(20).exact,
         "Sparse grid wins": special.exprel(1 / np.arange(1, 9)).prod(),
         "Lattice wins": (2 - math.exp(-1 / 3) - math.exp(-2 / 3)) ** 8,
+        "Triangle": math.sin(1) - math.sin(2) / 2,
+        "Disc": math.pi * (1 - 1 / math.e),
     }
     for title, run in check_presets("integrate").items():
         printed = re.match(r"The integral is \*\*([\d.]+)\*\*", run.scene.caption)[1]
@@ -69,6 +71,12 @@ def test_each_preset_shows_only_digits_of_its_true_value():
 def test_the_sparse_grid_is_called_cheaper_only_if_it_agrees_early_and_stays(distances, phrase):
     assert phrase in sparse_grid_comparison(RunStep(100, 1, 0.0095, 0.019), distances)
     assert sparse_grid_comparison(RunStep(100, 1, 0.0095, math.inf), distances) == ""
+
+
+def test_the_sparse_grid_need_only_reach_the_digits_that_are_wanted():
+    last, distances = RunStep(1000, 1, 1e-15, 2e-15), {10: 0.1, 20: 1e-4, 40: 1e-6, 80: 1e-8}
+    sentence = sparse_grid_comparison(last, distances, allowed_error=0.00045)
+    assert "cheaper here" in sentence and "after 20 evaluations" in sentence
 
 
 @settings(max_examples=300, derandomize=True, deadline=None)
@@ -166,5 +174,5 @@ def test_a_bound_may_depend_on_an_earlier_variable():
     query = "integrand=formula&formula=x1*x2&dim=2&domain=box&bounds=0..1,0..x1"
     scene = check_page(f"integrate?{query}").scene
     assert scene.data["integral"] == pytest.approx([1 / 8], rel=1e-7)
-    assert "[0, 1] × [0, $x_{1}$]" in scene.heading
+    assert scene.heading.endswith("for $x_{1}$ from 0 to 1 and $x_{2}$ from 0 to $x_{1}$")
     check_page(f"convergence?{query}")
