@@ -9,7 +9,7 @@ from qmclib.explorer.views.lessons.routes import route as course_route
 if __name__ == "app":
     # Streamlit finds this assignment and imports the file once, before its first connection.
     app = st.App(__file__, lifespan=launcher.serving, routes=[*routes(), course_route()])
-else:
+elif __name__ != "__mp_main__":  # Each new worker process imports the file under that name.
     page.run_app(
         {
             "": ["overview", "lessons", "integrate"],

@@ -70,7 +70,9 @@ class Visitor:
 
     async def commit(self, values: dict[str, str]) -> None:
         self.commits += 1
-        sent = json.dumps({"commit": {"values": values, "serial": self.commits}})
+        sent = json.dumps(
+            {"commit": {"values": values, "serial": self.commits, "token": self.delivery["token"]}}
+        )
         await self.run(WidgetState(id=self.stage, json_value=sent))
 
     def _frames(self, texts: list[str]) -> list[dict | None]:

@@ -22,12 +22,16 @@ _MAX_DECIMAL_EXPONENT = 10
 # A logarithmic slider stops at these multiples of each power of ten, which are about evenly spaced.
 _LOGARITHMIC_STOPS = (1, 1.5, 2, 3, 5, 7)
 _MAX_SEED = 2**31 - 1  # The largest signed 32-bit integer.
+#: The session has this key while its widgets' values may differ from what the browser shows.
+OVERWRITE_WIDGETS = "overwrite widgets"
 
 
+@ui.in_script
 def set_widget_value(key: str, value: Any) -> None:
     """Make the widget with this key show `value`."""
-    if key not in ui.session_state or ui.session_state[key] != value:
-        ui.session_state[key] = value
+    session = ui.session_state
+    if key not in session or session[key] != value or OVERWRITE_WIDGETS in session:
+        session[key] = value
 
 
 def bind_to_url(name: str, value: Any, to_text: Callable[[Any], str] = str) -> dict[str, Any]:

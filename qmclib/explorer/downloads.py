@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Callable
 from itertools import zip_longest
 from textwrap import dedent
 from typing import Any
@@ -13,12 +14,12 @@ from qmclib.explorer.live.component import mount
 from qmclib.explorer.scene import Columns
 
 
-def offer(name: str, data: Columns, code: str) -> None:
+def offer(name: str, load_data: Callable[[], Columns], code: str) -> None:
     """Show the row of downloads. The browser itself makes the SVG, PNG and HTML files."""
     with st.container(horizontal=True, gap="small", vertical_alignment="center", key="downloads"):
         st.download_button(
             "Data (CSV)",
-            lambda: to_csv(data),
+            lambda: to_csv(load_data()),
             f"{name}.csv",
             "text/csv",
             key=f"csv-{name}",

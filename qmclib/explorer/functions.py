@@ -33,7 +33,7 @@ def choose(
     key = f"gallery-{name}"
     menu = ui.container()  # This reserves the place above the text box.
     text = controls.text(name, label, default, help=hint)
-    ui.session_state[key] = text if text in gallery else None
+    controls.set_widget_value(key, text if text in gallery else None)
 
     def copy_to_text_box() -> None:
         if ui.session_state[key] in gallery:

@@ -1,8 +1,7 @@
 """The control that chooses a lattice: a published sequence, or the visitor's generating vector.
 
 The choice follows the visitor from page to page. In a URL it is the name of a sequence, or
-`n:g1,g2,...`. A vector that is too long for a URL stays in the visitor's session, and the URL holds
-only its *fingerprint*, which is a short hash.
+`n:g1,g2,...`. A vector that is too long for a URL is kept among the visitor's `uploads`.
 """
 
 import re
@@ -11,7 +10,7 @@ from dataclasses import dataclass
 
 from qmclib._numerics.integers import is_power_of_two
 from qmclib.data.catalog import DESCRIPTIONS, TENT_SEQUENCE, published
-from qmclib.explorer import controls, messages, state, ui, vector_stalls
+from qmclib.explorer import controls, messages, state, ui, uploads, vector_stalls
 from qmclib.explorer.jobs import compute
 from qmclib.files import format_lattice, parse_lattice
 from qmclib.lattice import MAX_N, Lattice
@@ -22,9 +21,6 @@ _OWN = "own"
 _INITIAL_OWN_LATTICE = Lattice([1, 275, 167, 403, 317, 181, 103, 297, 49, 193], 1024)
 # This bounds what one visitor can paste, and leaves room for tens of thousands of components.
 _MAX_VECTOR_CHARACTERS = 300_000
-# A session remembers a few vectors besides the current one, so that the Back button works with
-# fingerprints. The limit bounds the session's memory.
-_MAX_REMEMBERED_VECTORS = 4
 # Only the longest stalls are reported, so that the note fits in the column of controls.
 _MAX_STALLS = 3
 # From this dimension on, the sequence that was built for the tent rule is the better default for
@@ -61,39 +57,34 @@ def as_link(lattice: Lattice) -> str:
     return f"{lattice.n}:{','.join(map(str, lattice.vector))}"
 
 
-def to_url_value(lattice: Lattice) -> str:
-    """Return the value of the `lattice` parameter, and remember the vector in the session."""
-    text = as_link(lattice)
-    if len(text) > state.MAX_VALUE_LENGTH:
-        text = state.fingerprint(text)
-    remembered = ui.session_state.setdefault("lattices", {})
-    remembered[text] = remembered.pop(text, lattice)  # This moves it to the newest position.
-    unused = [key for key in remembered if key != state.chosen("lattice")]
-    for old in unused[:-_MAX_REMEMBERED_VECTORS]:
-        del remembered[old]
-    return text
+def is_too_long_for_a_link(lattice: Lattice) -> bool:
+    return len(as_link(lattice)) > state.MAX_VALUE_LENGTH
 
 
 def adopt(lattice: Lattice) -> None:
     """Make this the visitor's lattice on every page. Call it from a widget's callback."""
     ui.session_state["own lattice"] = lattice
-    state.update({"lattice": to_url_value(lattice)})
+    text = as_link(lattice)
+    if is_too_long_for_a_link(lattice):
+        text = uploads.keep(uploads.Upload(text))
+    state.update({"lattice": text})
 
 
 def _parse_choice(text: str) -> LatticeChoice:
     if text in DESCRIPTIONS:
         return LatticeChoice(published(text), text)
-    if text in ui.session_state.get("lattices", {}):
-        return LatticeChoice(ui.session_state["lattices"][text])
-    if text.startswith(state.FINGERPRINT_PREFIX):
-        raise ValueError(
-            "Its vector was too long for a link. Ask the sender for the file, then choose "
-            "“Your own vector” and upload it."
-        )
+    if not uploads.is_fingerprint(text):
+        return LatticeChoice(_from_link(text))
+    if (upload := uploads.held().get(text)) and isinstance(upload.content, str):
+        return LatticeChoice(compute(_from_link, upload.content))
+    raise uploads.missing("vector", "then choose “Your own vector” and upload it")
+
+
+def _from_link(text: str) -> Lattice:
     if not re.fullmatch(r"[0-9]+:[0-9]+(,[0-9]+)*", text):
         raise ValueError(f"Use one of {', '.join(DESCRIPTIONS)}, or n:vector as in 55:1,34.")
     n, vector = text.split(":")
-    return LatticeChoice(Lattice(map(int, vector.split(",")), int(n)))
+    return Lattice(map(int, vector.split(",")), int(n))
 
 
 def current(default: str = "cbc-a2") -> LatticeChoice:
@@ -108,7 +99,7 @@ def choose(dim: int = 1, default: str = "cbc-a2") -> LatticeChoice:
     """
     choice = current(default)
     if not choice.name and state.is_visitors_choice("lattice"):
-        ui.session_state["own lattice"] = choice.largest
+        _remember_as_own(choice.largest)
     controls.set_widget_value("lattice-source", choice.name or _OWN)
     ui.selectbox(
         "Lattice",
@@ -120,6 +111,8 @@ def choose(dim: int = 1, default: str = "cbc-a2") -> LatticeChoice:
     )
     if not choice.name:
         _show_editor(choice.largest)
+        _report_stalls(choice.largest)
+        _show_file_buttons(choice.largest)
     return _with_dimensions(choice, dim)
 
 
@@ -167,6 +160,13 @@ def _source_changed() -> None:
         state.update({"lattice": source})
 
 
+@ui.in_script
+def _remember_as_own(lattice: Lattice) -> None:
+    if ui.session_state.get("own lattice") != lattice:  # An equal one may know its origin.
+        ui.session_state["own lattice"] = lattice
+
+
+@ui.in_script
 def _show_editor(lattice: Lattice) -> None:
     session = ui.session_state
     # What the visitor typed stays as typed, until the lattice changes some other way.
@@ -175,6 +175,8 @@ def _show_editor(lattice: Lattice) -> None:
         session["lattice-n"] = lattice.n
         session["lattice shown"] = lattice
         session["lattice problem"] = session["lattice file"] = None
+    for key in "lattice-text", "lattice-n":
+        controls.set_widget_value(key, session[key])
     ui.text_area(
         "Generating vector g",
         height=68,
@@ -195,8 +197,13 @@ def _show_editor(lattice: Lattice) -> None:
     )
     if session["lattice problem"]:
         messages.problem(f"The figure keeps the last valid vector. {session['lattice problem']}")
-    _report_stalls(lattice)
-    too_long = (state.chosen("lattice") or "").startswith(state.FINGERPRINT_PREFIX)
+
+
+@ui.in_script
+def _show_file_buttons(lattice: Lattice) -> None:
+    if ui.session_state.get("own lattice") == lattice:
+        lattice = ui.session_state["own lattice"]  # Its origin goes into the saved file.
+    too_long = is_too_long_for_a_link(lattice)
     if too_long:
         messages.note("This vector is too long for a link. To share the figure, send its file too.")
     with ui.container(horizontal=True, gap="small"):
@@ -263,8 +270,8 @@ def _n_changed() -> None:
 
 
 def _uploaded() -> None:
-    upload = ui.session_state["lattice-upload"]
-    if upload is not None and _try_to_adopt(upload.getvalue(), upload.name, None) is None:
+    upload = uploads.from_widget("lattice-upload")
+    if upload and _try_to_adopt(upload.content, upload.file_name, None) is None:
         # The n in the box belongs to the previous vector. Keep the file until its n is typed.
-        ui.session_state["lattice file"] = (upload.getvalue(), upload.name)
+        ui.session_state["lattice file"] = (upload.content, upload.file_name)
         ui.session_state["lattice-n"] = None

@@ -64,6 +64,8 @@ async def serving(_: object) -> AsyncIterator[None]:
     """Prepare the server before its first connection, whichever command started it."""
     from streamlit import get_option, net_util
 
+    from qmclib.explorer.workers import warm_up
+
     # When a WebSocket's Origin is not its Host, Streamlit asks outside servers for this machine's
     # addresses, to compare them. No setting prevents that, short of accepting every origin.
     vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
@@ -72,7 +74,8 @@ async def serving(_: object) -> AsyncIterator[None]:
         address = f"{get_option('browser.serverAddress')}:{get_option('browser.serverPort')}"
         url = f"{scheme}://{address}/{get_option('server.baseUrlPath').strip('/')}"
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-    yield
+    with warm_up.running_workers():
+        yield
 
 
 def origin_and_prefix(public_url: str) -> tuple[str, str]:

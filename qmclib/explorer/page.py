@@ -10,9 +10,9 @@ from pathlib import Path
 
 import streamlit as st
 
-from qmclib.explorer import compiling, controls, messages, presentation, state, ui
+from qmclib.explorer import controls, messages, presentation, state, ui
 from qmclib.explorer.launcher import app_folder
-from qmclib.explorer.live import stage
+from qmclib.explorer.live import recovery, stage
 from qmclib.explorer.live.component import mount
 from qmclib.explorer.live.frames import Json, View
 
@@ -65,6 +65,8 @@ class Declaration:
     labels: Mapping[str, str]
     # The names of the views under each tab. A page without `Tabs` has one group, labelled "".
     groups: Mapping[str, Sequence[str]]
+    # The functions of the views. The chapters of the lessons have none.
+    views: Sequence[View] = ()
 
 
 class _PageDeclared(Exception):
@@ -98,6 +100,7 @@ def run_app(groups: Mapping[str, Sequence[str]]) -> None:
     current = st.navigation(pages, position="top")
     st.set_page_config(f"{current.title} · qmclib", _ICON, layout="wide")
     is_course = current.url_path == _COURSE_PAGE
+    recovery.restore()
     (state.begin_without_url if is_course else state.begin)(current.url_path or "overview")
     if (requested_page := state.pop_request(presentation.TURN)) in TITLES:
         st.switch_page(_script(requested_page))
@@ -106,10 +109,10 @@ def run_app(groups: Mapping[str, Sequence[str]]) -> None:
         st.switch_page(_script(requested_page))
     st.html(f"<style>{_STYLE}{_current_menu_style(groups)}{presentation.style()}</style>")
     notices = st.container(key="notices")
+    recovery.offer_backup()
     token = _inside_app.set(True)
     try:
-        with compiling.announced(notices.empty()):
-            current.run()
+        current.run()
     finally:
         _inside_app.reset(token)
     if not is_course:
@@ -117,6 +120,7 @@ def run_app(groups: Mapping[str, Sequence[str]]) -> None:
     with notices:
         for text in state.rejection_messages():
             messages.problem(text)
+    recovery.repeat_the_first_action()
 
 
 def _current_menu_style(groups: Mapping[str, Sequence[str]]) -> str:
@@ -136,7 +140,8 @@ def start(
     Each view has its own tab, unless `tabs` groups the views.
     """
     labels = {name: label for name, (label, _) in views.items()}
-    _enter(Declaration(sentence, labels, tabs.groups if tabs else {"": list(views)}))
+    groups = tabs.groups if tabs else {"": list(views)}
+    _enter(Declaration(sentence, labels, groups, [view for _, view in views.values()]))
     presenting = presentation.is_on()
     if st.session_state.pop(presentation.TURN_BACK, False) and len(views) > 1:
         state.update({"view": list(views)[-1]})

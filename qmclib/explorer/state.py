@@ -11,10 +11,10 @@ state back to the URL. The module uses these terms:
   visitor's own value is set aside, and returns on the next page unless the example is edited.
 """
 
-import hashlib
+import json
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from qmclib._support.checks import short_repr
@@ -23,6 +23,7 @@ from qmclib.explorer.messages import error_text
 
 Value = TypeVar("Value")
 
+SESSION_KEY = "visit"
 INTEGRAND_DIM = "integrand_dim"
 # The URL parameters of each subject.
 _SUBJECTS = {
@@ -42,17 +43,13 @@ _ADOPTED_FROM_PRESETS = {"function", "surface", "integrand"}
 _EXAMPLE = "example"
 # A value may have this many characters, which keeps URLs short enough for common proxies.
 MAX_VALUE_LENGTH = 2000
-# The prefix of a fingerprint, which replaces a value that is too long for a URL.
-FINGERPRINT_PREFIX = "file-"
-# Twelve hexadecimal digits are ample to tell apart the few values that one session holds.
-_FINGERPRINT_DIGITS = 12
 # These limits exceed what any view needs, and bound the memory that a link or a browser can claim.
 _MAX_VALUES = 60
 _MAX_NAME_LENGTH = 40
 
 
 @dataclass
-class _Visit:
+class Visit:
     """The state of one visitor's session."""
 
     page: str = ""
@@ -104,9 +101,50 @@ class _Visit:
             if _SUBJECT_OF.get(name) in partly_chosen:
                 self.chosen.setdefault(name, text)
 
+    def link_parameters(self, *, defaults: bool) -> dict[str, str]:
+        """Return the state under the names that a link to this view uses."""
+        values = self.chosen | (self.defaults if defaults else {})
+        for name, meaning in self.aliases.items():
+            if meaning in values:
+                values[name] = values.pop(meaning)
+        return values
 
-def _visit() -> _Visit:
-    return ui.session_state.setdefault("visit", _Visit())
+    def update(self, values: Mapping[str, str]) -> None:
+        values = {self.resolved(name): text for name, text in values.items()}
+        for subject in _subjects_of(values):
+            self.set_aside.pop(subject, None)
+        self.chosen |= values
+        self.from_link -= set(values)
+        self.changed_by_control = True
+
+    def update_from_browser(self, values: Mapping[str, str]) -> None:
+        if len(self.chosen.keys() | values.keys()) <= _MAX_VALUES:
+            self.update(values)
+            self.from_browser |= set(map(self.resolved, values))
+
+    def moved_to(self, values: Mapping[str, str]) -> "Visit":
+        """Return a copy for a preview, in which exactly `values` are chosen."""
+        before = self.link_parameters(defaults=False)
+        visit = Visit(
+            self.page,
+            {self.resolved(name): before[name] for name in before.keys() & values.keys()},
+            set_aside=dict(self.set_aside),
+            aliases=dict(self.aliases),
+            opened_with=self.opened_with,
+        )
+        visit.update_from_browser(
+            {name: text for name, text in values.items() if before.get(name) != text}
+        )
+        return visit
+
+    def as_text(self) -> str:
+        """Return a text that is the same for two visits if a view cannot tell them apart."""
+        readable = vars(self) | {"changed_by_control": None}
+        return json.dumps(readable, sort_keys=True, default=sorted)
+
+
+def _visit() -> Visit:
+    return ui.session_state.setdefault(SESSION_KEY, Visit())
 
 
 def _subjects_of(names: Iterable[str]) -> set[str]:
@@ -149,7 +187,7 @@ def begin_without_url(page: str) -> None:
         visit.keep_only_own_subjects()
         link = dict(list(ui.query_params.to_dict().items())[:_MAX_VALUES])
         link = visit.pop_subject("present") | link
-        ui.session_state["visit"] = _Visit(page, visit.chosen, opened_with=link)
+        ui.session_state[SESSION_KEY] = Visit(page, visit.chosen, opened_with=link)
 
 
 def alias(name: str, meaning: str) -> None:
@@ -228,13 +266,7 @@ def is_visitors_choice(subject: str) -> bool:
 
 def update(values: Mapping[str, str]) -> None:
     """Change parameters from a widget's callback. An edited example becomes the visitor's own."""
-    visit = _visit()
-    values = {visit.resolved(name): text for name, text in values.items()}
-    for subject in _subjects_of(values):
-        visit.set_aside.pop(subject, None)
-    visit.chosen |= values
-    visit.from_link -= set(values)
-    visit.changed_by_control = True
+    _visit().update(values)
 
 
 def set_derived(name: str, text: str) -> None:
@@ -257,22 +289,48 @@ def is_link(values: object) -> bool:
 
 def update_from_browser(values: Mapping[str, str]) -> None:
     """Apply the values that a gesture set. An invalid one is later dropped and reported."""
+    _visit().update_from_browser(values)
+
+
+def is_changed_by_control() -> bool:
+    return _visit().changed_by_control
+
+
+def copy_for_view() -> Visit:
+    """Return a copy of the visit without what no view reads, so that more visitors share it."""
+    visit = deepcopy(_visit())
+    visit.published = {}
+    visit.set_aside = {subject: {} for subject in visit.set_aside}
+    return visit
+
+
+def continue_from(copy: Visit) -> None:
+    """Take over what a view has changed in its `copy_for_view`."""
     visit = _visit()
-    if len(visit.chosen.keys() | values.keys()) <= _MAX_VALUES:
-        update(values)
-        visit.from_browser |= set(map(visit.resolved, values))
+    ui.session_state[SESSION_KEY] = replace(
+        deepcopy(copy),
+        published=visit.published,
+        set_aside=visit.set_aside,
+        changed_by_control=False,
+    )
 
 
-def replace(values: Mapping[str, str]) -> None:
-    """Continue on a copy of the visit in which exactly `values` are chosen. Previews use this."""
-    visit = ui.session_state["visit"] = deepcopy(_visit())
-    before = link_parameters(defaults=False)
-    visit.chosen = {visit.resolved(name): before[name] for name in before.keys() & values.keys()}
-    visit.from_link = set()
-    visit.defaults = {}
-    visit.ignored = {}
-    visit.remarks = []
-    update_from_browser({name: text for name, text in values.items() if before.get(name) != text})
+def all_values() -> list[str]:
+    """Return the text of every chosen parameter, including those that are set aside."""
+    visit = _visit()
+    return [text for each in (visit.chosen, *visit.set_aside.values()) for text in each.values()]
+
+
+def own_values() -> dict[str, str]:
+    """Return the parameters that would follow the visitor to another page."""
+    visit = deepcopy(_visit())
+    visit.keep_only_own_subjects()
+    return visit.chosen
+
+
+def adopt_own_values(values: Mapping[str, str]) -> None:
+    """Begin a session with the `own_values` of an earlier one."""
+    _visit().chosen = {name: text for name, text in values.items() if name in _SUBJECT_OF}
 
 
 def pop_request(name: str) -> str | None:
@@ -325,12 +383,7 @@ def rejection_messages() -> list[str]:
 
 def link_parameters(*, defaults: bool = True) -> dict[str, str]:
     """Return the state under the names that a link to this view uses."""
-    visit = _visit()
-    values = visit.chosen | (visit.defaults if defaults else {})
-    for name, meaning in visit.aliases.items():
-        if meaning in values:
-            values[name] = values.pop(meaning)
-    return values
+    return _visit().link_parameters(defaults=defaults)
 
 
 def publish() -> None:
@@ -340,9 +393,3 @@ def publish() -> None:
     visit.from_browser = set()
     if ui.query_params.to_dict() != visit.published:
         ui.query_params.from_dict(visit.published)
-
-
-def fingerprint(data: str | bytes) -> str:
-    """Return a short digest that stands in a URL for data that is too long for it."""
-    encoded = data.encode() if isinstance(data, str) else data
-    return FINGERPRINT_PREFIX + hashlib.sha256(encoded).hexdigest()[:_FINGERPRINT_DIGITS]

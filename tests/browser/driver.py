@@ -86,15 +86,16 @@ def chromium(flags=()):
 
 
 @contextmanager
-def server(command=None, *, cwd=ROOT, env=None, log_path=None):
+def server(command=None, *, cwd=ROOT, env=None, log_path=None, port=None):
     """Start a server, and yield its URL and its process.
 
     `command` ends with the flag that takes the port. The server's output goes to `log_path`, or
     else it is printed when the server has been stopped.
     """
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    if port is None:
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
     command = [*(command or [*STREAMLIT, "app.py", "--server.port"]), str(port)]
     with open(log_path, "w") if log_path else tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen(

@@ -12,7 +12,10 @@
   const { setTimeout, clearTimeout } = window;
   const shortTimers = new Set();
   let requestedRuns = 0;
-  let newestRun = 0;
+  // The number of WebSockets over which a run has been requested.
+  let connections = 0;
+  let lastSocket = null;
+  const newestRuns = new Map(); // Each session of the server numbers its own runs.
   let framesDrawn = 0;
   // Whether a run has been requested that has not yet reached the live figure.
   let awaitsRun = false;
@@ -39,6 +42,8 @@
   WebSocket.prototype.send = function (message) {
     if (message[0] === RERUN_TAG) {
       requestedRuns += 1;
+      if (this !== lastSocket) connections += 1;
+      lastSocket = this;
       awaitsRun = true;
     }
     return send.call(this, message);
@@ -47,8 +52,8 @@
   // The live figure's session announces the start of each run by an event on itself.
   const { dispatchEvent } = EventTarget.prototype;
   EventTarget.prototype.dispatchEvent = function (event) {
-    if (this?.startedRun > newestRun) {
-      newestRun = this.startedRun;
+    if (this?.startedRun > (newestRuns.get(this?.frames?.token) ?? 0)) {
+      newestRuns.set(this.frames.token, this.startedRun);
       awaitsRun = false;
       awaitsStage = true;
     }
@@ -123,5 +128,5 @@
     return parts;
   }
 
-  window.observer = { waitUntil, afterPaint };
+  window.observer = { waitUntil, afterPaint, connections: () => connections };
 })();

@@ -9,7 +9,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from qmclib.explorer.compiling import MESSAGE
+from qmclib.explorer.live.stage import COMPILING_MESSAGE
 from tests.browser import driver
 
 COUNT_COMPILATIONS = """
@@ -53,10 +53,10 @@ def test_the_command_serves_a_read_only_install_on_loopback(browser, site, tmp_p
     with driver.server(command, cwd=tmp_path, env=environment(site, tmp_path)) as (url, _):
         visitor = driver.Visitor(browser, url)
         visitor.page.goto(f"{url}/point_sets")
-        expect(visitor.page.get_by_text(MESSAGE)).to_be_visible()
+        expect(visitor.page.get_by_text(COMPILING_MESSAGE)).to_be_visible()
         expect(visitor.navigation_menus().last).to_be_visible()
         assert visitor.settle().page.locator(".js-plotly-plot").count() == 3
-        expect(visitor.page.get_by_text(MESSAGE)).to_be_hidden()
+        expect(visitor.page.get_by_text(COMPILING_MESSAGE)).to_be_hidden()
         expect(visitor.page.get_by_text("Deploy")).to_be_hidden()  # Our configuration was read.
         with socket.socket() as probe:  # Another loopback address would reach a wildcard listener.
             probe.settimeout(2)

@@ -1,5 +1,6 @@
 """Running pages without a browser, and checking what their figures offer."""
 
+import json
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +13,7 @@ import plotly.graph_objects as go
 from streamlit.testing.v1 import AppTest
 
 from qmclib.explorer import controls, downloads, state
-from qmclib.explorer.live import frames, stage
+from qmclib.explorer.live import calls, frames, stage
 
 APP = Path(__file__).resolve().parents[2] / "app.py"
 
@@ -59,7 +60,7 @@ class Run:
     def set(self, name, value):
         """Change the control of a parameter."""
         if name not in self.app.session_state["sliders"]:
-            return self._change(f"control-{name}", value)
+            return self.set_widget(f"control-{name}", value)
         assert str(value) in self.app.session_state["sliders"][name]["texts"]
         return self.commit({name: str(value)})
 
@@ -74,10 +75,15 @@ class Run:
         with mock.patch.object(state, "begin", after_the_callback):
             return _run(self.app, self.page)
 
-    def preset(self, title):
-        return self._change("presets", title)
+    def preview(self, values, seconds=0.5):
+        """Return the frame of a state during a drag, or None if it would take too long."""
+        frame = self.app.session_state["previewer"].call_for(values).preview(seconds)
+        return frame and json.loads(frame)
 
-    def _change(self, key, value):
+    def preset(self, title):
+        return self.set_widget("presets", title)
+
+    def set_widget(self, key, value):
         (widget,) = (node for node in self.app.main if getattr(node, "key", None) == key)
         widget.set_value(value)
         return _run(self.app, self.page)
@@ -98,13 +104,13 @@ def _open(app, link, values):
 
 def _run(app, page):
     with (
-        mock.patch.object(stage, "frame_of", wraps=frames.frame_of) as frame_spy,
+        mock.patch.object(calls, "frame_of", wraps=frames.frame_of) as frame_spy,
         mock.patch.object(stage, "_deliver", wraps=stage._deliver) as delivery_spy,
         mock.patch.object(controls, "presets", wraps=controls.presets) as presets_spy,
     ):
         app.run()
     assert not app.exception, app.exception
-    frame = delivery_spy.call_args.args[2]
+    frame = json.loads(delivery_spy.call_args.args[2])
     scene = None if frame["problem"] else frame_spy.call_args.args[0]
     return Run(app, page, scene, frame, presets_spy.call_args.args[0] if presets_spy.called else {})
 

@@ -1,4 +1,4 @@
-"""The undocumented behaviour of Numba, Streamlit and Plotly on which the explorer relies."""
+"""The undocumented behaviour of Streamlit and Plotly on which the explorer relies."""
 
 import pickle
 import re
@@ -6,38 +6,9 @@ from pathlib import Path
 
 import plotly.graph_objects as go
 import streamlit
-from streamlit.testing.v1 import AppTest
 
 from qmclib import explorer
-from qmclib.explorer import cache, compiling
-
-
-def compiling_page():
-    import threading
-
-    import numba
-    import streamlit as st
-
-    from qmclib.explorer import compiling
-
-    class Placeholder:
-        def info(self, text, icon):
-            st.text(text)  # The text is lost unless the calling thread belongs to this run.
-
-        def empty(self):
-            st.text("cleared")
-
-    with compiling.announced(Placeholder()):
-        st.text("nothing to compile")
-    with compiling.announced(Placeholder()):
-        other_thread = threading.Thread(target=numba.njit(lambda: 1))
-        other_thread.start()
-        other_thread.join()
-
-
-def test_compiling_on_any_thread_is_announced():
-    app = AppTest.from_function(compiling_page, default_timeout=120).run()
-    assert [text.value for text in app.text] == ["nothing to compile", compiling.MESSAGE, "cleared"]
+from qmclib.explorer import cache
 
 
 def test_style_sheets_and_scripts_name_elements_that_streamlit_has():

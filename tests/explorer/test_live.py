@@ -1,19 +1,28 @@
 """Previews during a drag, and the validation of what a browser sends back."""
 
+import asyncio
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from plotly.io.json import to_json_plotly
 
-from qmclib.explorer.live import previews, stage, text
+from qmclib.explorer.live import stage, text
 from tests.explorer.pages import run_page
 
 SLICES = "kernels?view=slices"
 
 
-def preview_frames(run, need="now", **values):
+def preview_frames(run, need="now", *, is_idle=True, computed=None, **values):
+    """Request one state, as the route does. Each call that a worker gets is added to `computed`."""
+
+    async def in_worker(key, call):
+        (computed if computed is not None else []).append(key)
+        return call()
+
     state = run.app.session_state["visit"].chosen | values
-    return run.app.session_state["previewer"].frames([state], need)
+    request = run.app.session_state["previewer"].frames([state], need, in_worker, lambda: is_idle)
+    with ThreadPoolExecutor(1) as thread:  # Playwright may occupy this thread's event loop.
+        return [each and json.loads(each) for each in thread.submit(asyncio.run, request).result()]
 
 
 @pytest.mark.parametrize(
@@ -23,10 +32,7 @@ def test_a_preview_equals_the_frame_of_its_link_and_does_not_change_the_state(li
     run, linked = run_page(link), run_page(link, values)
     before = dict(run.app.session_state["visit"].chosen)
     (frame,) = preview_frames(run, **values)
-    sent = [
-        json.loads(to_json_plotly(rendered)) for rendered in (frame | {"seconds": 0}, linked.frame)
-    ]
-    assert sent[0] == sent[1]
+    assert frame | {"seconds": 0} == linked.frame
     assert run.app.session_state["visit"].chosen == before
 
 
@@ -37,11 +43,28 @@ def test_slow_work_waits_for_the_release_and_work_past_the_budget_is_refused():
     assert frame["problem"] == run_page("construct?m=20&dim=300&alpha=7.5").frame["problem"] != ""
 
 
-def test_while_one_visitor_prefetches_another_still_gets_the_frame_needed_now():
+def test_a_busy_server_computes_only_the_frame_that_is_needed_now():
     run = run_page(SLICES)
-    with previews._prefetch_lock:
-        assert preview_frames(run, "ahead", y="0.4") == []
-        assert preview_frames(run, "now", y="0.4")[0]["values"]["y"] == "0.4"
+    assert preview_frames(run, "ahead", is_idle=False, y="0.41") == []
+    assert preview_frames(run, "now", is_idle=False, y="0.41")[0]["values"]["y"] == "0.41"
+
+
+def test_visitors_share_a_frame_only_if_they_agree_in_all_that_the_view_reads():
+    computed = []
+    first, second, other_alpha = (
+        preview_frames(run_page(link), computed=computed, y="0.42")
+        for link in (SLICES, SLICES, f"{SLICES}&alpha=3")
+    )
+    assert len(computed) == 2
+    assert first == second != other_alpha
+
+
+def test_a_frame_of_an_upload_is_not_shared_with_one_who_only_has_its_link():
+    owner = run_page("worst_case?view=points").set_widget("points-text", "0.125 0.25\n" * 200)
+    assert not preview_frames(owner, alpha="1")[0]["problem"]
+    stranger = run_page("worst_case?view=points")
+    (frame,) = preview_frames(stranger, alpha="1", points=owner.parameters["points"])
+    assert "Ask the sender" in frame["problem"]
 
 
 def test_a_committed_value_out_of_range_is_dropped_and_reported():
@@ -59,11 +82,14 @@ def test_a_committed_value_out_of_range_is_dropped_and_reported():
     ],
 )
 def test_a_malformed_commit_sets_nothing(sent):
-    assert stage.read_commit({"commit": sent}) == (0, {})
+    addressed = sent | {"token": "ours"} if isinstance(sent, dict) else sent
+    assert stage.read_commit({"commit": addressed}, "ours") == (0, {})
 
 
-def test_a_commit_is_read():
-    assert stage.read_commit({"commit": {"serial": 3, "values": {"y": "1"}}}) == (3, {"y": "1"})
+def test_a_commit_is_read_only_by_the_session_that_it_was_sent_to():
+    sent = {"commit": {"serial": 3, "values": {"y": "1"}, "token": "ours"}}
+    assert stage.read_commit(sent, "ours") == (3, {"y": "1"})
+    assert stage.read_commit(sent, "a later one") == (0, {})
 
 
 @pytest.mark.parametrize("convert", [text.from_markdown, text.from_plotly])

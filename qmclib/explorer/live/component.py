@@ -3,13 +3,13 @@
 Its JavaScript is served as static files, so that each run sends only a short loader.
 """
 
+import json
 from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
 import plotly.io
 import streamlit as st
-from plotly.io.json import to_json_plotly
 
 from qmclib.explorer.live.routes import folder
 
@@ -29,6 +29,12 @@ def _component() -> Callable[..., Any]:
     return st.components.v2.component("qmclib_live", js=loader, isolate_styles=False)
 
 
-def mount(role: str, key: str, content: Mapping[str, Any], **options: Any) -> None:
-    """Mount one instance, in one of the roles that `browser/index.js` handles."""
-    _component()(key=key, data=to_json_plotly({"role": role, **content}).encode(), **options)
+def mount(
+    role: str, key: str, content: Mapping[str, Any], frame: str = "null", **options: Any
+) -> None:
+    """Mount one instance, in one of the roles that `browser/index.js` handles.
+
+    `frame` is already JSON, and becomes a field of the content.
+    """
+    text = f'{json.dumps({"role": role, **content})[:-1]}, "frame": {frame}}}'
+    _component()(key=key, data=text.encode(), **options)

@@ -9,21 +9,28 @@ prefetched and may never be drawn, and "export" for a frame of a downloaded HTML
 """
 
 import secrets
-import threading
 import time
-from copy import deepcopy
+from collections.abc import Awaitable, Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 import streamlit as st
 
-from qmclib.explorer import state, ui
-from qmclib.explorer.live.frames import Json, View, error_frame, frame_of
+from qmclib.explorer import state, uploads
+from qmclib.explorer.cache import STORE
+from qmclib.explorer.live.calls import ViewCall
+from qmclib.explorer.live.frames import View
+from qmclib.explorer.workers.tasks import StoppedError
 
 # A request may name this many states, which bounds its size. browser/frames.js has the same limit.
 MAX_STATES = 24
 _SESSION_KEY = "previewer"
+
+#: This takes the key of a task and its call, and returns the result.
+InWorker = Callable[[bytes, Callable[[], Any]], Awaitable[Any]]
 
 
 class _TimeLimits(NamedTuple):
@@ -40,74 +47,73 @@ _LIMITS_BY_NEED = {
 }
 # The browser is told to stop prefetching if the frames took longer than this on average.
 _MAX_PREFETCH_SECONDS = 0.15
-# Only one visitor at a time gets prefetched frames, so that they cannot crowd out needed ones.
-_prefetch_lock = threading.Lock()
+# No further frame is added to a reply of this size, which a browser reads in a few milliseconds.
+_MAX_REPLY_BYTES = 2**18
 
 
 @dataclass
 class Previewer:
-    """One visitor's view and session, as their last run left them. It lives with the session."""
+    """One visitor's view and state, as their last run left them. It lives with the session."""
 
+    #: The secret by which the browser names this session.
     token: str = field(default_factory=secrets.token_urlsafe)
     is_busy: bool = False
-    latest: tuple[View, dict[str, Any]] | None = None
+    latest: tuple[View, state.Visit] | None = None
+    held: Mapping[str, uploads.Upload] = field(default_factory=dict)
 
-    def frames(self, states: list[dict[str, str]], need: str) -> list[Json | None]:
-        """Return the frames of as many of the first states as time allows.
-
-        None stands for a frame that would take too long. At the end of a prefetch, it tells the
-        browser to stop prefetching.
-        """
-        job_seconds, request_seconds = _LIMITS_BY_NEED[need]
-        started = time.monotonic()
-        frames = [] if need == "ahead" else [self.frame(states[0], job_seconds)]
-        if not _prefetch_lock.acquire(blocking=False):
-            return frames
-        try:
-            for values in states[len(frames) :]:
-                spent = time.monotonic() - started
-                if frames and (frames[-1] is None or spent + spent / len(frames) > request_seconds):
-                    break
-                frames.append(self.frame(values, _LIMITS_BY_NEED["ahead"].job_seconds))
-        finally:
-            _prefetch_lock.release()
-        is_slow = time.monotonic() - started > _MAX_PREFETCH_SECONDS * len(frames)
-        return [*frames, None] if need == "ahead" and is_slow else frames
-
-    def frame(self, values: dict[str, str], seconds: float) -> Json | None:
-        """Return the frame of one state, or None if it is too slow or belongs to another view."""
-        if self.latest is None:
+    def call_for(self, values: dict[str, str]) -> ViewCall | None:
+        """Return the call that draws a state, or None if the state belongs to another view."""
+        if self.latest is None or values.get("view") != self.latest[1].chosen.get("view"):
             return None
-        view, session = self.latest
-        started = time.monotonic()
-        with ui.previewing(ui.Preview(dict(session), seconds)):
-            if values.get("view") != state.chosen("view"):
-                return None  # The visitor has just switched to another view.
-            state.replace(values)
+        view, visit = self.latest
+        return ViewCall(view, visit.moved_to(values), uploads.named_in(values.values(), self.held))
+
+    async def frames(
+        self,
+        states: list[dict[str, str]],
+        need: str,
+        in_worker: InWorker,
+        is_idle: Callable[[], bool],
+    ) -> list[str | None]:
+        """Return the frames of as many of the first states as time allows, each as JSON.
+
+        A frame that is not needed yet is computed only while the server `is_idle`. None stands for
+        a frame that would take too long. At the end of a prefetch, it tells the browser to stop.
+        """
+        started, request_seconds = time.monotonic(), _LIMITS_BY_NEED[need].request_seconds
+        frames: list[str | None] = []
+        for values in states:
+            is_needed = not frames and need != "ahead"
+            if (call := self.call_for(values)) is None:
+                return [*frames, None]
+            key, frame = call.key("preview"), None
             try:
-                scene = view()
-                if rejections := state.rejection_messages():
-                    raise ValueError(" ".join(rejections))
-                return frame_of(scene) | {"seconds": time.monotonic() - started}
-            except ui.TooSlowError:
-                return None
-            except (ValueError, MemoryError) as error:
-                return error_frame(error)
+                frame = STORE[key]
+            except KeyError:
+                spent = time.monotonic() - started
+                is_late = frames and spent + spent / len(frames) > request_seconds
+                if not is_needed and (is_late or not is_idle()):
+                    break
+                seconds = _LIMITS_BY_NEED[need if is_needed else "ahead"].job_seconds
+                task_key = key + str(seconds).encode()
+                with suppress(StoppedError):
+                    frame = await in_worker(task_key, partial(call.preview, seconds))
+            frames.append(frame)
+            if frame is None or sum(len(each or "") for each in frames) > _MAX_REPLY_BYTES:
+                break
+        is_slow = frames and time.monotonic() - started > _MAX_PREFETCH_SECONDS * len(frames)
+        return [*frames, None] if need == "ahead" and is_slow else frames
 
 
 # The previewers by their tokens. The references are weak, so an entry ends with its session.
 PREVIEWERS: WeakValueDictionary[str, Previewer] = WeakValueDictionary()
 
 
-def offer(view: View) -> str:
-    """Let this visitor's browser preview the view, and return the token that it must send."""
-    previewer = st.session_state.setdefault(_SESSION_KEY, Previewer())
-    session = {
-        str(key): value for key, value in st.session_state.to_dict().items() if key != _SESSION_KEY
-    }
-    previewer.latest = view, session | {"visit": deepcopy(session["visit"])}
-    PREVIEWERS[previewer.token] = previewer
-    return str(previewer.token)
+def previewer() -> Previewer:
+    """Return the previewer of the current session."""
+    own: Previewer = st.session_state.setdefault(_SESSION_KEY, Previewer())
+    PREVIEWERS[own.token] = own
+    return own
 
 
 def is_request(states: object, need: object) -> bool:

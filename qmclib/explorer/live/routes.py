@@ -1,25 +1,23 @@
-"""The HTTP routes beside the pages, which serve the component's files and requests for frames."""
+"""The HTTP routes beside the pages, which serve the component's files, frames and uploads."""
 
 import hashlib
 import json
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import plotly
 import streamlit as st
-from anyio import CapacityLimiter, to_thread
-from plotly.io.json import to_json_plotly
+from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import FileResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
 from qmclib.explorer.live import previews
+from qmclib.explorer.workers import tasks
 
 # This bounds the memory that a request can claim before its token has been checked.
 MAX_REQUEST_BYTES = 2**18
-# Previews share this many threads. A visitor may have only one request at a time, so visitors take
-# turns. A few threads keep one slow frame from blocking all the others.
-_PREVIEW_THREADS = 4
 _MEDIA_TYPES = {
     ".js": "text/javascript",
     ".css": "text/css",
@@ -48,41 +46,54 @@ def path_prefix() -> str:
 
 
 def routes() -> list[Route]:
-    threads = CapacityLimiter(_PREVIEW_THREADS)
-
-    async def frames(request: Request) -> Response:
-        body = b""
-        async for chunk in request.stream():
-            if len(body := body + chunk) > MAX_REQUEST_BYTES:
-                return PlainTextResponse("The request is too long.", 413)
-        try:
-            payload = json.loads(body)
-            previewer = previews.PREVIEWERS.get(payload["token"])
-            states = payload["states"]
-            need = payload["need"]
-        except (ValueError, KeyError, TypeError, RecursionError):
-            return PlainTextResponse("The body must be JSON with a token, states and a need.", 400)
-        if previewer is None or not previews.is_request(states, need):
-            return PlainTextResponse("The token is unknown, or the request is malformed.", 400)
-        if previewer.is_busy:
-            return PlainTextResponse("Wait for the answer to the previous request.", 429)
-        previewer.is_busy = True
-        try:
-            text = await to_thread.run_sync(
-                lambda: to_json_plotly(previewer.frames(states, need)), limiter=threads
-            )
-        finally:
-            previewer.is_busy = False
-        # Naming an encoding keeps Streamlit from compressing it, which would hold up everyone.
-        return Response(
-            text, media_type="application/json", headers={"Content-Encoding": "identity"}
-        )
-
     prefix = path_prefix()
     return [
-        Route(f"{prefix}/live/frames", frames, methods=["POST"]),
+        Route(f"{prefix}/live/frames", _serve_frames, methods=["POST"]),
+        Route(f"{prefix}/live/upload", _serve_upload, methods=["POST"]),
         Route(f"{prefix}/live/{{digest}}/{{name:path}}", _serve_file),
     ]
+
+
+async def _read(request: Request) -> tuple[previews.Previewer, dict[str, Any]]:
+    """Return the previewer of the session that a request names, and the request's JSON."""
+    body = b""
+    async for chunk in request.stream():
+        if len(body := body + chunk) > MAX_REQUEST_BYTES:
+            raise HTTPException(413, "The request is too long.")
+    try:
+        payload = json.loads(body)
+        return previews.PREVIEWERS[payload["token"]], payload
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise HTTPException(400, "The body must be JSON with the token of a session.") from None
+
+
+def _json_response(text: str) -> Response:
+    # Naming an encoding keeps Streamlit from compressing it, which would hold up everyone.
+    return Response(text, media_type="application/json", headers={"Content-Encoding": "identity"})
+
+
+async def _serve_frames(request: Request) -> Response:
+    previewer, payload = await _read(request)
+    states, need = payload.get("states", []), payload.get("need", "")
+    if not previews.is_request(states, need):
+        return PlainTextResponse("The request needs a list of states and a need.", 400)
+    if previewer.is_busy:  # So visitors take turns.
+        return PlainTextResponse("Wait for the answer to the previous request.", 429)
+    previewer.is_busy = True
+    try:
+        in_worker = partial(tasks.result_for, request, is_urgent=True)
+        frames = await previewer.frames(states, need, in_worker, tasks.is_idle)
+    finally:
+        previewer.is_busy = False
+    return _json_response(f"[{','.join(frame or 'null' for frame in frames)}]")
+
+
+async def _serve_upload(request: Request) -> Response:
+    """Send a visitor one of their own uploads, for the backup in their browser."""
+    previewer, payload = await _read(request)
+    if (upload := previewer.held.get(str(payload.get("fingerprint")))) is None:
+        return PlainTextResponse("This session has no such upload.", 404)
+    return _json_response(json.dumps(upload.as_json()))
 
 
 async def _serve_file(request: Request) -> Response:

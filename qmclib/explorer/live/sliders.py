@@ -11,6 +11,7 @@ from qmclib.explorer import ui
 from qmclib.explorer.live.component import mount
 
 
+@ui.in_script
 def show(
     name: str, label: str, stops: Mapping[str, str], text: str, help: str | None, play: bool = False
 ) -> None:
@@ -18,7 +19,7 @@ def show(
 
     `stops` maps the text of each stop to its label.
     """
-    if len(stops) < 2 or ui.current_preview():
+    if len(stops) < 2:
         return
     content: dict[str, Any] = {
         "name": name,

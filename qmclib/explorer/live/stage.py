@@ -1,18 +1,31 @@
 """Running a view, laying out its controls and figure, and sending its frames to the browser."""
 
-from collections.abc import Mapping
+import pickle
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from functools import partial
 from itertools import count
 from typing import Any
 
 import streamlit as st
 
-from qmclib.explorer import downloads, messages, state, ui
-from qmclib.explorer.live import previews, sliders
+from qmclib.explorer import downloads, jobs, messages, state, ui, uploads
+from qmclib.explorer.cache import STORE
+from qmclib.explorer.live import calls, previews, sliders
 from qmclib.explorer.live.component import mount
-from qmclib.explorer.live.frames import Json, View, error_frame, frame_of
-from qmclib.explorer.scene import Scene
+from qmclib.explorer.live.frames import Json, View
+from qmclib.explorer.workers import tasks
+from qmclib.explorer.workers.reporting import COMPILING, TICK_SECONDS
 
-# Runs are numbered so that the browser can discard a frame that arrives after a newer one.
+COMPILING_MESSAGE = "Compiling the numerical loops for this machine. This happens only once."
+WAITING_MESSAGE = "Waiting for other visitors' long computations to finish"
+# A bar appears only after this time, so that it does not flash during quick work.
+_BAR_DELAY_SECONDS = 0.3
+_ACKNOWLEDGED = "last commit"
+
+# A session's runs are numbered so that the browser can discard a frame that arrives after a newer
+# one. The numbers of two sessions cannot be compared, since the server may have restarted.
 run_numbers = count(1)
 
 
@@ -27,62 +40,128 @@ def show(page: str, view: View, keys: Mapping[str, Mapping[str, str]]) -> None:
     below = main.container(key="below")
     # This container is hidden. The component's instances in it only carry frames to the stage.
     delivery_area = main.container(key="wires")
-    key = f"live-{page}"
-    session = st.session_state
-    run = {"run": next(run_numbers), "acknowledged": read_commit(session.get(key))[0]}
+    key, previewer = f"live-{page}", previews.previewer()
+    run = {
+        "token": previewer.token,
+        "run": next(run_numbers),
+        "acknowledged": st.session_state.get(_ACKNOWLEDGED, 0),
+    }
     with stage:
         mount("stage", key, run | {"keys": keys}, on_commit_change=lambda: _apply_commit(key))
     with delivery_area:
         final_delivery, partial_deliveries = st.container(), st.container()
-    session["sliders"] = {}
-    session["status"] = status
-    # `show_partial` uses this entry to send frames while the view is still computing.
-    session["growing"] = (partial_deliveries, run, count())
-    try:
-        with side.container(key="controls"):
-            scene = view()
-        frame, slider = frame_of(scene), scene.slider
-    except (ValueError, MemoryError) as error:
-        scene, frame, slider = None, error_frame(error), ""
+    sliders.in_this_run().clear()
+
+    def deliver_partial(number: int, frame: str, slider: str) -> None:
+        with partial_deliveries:
+            _deliver(f"live-step-{number}", run, frame, slider, partial=True)
+
+    visit = state.copy_for_view()
+    call = calls.ViewCall(view, visit, uploads.named_in(visit.chosen.values(), uploads.held()))
+    with side.container(key="controls"), ui.Replay() as replay:
+        outcome = _outcome_of(call, replay, status, deliver_partial)
+        if outcome.visit:
+            state.continue_from(outcome.visit)
+        replay.catch_up(outcome.ui_calls)
+    if outcome.error:
         with error_area:
-            messages.show_error(error)
+            messages.show_error(outcome.error)
+    previewer.latest = view, state.copy_for_view()
     with final_delivery:
-        _deliver("live-scene", run | {"token": previews.offer(view)}, frame, slider, partial=False)
-    if scene is not None:
+        _deliver("live-scene", run, outcome.frame, outcome.slider, partial=False)
+    if not outcome.error:
         with below:
-            if scene.panels:
-                downloads.offer(scene.name, scene.data, scene.code)
+            if outcome.downloads:
+                name, data, code = outcome.downloads
+                downloads.offer(name, partial(pickle.loads, data), code)
             mount("more", "live-more", {})
 
 
-def show_partial(scene: Scene) -> None:
-    """Draw a partial scene while its view goes on computing."""
-    if ui.current_preview():
-        return
-    partial_deliveries, run, steps = st.session_state["growing"]
-    with partial_deliveries:
-        _deliver(f"live-step-{next(steps)}", run, frame_of(scene), scene.slider, partial=True)
+def _outcome_of(
+    call: calls.ViewCall,
+    replay: ui.Replay,
+    status: ui.Container,
+    deliver_partial: Callable[[int, str, str], None],
+) -> calls.Outcome:
+    """Wait for a worker to run the view, and meanwhile show what it reports."""
+    if tasks.scheduler is None:
+        return call.run()
+    key = call.key("run")
+    with suppress(KeyError):
+        return STORE[key]
+    bar_place = None
+    shown: dict[str, Any] = {}
+    with tasks.scheduler.following(key, call.run_and_share) as task:
+        for tick, seconds in enumerate(_ticks_until_done(task)):
+            reports = task.reports
+            replay.catch_up(reports.get(ui.CALLS, ()))
+            if (visit := reports.get(jobs.STATE)) and visit is not shown.get(jobs.STATE):
+                # The address is to be right even if the visitor does not wait for the end.
+                state.continue_from(visit)
+                state.publish()
+            frame = reports.get(calls.PARTIAL_FRAME)
+            if frame and frame is not shown.get(calls.PARTIAL_FRAME):
+                deliver_partial(tick, *frame)
+            bar = _bar_of(task) if seconds > _BAR_DELAY_SECONDS else None
+            if bar != shown.get("bar"):
+                bar_place = bar_place or status.empty()
+                bar_place.progress(*bar) if bar else bar_place.empty()
+            shown = reports | {"bar": bar}
+    if bar_place:
+        bar_place.empty()
+    try:
+        return task.result.result()
+    except tasks.StoppedError as error:
+        replay.catch_up(task.reports.get(ui.CALLS, ()))
+        return calls.failure(error)
 
 
-def _deliver(key: str, run: Json, frame: Json, slider: str, *, partial: bool) -> None:
+def _ticks_until_done(task: tasks.Task) -> Iterator[float]:
+    """Yield the seconds waited. Streamlit raises here if the visitor has left or has moved on."""
+    started = time.monotonic()
+    while True:
+        try:
+            task.result.exception(TICK_SECONDS)
+        except TimeoutError:
+            st.session_state.get(_ACKNOWLEDGED)  # Any use of the session lets Streamlit raise.
+            yield time.monotonic() - started
+        else:
+            return
+
+
+def _bar_of(task: tasks.Task) -> tuple[float, str] | None:
+    """Return the fraction and the text of the progress bar, or None for no bar."""
+    if task.level and not task.attempt:
+        return 0.0, WAITING_MESSAGE
+    bar = task.reports.get(jobs.PROGRESS)
+    if task.reports.get(COMPILING):
+        return bar[0] if bar else 0.0, COMPILING_MESSAGE
+    return bar
+
+
+def _deliver(key: str, run: Json, frame: str, slider: str, *, partial: bool) -> None:
     """Send a frame to the stage, with the current state and the view's main slider."""
     all_sliders = sliders.in_this_run()
     main_slider = all_sliders.get(slider) or next(iter(all_sliders.values()), None)
     content = {
         "state": state.link_parameters(defaults=False),
-        "frame": frame,
         "slider": main_slider,
+        "partial": partial,
     }
-    mount("delivery", key, run | content | {"partial": partial})
+    mount("delivery", key, run | content, frame=frame)
 
 
-def read_commit(sent: Any) -> tuple[int, dict[str, str]]:
-    """Return the serial number and values of the browser's last commit, or (0, {}) if invalid."""
+def read_commit(sent: Any, token: str) -> tuple[int, dict[str, str]]:
+    """Return the serial number and values of a commit to the session `token`, or else (0, {})."""
     match sent:
-        case {"commit": {"serial": int(serial), "values": values}} if state.is_link(values):
-            return serial, values
+        case {"commit": {"serial": int(serial), "values": values, "token": addressee}}:
+            if addressee == token and state.is_link(values):
+                return serial, values
     return 0, {}
 
 
 def _apply_commit(key: str) -> None:
-    state.update_from_browser(read_commit(st.session_state.get(key))[1])
+    serial, values = read_commit(st.session_state.get(key), previews.previewer().token)
+    if serial:
+        st.session_state[_ACKNOWLEDGED] = serial
+        state.update_from_browser(values)

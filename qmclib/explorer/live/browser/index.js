@@ -2,9 +2,10 @@
 //
 // An instance has one of these roles: "stage" is the figure, "delivery" carries a frame to it,
 // "slider" is a control, "downloads" is the row of buttons, and "more" is the rest of the caption.
-// The lessons have a single instance, whose role is "reader".
+// The lessons have a single instance, whose role is "reader". Every page has a "backup".
 
 import { loadFigureAssets } from "./assets.js";
+import { mountBackup } from "./backup.js";
 import { createElement, setHtml } from "./dom.js";
 import { addDownloads } from "./downloads.js";
 import { LivePage } from "./page.js";
@@ -28,6 +29,7 @@ const sliders = new WeakMap();
 export async function mount(instance) {
   const parent = instance.parentElement;
   const data = JSON.parse(new TextDecoder().decode(instance.data));
+  if (data.role === "backup") return mountBackup(instance, data);
   if (data.role === "reader") return (await import("./reader/explorer.js")).mount(instance, data);
   await loadFigureAssets();
   if (data.role === "stage" && parent.isConnected) return mountStage(instance, data);
@@ -40,15 +42,15 @@ export async function mount(instance) {
  * @param {Mount} instance
  * @param {Json} data
  */
-function mountStage({ parentElement, setStateValue }, { run, keys, acknowledged }) {
+function mountStage({ parentElement, setStateValue }, { token, run, keys, acknowledged }) {
   if (page?.parent !== parentElement) {
     page?.teardown.abort();
     page = new LivePage(parentElement);
     page.session.commits = acknowledged;
   }
   page.keys = keys;
-  page.session.sendCommit = (values, serial) => setStateValue("commit", { values, serial });
-  page.session.begin(run);
+  page.session.sendCommit = (commit) => setStateValue("commit", commit);
+  page.session.begin(token, run);
   page.fit();
   for (const attach of waiting.values()) attach();
   waiting.clear();

@@ -24,7 +24,7 @@ export class Session extends EventTarget {
   frame = null;
   /** @type {SliderSpec | null} */
   slider = null;
-  /** @type {(values: State, serial: number) => void} */
+  /** @type {(commit: { values: State, serial: number, token: string }) => void} */
   sendCommit = () => {};
   /** @type {() => State[]} Return the states worth prefetching, the likeliest first. */
   likelyStates = () => [];
@@ -39,6 +39,8 @@ export class Session extends EventTarget {
   commits = 0;
   /** @type {number | undefined} */
   commitTimer;
+  /** @type {Set<string>} The tokens of the server's sessions that have been replaced. */
+  formerTokens = new Set();
 
   /** The state that the visitor wants to see. */
   get target() {
@@ -56,10 +58,29 @@ export class Session extends EventTarget {
   }
 
   /**
+   * Return whether a message comes from the server's current session. After a restart or a long
+   * sleep that is a new one, which numbers its runs afresh and has seen none of our commits.
+   * @param {string} token
+   */
+  accepts(token) {
+    const former = this.frames.token;
+    if (token === former || this.formerTokens.has(token)) return token === former;
+    this.frames.token = token;
+    if (!former) return true;
+    this.formerTokens.add(former);
+    this.frames.byState.clear();
+    this.startedRun = this.finishedRun = this.commits = 0;
+    if (Object.keys(this.edits).length && !this.isDragging) this.commit();
+    return true;
+  }
+
+  /**
    * Note that the script run with this number has started.
+   * @param {string} token
    * @param {number} run
    */
-  begin(run) {
+  begin(token, run) {
+    if (!this.accepts(token)) return;
     this.startedRun = run;
     this.notifyChange();
   }
@@ -69,7 +90,7 @@ export class Session extends EventTarget {
    * @param {Delivery} delivery
    */
   deliver({ run, acknowledged, state, frame, slider, partial, token }) {
-    if (run <= this.finishedRun) return;
+    if (!this.accepts(token) || run <= this.finishedRun) return;
     const previousTarget = keyOf(this.target);
     this.committed = state;
     this.slider = slider;
@@ -82,7 +103,6 @@ export class Session extends EventTarget {
       return this.notifyChange();
     }
     this.finishedRun = run;
-    this.frames.token = token;
     this.frames.store(state, frame);
     this.refresh();
   }
@@ -94,7 +114,7 @@ export class Session extends EventTarget {
    */
   async requestFrames(states, need) {
     const { frames, finishedRun } = this;
-    if (frames.request || !frames.token || !states.length) return;
+    if (frames.request || !finishedRun || !frames.token || !states.length) return;
     const received = await frames.fetchFrames(states, need);
     // The pointer may have moved on, but this frame is still nearer to it than the one on screen.
     const isNearer = need === "now" && this.isPending && finishedRun === this.finishedRun;
@@ -145,7 +165,8 @@ export class Session extends EventTarget {
   commit() {
     clearTimeout(this.commitTimer);
     this.commitTimer = undefined;
-    this.sendCommit({ ...this.edits }, ++this.commits);
+    const { token } = this.frames;
+    this.sendCommit({ values: { ...this.edits }, serial: ++this.commits, token });
   }
 
   targetChanged() {

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from qmclib.explorer import lattices, messages, page, state, ui
+from qmclib.explorer import lattices, messages, page, ui
 from qmclib.lattice import Lattice
 
 # The heading lists only this many components, so that it stays short in high dimensions.
@@ -39,5 +39,5 @@ def offer_vector(lattice: Lattice) -> None:
         if in_use:
             page.link("point_sets", "Its points")
             page.link("convergence", "Its integrals")
-    if in_use and lattices.to_url_value(lattice).startswith(state.FINGERPRINT_PREFIX):
+    if in_use and lattices.is_too_long_for_a_link(lattice):
         messages.note("This vector is too long for a link. To share it, send its file too.")

@@ -10,7 +10,7 @@ from qmclib._support.progress import Progress
 from qmclib.explorer import messages
 from qmclib.explorer.cache import STORE, key_of
 from qmclib.explorer.error_curves import MethodCurve
-from qmclib.explorer.live import stage
+from qmclib.explorer.live import calls
 from qmclib.explorer.scene import Columns, Scene
 from qmclib.explorer.views.convergence import captions, nodes, running_times, stalls, target_value
 from qmclib.explorer.views.convergence.comparison import read_controls
@@ -129,7 +129,7 @@ def show() -> Scene:
         next_redraw = time.monotonic() + _REDRAW_SECONDS
         for _ in _compute_levels(uncached, cache_keys, studies, progress, notes):
             if time.monotonic() > next_redraw:
-                stage.show_partial(scene_so_far(axis_end))
+                calls.show_partial(scene_so_far(axis_end))
                 next_redraw = time.monotonic() + _REDRAW_SECONDS
     if not studies:
         raise _nothing_to_draw(notes)

@@ -13,7 +13,7 @@ from qmclib.explorer import controls, functions, integrands, messages, page, ui
 from qmclib.explorer.cache import STORE, key_of
 from qmclib.explorer.integrands import IntegrandChoice
 from qmclib.explorer.jobs import BUDGET_SECONDS, Job, compute
-from qmclib.explorer.live import stage
+from qmclib.explorer.live import calls
 from qmclib.explorer.scene import Scene
 from qmclib.explorer.views.integrate import (
     baseline_errors,
@@ -125,7 +125,7 @@ def _run(request: Request, job: Job, digits_wanted: int, heading: str | None) ->
         next_redraw = time.monotonic() + _REDRAW_SECONDS
         for history in computation.run_in_steps(request, progress):
             if heading and time.monotonic() > next_redraw:
-                stage.show_partial(_scene(history, digits_wanted, heading, {}))
+                calls.show_partial(_scene(history, digits_wanted, heading, {}))
                 next_redraw = time.monotonic() + _REDRAW_SECONDS
     return STORE.keep(key, history)
 

@@ -1,24 +1,22 @@
 """The HTTP route that sends the chapters and the frames of their figures.
 
-Each file is computed when it is first requested, once for all visitors.
+Each file is computed by a worker when it is first requested, once for all visitors.
 """
 
 import gzip
-from collections import defaultdict
 from collections.abc import Callable
 from functools import cache, partial
 
-from anyio import CapacityLimiter, Lock, to_thread
+from anyio import to_thread
 from starlette.requests import Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 
+from qmclib.explorer.jobs import compute
 from qmclib.explorer.live.routes import path_prefix
+from qmclib.explorer.workers import tasks
 
 _MEDIA_TYPES = {"html": "text/html", "json": "application/json"}
-# Each kind of file has threads of its own, so that a text never waits for a figure. A second
-# thread keeps one slow file from blocking all the others.
-_THREADS_PER_KIND = 2
 
 
 @cache
@@ -33,18 +31,19 @@ def _writers() -> dict[str, Callable[[], str]]:
 
 
 def route() -> Route:
-    threads = {kind: CapacityLimiter(_THREADS_PER_KIND) for kind in _MEDIA_TYPES}
-    locks: defaultdict[str, Lock] = defaultdict(Lock)
     files: dict[str, dict[str, bytes]] = {}
 
     async def send_file(request: Request) -> Response:
         name = request.path_params["name"]
-        if (write := (await to_thread.run_sync(_writers)).get(name)) is None:
-            return PlainTextResponse("There is no such file.", 404)
+        if name not in files:
+            if name not in await to_thread.run_sync(file_names):
+                return PlainTextResponse("There is no such file.", 404)
+            try:
+                call = partial(encodings_of, name)
+                files[name] = await tasks.result_for(request, name.encode(), call)
+            except tasks.StoppedError as error:
+                return PlainTextResponse(str(error), 503)
         kind = name.rpartition(".")[2]
-        async with locks[name]:
-            if name not in files:
-                files[name] = await to_thread.run_sync(_encodings, write, limiter=threads[kind])
         # Naming an encoding keeps Streamlit from compressing the file again for each visitor.
         encoding = "gzip" if "gzip" in request.headers.get("Accept-Encoding", "") else "identity"
         headers = {"Content-Encoding": encoding, "Cache-Control": "no-cache"}
@@ -53,6 +52,15 @@ def route() -> Route:
     return Route(f"{path_prefix()}/course/{{name}}", send_file)
 
 
-def _encodings(write: Callable[[], str]) -> dict[str, bytes]:
-    content = write().encode()
+def file_names() -> list[str]:
+    return list(_writers())
+
+
+def encodings_of(name: str) -> dict[str, bytes]:
+    """Return the content of a file, both plain and compressed."""
+    return compute(_encodings, name)
+
+
+def _encodings(name: str) -> dict[str, bytes]:
+    content = _writers()[name]().encode()
     return {"identity": content, "gzip": gzip.compress(content)}

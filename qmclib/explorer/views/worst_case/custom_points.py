@@ -5,6 +5,7 @@ The *baselines* are the lattice rules of about the same size with which the poin
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import plotly.graph_objects as go
 
@@ -80,17 +81,20 @@ def view() -> Scene:
     space_labels = {name: weights_choice.title(name, space) for name, space in spaces.items()}
     node_counts = {name: rule.size for name, rule in rules.items()}
     handles = node_handles(custom)
+    style = theme.RULES["custom"]
+    if any(content == preset["points"] for preset in presets.CUSTOM_POINTS.values()):
+        style = replace(style, label="The example's points")
     in_link = points_are_in_link()
     rule_codes = [_custom_rule_code(custom, in_link)]
     for name, baseline in baselines.items():
         rule_codes.append(rule_code(name, lattice_choice.code(custom.dim, baseline.lattice.n)))
     return Scene(
         [
-            _points_figure(custom, background, space_labels[map_space_name]),
-            _errors_figure(errors, space_labels, node_counts),
+            _points_figure(custom, style, background, space_labels[map_space_name]),
+            _errors_figure(errors, style, space_labels, node_counts),
         ],
         name="scores",
-        caption=_caption(errors, space_labels, background, handles),
+        caption=_caption(errors, style.label, space_labels, background, handles),
         gestures=handles,
         notes=_notes(custom, bool(baselines), in_link, bool(handles)),
         data={
@@ -149,7 +153,7 @@ def _background_map(space: Space, custom: CustomRule, error: WorstCaseError) -> 
 
 
 def _points_figure(
-    custom: CustomRule, background: HardestMap | None, space_label: str
+    custom: CustomRule, style: theme.Style, background: HardestMap | None, space_label: str
 ) -> go.Figure:
     title = "1 point" if custom.size == 1 else f"{custom.size:,} points"
     if background:
@@ -162,19 +166,22 @@ def _points_figure(
     return figures.weighted_nodes_figure(
         nodes[:_MAX_DRAWN_NODES, :2],
         weights[:_MAX_DRAWN_NODES],
-        theme.RULES["custom"],
+        style,
         title,
         background,
     )
 
 
 def _errors_figure(
-    errors: _Errors, space_labels: Mapping[str, str], node_counts: Mapping[str, int]
+    errors: _Errors,
+    custom_style: theme.Style,
+    space_labels: Mapping[str, str],
+    node_counts: Mapping[str, int],
 ) -> go.Figure:
     """Draw the errors of the rules side by side, in one column for each space."""
     traces = []
     for index, (rule, node_count) in enumerate(node_counts.items()):
-        style = theme.RULES[rule]
+        style = custom_style if rule == "custom" else theme.RULES[rule]
         rule_errors = [errors[space, rule] for space in space_labels]
         symbols = [style.symbol if error.resolved else "arrow-down-open" for error in rule_errors]
         offset = 0.16 * (index - (len(node_counts) - 1) / 2)
@@ -213,6 +220,7 @@ def _errors_figure(
 
 def _caption(
     errors: _Errors,
+    subject: str,
     space_labels: Mapping[str, str],
     background: HardestMap | None,
     handles: Sequence[Handle],
@@ -221,7 +229,7 @@ def _caption(
         f"**{error_text(errors[space, 'custom'])}** in {label}"
         for space, label in space_labels.items()
     )
-    summary = f"Your points have the worst-case error $e$ = {values}."
+    summary = f"{subject} have the worst-case error $e$ = {values}."
     comparison = (
         "The second panel has one column for each space. Compare errors only within a column, "
         "because each space has its own norm. For nodes $x_k$ with weights $w_k$, the error is "
@@ -240,7 +248,7 @@ def _caption(
     paragraphs = [summary]
     if background:
         paragraphs.append(
-            "The colours under your points show the *hardest function*: the function of norm 1 on "
+            "The colours under the points show the *hardest function*: the function of norm 1 on "
             "which they make their largest error. Where this function is positive (orange), giving "
             "a node a little more weight would lower $e$. Where it is negative (blue), giving a "
             "node a little less weight would lower $e$. "

@@ -1,15 +1,14 @@
 """The controls for pasting or uploading points.
 
-Short text is stored in the URL parameter `points`. Longer text and uploaded files are stored in the
-visitor's session, and then the parameter holds only a fingerprint of them.
+Short text is stored in the URL parameter `points`. Longer text and uploaded files are kept among
+the visitor's `uploads`.
 """
 
-from qmclib.explorer import controls, state, ui
+from qmclib.explorer import controls, state, ui, uploads
 from qmclib.explorer.views.worst_case import presets
 
 # This limits the text that a visitor can make the server hold and parse.
 _MAX_PASTED_CHARACTERS = 1_000_000
-_SESSION_KEY = "long points"
 
 
 def choose_points() -> tuple[str | bytes, str]:
@@ -32,32 +31,25 @@ def choose_points() -> tuple[str | bytes, str]:
 
 
 def points_are_in_link() -> bool:
-    return not (state.chosen("points") or "").startswith(state.FINGERPRINT_PREFIX)
+    return not uploads.is_fingerprint(state.chosen("points"))
 
 
 def _store_pasted_text() -> None:
-    _store(ui.session_state["points-text"], file_name="")
+    text = ui.session_state["points-text"]
+    if len(text) > state.MAX_VALUE_LENGTH:
+        text = uploads.keep(uploads.Upload(text))
+    state.update({"points": text})
 
 
 def _store_uploaded_file() -> None:
-    if (upload := ui.session_state["points-upload"]) is not None:
-        _store(upload.getvalue(), upload.name)
-
-
-def _store(content: str | bytes, file_name: str) -> None:
-    if isinstance(content, str) and len(content) <= state.MAX_VALUE_LENGTH:
-        state.update({"points": content})
-        return
-    fingerprint = state.fingerprint(content)
-    ui.session_state[_SESSION_KEY] = (fingerprint, content, file_name)
-    state.update({"points": fingerprint})
+    if upload := uploads.from_widget("points-upload"):
+        state.update({"points": uploads.keep(upload)})
 
 
 def _load(parameter: str) -> tuple[str | bytes, str]:
     """Return the content and the file name for which a value of the parameter stands."""
-    if not parameter.startswith(state.FINGERPRINT_PREFIX):
+    if not uploads.is_fingerprint(parameter):
         return parameter, ""
-    fingerprint, content, file_name = ui.session_state.get(_SESSION_KEY, ("", "", ""))
-    if fingerprint != parameter:
-        raise ValueError("The points did not fit in the link. Ask the sender for the file.")
-    return content, file_name
+    if upload := uploads.held().get(parameter):
+        return upload.content, upload.file_name
+    raise uploads.missing("list of points", "and upload it again")

@@ -111,10 +111,10 @@ def test_an_exact_value_is_cleared_when_its_formula_or_dimension_changes(
 ):
     run = run_page(f"{TYPED}&view={view}&shifts=2").set("seed", 1)
     assert "the value that was given, 1" in run.text
-    given, previewer = run.parameters, run.app.session_state["previewer"]
+    given, first_run = run.parameters, run
 
     def previewed(values):
-        frame = previewer.frame(values, 20)
+        frame = first_run.preview(values, 20)
         return frame["notice"] + frame["more"]
 
     assert "the value that was given, 1" in previewed(given | {"seed": "2"})
@@ -160,7 +160,7 @@ def test_in_one_dimension_the_nodes_lie_on_the_graph():
 @pytest.mark.slow
 def test_cached_curves_are_redrawn_during_a_drag_even_if_they_were_slow_to_compute():
     run = run_page("convergence?m=18")
-    frame = run.app.session_state["previewer"].frame({"m": "18", "level": "5"}, 0.001)
+    frame = run.preview({"m": "18", "level": "5"}, 0.001)
     size = q.TentRule(q.published("hkkn", dim=8, n=32)).size
     assert f"with {size} nodes" in frame["notice"]
 

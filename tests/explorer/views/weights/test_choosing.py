@@ -71,7 +71,7 @@ def test_a_link_without_a_view_keeps_its_figure(query, view):
 
 def test_a_tab_opens_the_first_view_of_its_group():
     run = run_page("weights?view=unknown&variables=2")
-    run = run._change("view-group", "What does a weight mean?")
+    run = run.set_widget("view-group", "What does a weight mean?")
     assert run.parameters["view"] == "tradeoff"
     assert run.set("view", "textbook").scene.name == "textbook-weights"
 
@@ -230,6 +230,6 @@ def test_a_bare_visit_samples_the_worked_example():
 
 
 @pytest.mark.parametrize(("dim", "is_heavy"), [(10, False), (20, False), (100, True)])
-def test_sampling_the_worked_example_waits_for_a_turn_only_in_many_dimensions(dim, is_heavy):
+def test_sampling_the_worked_example_is_long_work_only_in_many_dimensions(dim, is_heavy):
     seconds = running_times.suggestion(q.integrands.diffusion(1), dim)
-    assert (seconds > jobs._HEAVY_SECONDS) == is_heavy
+    assert (seconds > jobs._LONG_SECONDS) == is_heavy

@@ -26,7 +26,7 @@ pytestmark = pytest.mark.slow
             "cannot be determined",
             "factor",
         ),
-        ("view=points&lattice=1009:1,5", "Your points have", "lattice rule shown"),
+        ("view=points&lattice=1009:1,5", "example's points have", "lattice rule shown"),
         ("view=points&points=0\n0.5&alpha=1", "in none of these spaces", "in Korobov."),
         ("view=points&points=0.25\n0.75&alpha=1&lattice=2:0", "shown in Korobov, Cosine,", "none"),
     ],

@@ -17,7 +17,7 @@ export class PackedSession extends Session {
     this.frameAt = (/** @type {State} */ state) =>
       frameWithNumber(settingNumber(figure, completeSetting(figure, state)));
     this.frames.get = this.frameAt;
-    this.sendCommit = (/** @type {State} */ values) => {
+    this.sendCommit = (/** @type {{ values: State }} */ { values }) => {
       this.committed = { ...this.committed, ...values };
       this.edits = {};
       this.dispatchEvent(new Event("commit"));

@@ -1,0 +1,126 @@
+"""The scheduler, with real worker processes and tasks that never cooperate."""
+
+import os
+import sys
+import time
+from contextlib import ExitStack
+from functools import partial
+from types import ModuleType
+from unittest import mock
+
+import numpy as np
+import psutil
+import pytest
+
+from qmclib.explorer.workers import reporting, tasks
+from qmclib.explorer.workers.tasks import Level, Limits, Scheduler, StoppedError
+
+pytestmark = pytest.mark.slow
+ONE_PLACE_EACH = (Level(0.2, 1), Level(float("inf"), 1))
+PATIENCE_SECONDS = 120
+
+
+def spin(until=None):
+    reporting.report("pid", os.getpid())
+    while not (until and until.exists()):
+        sum(range(10**4))
+    return "released"
+
+
+def fill_memory():
+    blocks = []
+    while len(blocks) < 100:
+        blocks.append(np.ones(10**6))
+        time.sleep(0.01)
+    time.sleep(PATIENCE_SECONDS)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return value
+
+
+def worker_of(task):
+    return psutil.Process(wait_until(lambda: task.reports.get("pid")))
+
+
+@pytest.fixture
+def start():
+    """start(levels, limits) returns a scheduler, which is closed after the test."""
+    with ExitStack() as stack:
+        stack.enter_context(mock.patch.dict(os.environ))
+        # A new process imports the main script again, which `AppTest` may have replaced.
+        stack.callback(sys.modules.__setitem__, "__main__", sys.modules["__main__"])
+        sys.modules["__main__"] = ModuleType("__main__")
+
+        def started(levels=ONE_PLACE_EACH, **limits):
+            scheduler = Scheduler(levels, Limits(**limits))
+            stack.callback(scheduler.close)
+            return scheduler
+
+        yield started
+
+
+def result_of(scheduler, call, **options):
+    with scheduler.following(os.urandom(8), call, **options) as task:
+        return task.result.result(PATIENCE_SECONDS)
+
+
+def test_a_worker_is_reused_and_passes_on_an_exception(start):
+    scheduler = start()
+    pid = result_of(scheduler, os.getpid)
+    with pytest.raises(ZeroDivisionError):
+        result_of(scheduler, lambda: 1 / 0)
+    assert os.getpid() != pid == result_of(scheduler, os.getpid)
+
+
+def test_short_work_does_not_wait_for_long_work_which_is_done_in_turn(start, tmp_path):
+    scheduler, release = start(), tmp_path / "release"
+    with ExitStack() as stack:
+        long_tasks = [
+            stack.enter_context(scheduler.following(bytes([k]), partial(spin, release)))
+            for k in range(3)
+        ]
+        assert result_of(scheduler, partial(pow, 2, 10)) == 1024
+        wait_until(lambda: [bool(task.attempt) for task in long_tasks] == [True, False, False])
+        with pytest.raises(StoppedError, match="drag"):
+            result_of(scheduler, spin, is_urgent=True)
+        release.touch()
+        assert [task.result.result(PATIENCE_SECONDS) for task in long_tasks] == ["released"] * 3
+
+
+def test_a_shared_task_ends_when_its_last_visitor_leaves(start):
+    scheduler = start()
+    with scheduler.following(b"key", spin) as first:
+        with scheduler.following(b"key", spin) as second:
+            assert first is second
+            worker = worker_of(first)
+        time.sleep(2 * tasks._GRACE_SECONDS)
+        assert worker.is_running() and not first.result.done()
+    wait_until(lambda: not worker.is_running())
+
+
+@pytest.mark.parametrize(
+    ("call", "limits", "message"),
+    [(spin, {"seconds": 0.5}, "after 0.5 seconds"), (fill_memory, {"memory_bytes": 6e8}, "0.6 GB")],
+)
+def test_a_task_is_stopped_at_a_hard_limit_and_frees_its_place(start, call, limits, message):
+    scheduler = start(**limits)
+    with pytest.raises(StoppedError, match=message):
+        result_of(scheduler, call)
+    assert result_of(scheduler, partial(pow, 2, 10)) == 1024
+
+
+def test_a_task_survives_the_death_of_one_worker_but_is_not_tried_for_ever(start, tmp_path):
+    scheduler, release = start(), tmp_path / "release"
+    psutil.Process(result_of(scheduler, os.getpid)).kill()  # This one dies while it is idle.
+    time.sleep(0.5)
+    with scheduler.following(b"key", partial(spin, release)) as task:
+        worker_of(task).kill()
+        release.touch()
+        assert task.result.result(PATIENCE_SECONDS) == "released"
+    with pytest.raises(StoppedError, match="unexpectedly"):
+        result_of(scheduler, partial(os._exit, 1))
