@@ -1,5 +1,8 @@
 """Measure a server on loopback while thirty simulated visitors drag sliders for two minutes.
 
+They are spread over all pages and change views as they please. With --lecture, a hundred visitors
+share the few views that a lecturer has shown. With --seconds 1200, the memory can be seen to level.
+
 Afterwards one visitor opens their links on a new server, and must get the same frames (figures and
 texts) that they got, both during the drag and on release.
 """
@@ -10,10 +13,10 @@ import random
 import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from http.client import HTTPConnection
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
 import numpy as np
 import psutil
@@ -33,6 +36,11 @@ TAB_CHANGE_PROBABILITY = 0.25
 MAX_REPLAYED_LINKS = 200
 # The lessons need no server during a drag, so they are measured apart.
 PAGES = [page for page in TITLES if page != "lessons"]
+LECTURE_LINKS = [("point_sets", ""), ("aliasing", ""), ("kernels", ""), ("worst_case", "")]
+CLASS_SIZE, LECTURE_SIZE = 30, 100
+# This integrand has a kink, so its run spends the whole budget, which takes many seconds.
+LONG_INTEGRAL = {"formula": "abs(sum(x_j) - 5)", "dim": 10, "digits": 13, "effort": 25}
+SHORT_INTEGRAL = {"formula": "exp(sum(x_j / j^2))", "dim": 10, "digits": 5, "effort": 25}
 
 
 @dataclass
@@ -52,6 +60,20 @@ def report(title: str, seconds: list[float]) -> None:
     )
 
 
+def processes(server: psutil.Process) -> list[psutil.Process]:
+    return [server, *server.children(recursive=True)]
+
+
+def megabytes(server: psutil.Process) -> float:
+    """Return the memory of the server and its workers. On Linux, a shared page counts once."""
+    total = 0
+    for process in processes(server):
+        with suppress(psutil.Error):
+            memory = process.memory_full_info()
+            total += getattr(memory, "pss", memory.rss)
+    return total / 1e6
+
+
 async def warm_up(url: str) -> None:
     """Open every view once, as a lecturer does before the class."""
     for page in PAGES:
@@ -63,13 +85,15 @@ async def warm_up(url: str) -> None:
                     await visitor.open_tab(visitor.tabs, option.content)
 
 
-async def simulate_student(url: str, number: int, until: float, log: Log) -> None:
+async def simulate_student(url: str, number: int, until: float, log: Log, is_lecture: bool) -> None:
     rng = random.Random(number)
     await asyncio.sleep(rng.uniform(0, PAUSE_SECONDS[1]))
-    async with visiting(url, PAGES[number % len(PAGES)]) as visitor:
+    links = LECTURE_LINKS if is_lecture else [(page, "") for page in PAGES]
+    async with visiting(url, *links[number % len(links)]) as visitor:
         while time.monotonic() < until:
             slider, dragged_frame = visitor.delivery["slider"], None
-            if visitor.tabs and (not slider or rng.random() < TAB_CHANGE_PROBABILITY):
+            may_change_view = visitor.tabs and not is_lecture
+            if may_change_view and (not slider or rng.random() < TAB_CHANGE_PROBABILITY):
                 row = rng.choice([visitor.groups, visitor.tabs]) if visitor.groups else visitor.tabs
                 change = visitor.open_tab(row, rng.choice(row.options).content)
             else:
@@ -102,6 +126,39 @@ async def beside_a_heavy_drag(url: str) -> None:
     report("  of the first beside the second", light)
 
 
+async def beside_long_integrals(url: str, server: psutil.Process) -> None:
+    """Report a short integral's time beside three long ones, and how soon those end if abandoned."""
+
+    async def seconds_for(problem: dict, seed: int) -> float:
+        start = time.monotonic()
+        query = urlencode(problem | {"integrand": "formula", "seed": seed})
+        async with visiting(url, "integrate", query):
+            return time.monotonic() - start
+
+    report("A short integral alone", [await seconds_for(SHORT_INTEGRAL, k) for k in range(5)])
+    long_runs = [asyncio.create_task(seconds_for(LONG_INTEGRAL, seed)) for seed in range(3)]
+    await asyncio.sleep(1)
+    report("  beside three long ones", [await seconds_for(SHORT_INTEGRAL, k) for k in range(5, 15)])
+    assert not any(run.done() for run in long_runs), "the long integrals were too short"
+    start = time.monotonic()
+    for run in long_runs:
+        run.cancel()
+    while await is_working(server):
+        pass
+    print(f"  the server is idle {time.monotonic() - start:.1f} s after their visitors have left")
+
+
+async def is_working(server: psutil.Process) -> bool:
+    """Return whether any process of the server uses half of the next fifth of a second."""
+    watched = processes(server)
+    try:
+        before = [sum(each.cpu_times()[:2]) for each in watched]
+        await asyncio.sleep(0.2)
+        return sum(sum(each.cpu_times()[:2]) for each in watched) - sum(before) > 0.1
+    except psutil.Error:  # A worker has just been ended.
+        return True
+
+
 def open_the_lessons(url: str, visitors: int) -> None:
     """Report the waits when all visitors open each chapter at the same moment, as its first."""
 
@@ -125,21 +182,26 @@ def open_the_lessons(url: str, visitors: int) -> None:
     report("Figures of chapters", [wait for each in waits for wait in each[1:]])
 
 
-async def lecture(url: str, server: psutil.Process, visitors: int, seconds: float) -> Log:
+async def teach(
+    url: str, server: psutil.Process, visitors: int, seconds: float, is_lecture: bool
+) -> Log:
     asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(visitors + 2))
     await warm_up(url)
-    await beside_a_heavy_drag(url)
+    if not is_lecture:
+        await beside_a_heavy_drag(url)
+        await beside_long_integrals(url, server)
     log = Log()
     memory = []
     until = time.monotonic() + seconds
 
     async def sample_memory() -> None:
         while time.monotonic() < until:
-            memory.append(server.memory_info().rss / 1e6)
-            await asyncio.sleep(0.2)
+            memory.append(await asyncio.to_thread(megabytes, server))
+            await asyncio.sleep(min(2, seconds / 12))
 
     await asyncio.gather(
-        sample_memory(), *(simulate_student(url, number, until, log) for number in range(visitors))
+        sample_memory(),
+        *(simulate_student(url, number, until, log, is_lecture) for number in range(visitors)),
     )
     peaks = ", ".join(f"{part.max():.0f}" for part in np.array_split(np.array(memory), 6))
     print(f"Peak memory in each sixth of the run: {peaks} MB")
@@ -161,13 +223,15 @@ async def differing_links(url: str, log: Log) -> list[tuple[str, str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--visitors", type=int, default=30)
+    parser.add_argument("--visitors", type=int)
+    parser.add_argument("--lecture", action="store_true", help="all visitors share a few views")
     parser.add_argument("--seconds", type=float, default=120)
     options = parser.parse_args()
+    visitors = options.visitors or (LECTURE_SIZE if options.lecture else CLASS_SIZE)
     with driver.server() as (url, process):
         server = psutil.Process(process.pid)
-        open_the_lessons(url, options.visitors)
-        log = asyncio.run(lecture(url, server, options.visitors, options.seconds))
+        open_the_lessons(url, visitors)
+        log = asyncio.run(teach(url, server, visitors, options.seconds, options.lecture))
     report("Requests during a drag", [wait for waits in log.waits.values() for wait in waits])
     medians = sorted(1e3 * np.median(waits) for waits in log.waits.values())
     print(f"Each visitor's own median: from {medians[0]:.0f} to {medians[-1]:.0f} ms")

@@ -194,7 +194,8 @@ class Walker:
         cube, axis = self._cube, self._cube.domain.axes[self._axis]
         if cube.mixture_map or axis.is_infinite or axis.has_limit_at(self._is_upper):
             return False
-        tails = DISTANCE_RATIO ** -np.arange(last_depth, _FULL_DEPTH, -_FAR_PROBE_STEP)
+        depths = np.arange(last_depth, _FULL_DEPTH, -_FAR_PROBE_STEP)
+        tails = np.asarray(DISTANCE_RATIO**-depths)
         if not self._sampler.can_spare(len(tails) * cube.images_of_map):
             return False
         masses = np.abs(self._values(tails)) * tails
