@@ -127,7 +127,7 @@ async def beside_a_heavy_drag(url: str) -> None:
 
 
 async def beside_long_integrals(url: str, server: psutil.Process) -> None:
-    """Report a short integral's time beside three long ones, and how soon those end if abandoned."""
+    """Report a short integral's time beside three long ones, and how soon they can be ended."""
 
     async def seconds_for(problem: dict, seed: int) -> float:
         start = time.monotonic()

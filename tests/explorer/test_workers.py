@@ -13,10 +13,10 @@ import psutil
 import pytest
 
 from qmclib.explorer.workers import reporting, tasks
-from qmclib.explorer.workers.tasks import Level, Limits, Scheduler, StoppedError
+from qmclib.explorer.workers.tasks import QueueLevel, Scheduler, StoppedError
 
 pytestmark = pytest.mark.slow
-ONE_PLACE_EACH = (Level(0.2, 1), Level(float("inf"), 1))
+ONE_PLACE_EACH = (QueueLevel(0.2, 1), QueueLevel(float("inf"), 1))
 PATIENCE_SECONDS = 120
 
 
@@ -57,7 +57,7 @@ def start():
         sys.modules["__main__"] = ModuleType("__main__")
 
         def started(levels=ONE_PLACE_EACH, **limits):
-            scheduler = Scheduler(levels, Limits(**limits))
+            scheduler = Scheduler(levels, tasks.LIMITS._replace(**limits))
             stack.callback(scheduler.close)
             return scheduler
 

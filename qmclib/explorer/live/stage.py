@@ -116,7 +116,7 @@ def _outcome_of(
         return calls.failure(error)
 
 
-def _ticks_until_done(task: tasks.Task) -> Iterator[float]:
+def _ticks_until_done(task: tasks.WorkerTask) -> Iterator[float]:
     """Yield the seconds waited. Streamlit raises here if the visitor has left or has moved on."""
     started = time.monotonic()
     while True:
@@ -129,7 +129,7 @@ def _ticks_until_done(task: tasks.Task) -> Iterator[float]:
             return
 
 
-def _bar_of(task: tasks.Task) -> tuple[float, str] | None:
+def _bar_of(task: tasks.WorkerTask) -> tuple[float, str] | None:
     """Return the fraction and the text of the progress bar, or None for no bar."""
     if task.level and not task.attempt:
         return 0.0, WAITING_MESSAGE

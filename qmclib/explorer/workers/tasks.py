@@ -25,22 +25,25 @@ from qmclib.explorer.workers.pool import Pool, Worker
 from qmclib.explorer.workers.reporting import COMPILING, ESTIMATE, TICK_SECONDS
 
 
-class Level(NamedTuple):
+class QueueLevel(NamedTuple):
     cpu_seconds: float  # A task that has used more than this moves on.
     places: int
 
 
-class Limits(NamedTuple):
-    """The hard limits of one task. The defaults are explained in docs/serving.md."""
+class TaskLimits(NamedTuple):
+    """The hard limits of one task."""
 
-    seconds: float = 120
-    memory_bytes: float = 1.5e9
+    seconds: float
+    memory_bytes: float
 
 
 # The first level holds most frames. It has one place more than there are cores, so that one slow
 # frame does not hold up the quick ones, but only so many that the workers' memory stays moderate.
 # The second holds a view that opens with nothing cached. Two long tasks at a time bound the memory.
-LEVELS = (Level(0.3, min(THREADS, 8) + 1), Level(3.0, 2), Level(float("inf"), 2))
+LEVELS = (QueueLevel(0.3, min(THREADS, 8) + 1), QueueLevel(3.0, 2), QueueLevel(float("inf"), 2))
+# Views refuse work that is estimated at over 20 seconds or 0.6 GB. These limits leave room for a
+# wrong estimate, for a busy server, and for the memory of the worker itself.
+LIMITS = TaskLimits(seconds=120, memory_bytes=1.5e9)
 # A task outlives its last visitor by this long. That lets most frames finish and keep their worker,
 # and lets a new run of the same page take the task over.
 _GRACE_SECONDS = 0.7
@@ -59,7 +62,7 @@ class _Step(Enum):
 
 
 @dataclass(eq=False)
-class Task:
+class WorkerTask:
     """One call, which all visitors who need its result share."""
 
     key: bytes
@@ -100,12 +103,14 @@ class _Attempt:
 class Scheduler:
     """Each place of a level is a thread that watches one worker."""
 
-    def __init__(self, levels: tuple[Level, ...] = LEVELS, limits: Limits = Limits()) -> None:  # noqa: B008
+    def __init__(
+        self, levels: tuple[QueueLevel, ...] = LEVELS, limits: TaskLimits = LIMITS
+    ) -> None:
         self._levels, self._limits = levels, limits
         self.pool = Pool(max_idle=levels[0].places + 1)
         self._places = [ThreadPoolExecutor(level.places, "qmclib-level") for level in levels]
         self._task_counts = [0] * len(levels)  # These include the tasks that wait.
-        self._tasks: dict[bytes, Task] = {}
+        self._tasks: dict[bytes, WorkerTask] = {}
         self._lock = threading.RLock()
 
     @property
@@ -116,12 +121,12 @@ class Scheduler:
     @contextmanager
     def following(
         self, key: bytes, call: Callable[[], Any], *, is_urgent: bool = False
-    ) -> Iterator[Task]:
+    ) -> Iterator[WorkerTask]:
         """Yield the task with this key, which is started if need be. Leaving may abandon it."""
         with self._lock:
             is_new = key not in self._tasks
             if is_new:
-                self._tasks[key] = Task(key, cloudpickle.dumps(call), is_urgent)
+                self._tasks[key] = WorkerTask(key, cloudpickle.dumps(call), is_urgent)
             task = self._tasks[key]
             task.followers += 1
             if is_new:
@@ -139,11 +144,11 @@ class Scheduler:
             for places in self._places:
                 places.shutdown(wait=False)
 
-    def _enqueue(self, task: Task) -> None:
+    def _enqueue(self, task: WorkerTask) -> None:
         self._task_counts[task.level] += 1
         self._places[task.level].submit(self._take_place, task)
 
-    def _take_place(self, task: Task) -> None:
+    def _take_place(self, task: WorkerTask) -> None:
         """Watch the task for as long as it belongs on its level."""
         level = task.level
         try:
@@ -159,7 +164,7 @@ class Scheduler:
             with self._lock:
                 self._task_counts[level] -= 1
 
-    def _run(self, task: Task) -> _Step:
+    def _run(self, task: WorkerTask) -> _Step:
         self._check_that_it_is_wanted(task)
         try:
             if task.attempt is None:
@@ -181,7 +186,7 @@ class Scheduler:
             task.has_crashed = True
             return _Step.TRY_AGAIN
 
-    def _watch(self, task: Task, attempt: _Attempt) -> _Step:
+    def _watch(self, task: WorkerTask, attempt: _Attempt) -> _Step:
         worker, level = attempt.worker, self._levels[task.level]
         if level is self._levels[-1]:
             worker.lower_priority()
@@ -199,7 +204,7 @@ class Scheduler:
             if attempt.cpu_seconds > level.cpu_seconds or is_announced_as_long:
                 return _Step.MOVE_ON
 
-    def _check_that_it_is_wanted(self, task: Task) -> None:
+    def _check_that_it_is_wanted(self, task: WorkerTask) -> None:
         with self._lock:  # Nobody can start to follow it between this check and forgetting it.
             if task.is_abandoned or self.pool.is_closed:
                 self._forget(task)
@@ -213,7 +218,7 @@ class Scheduler:
             gigabytes = self._limits.memory_bytes / 1e9
             raise StoppedError(f"This was stopped at {gigabytes:g} GB of memory. {advice}")
 
-    def _move_on(self, task: Task) -> None:
+    def _move_on(self, task: WorkerTask) -> None:
         with self._lock:
             self._check_that_it_is_wanted(task)
             task.level += 1
@@ -224,7 +229,7 @@ class Scheduler:
                 self._stop(task)
             self._enqueue(task)
 
-    def _finish(self, task: Task, attempt: _Attempt) -> None:
+    def _finish(self, task: WorkerTask, attempt: _Attempt) -> None:
         if isinstance(error := attempt.result.exception(), BrokenExecutor):
             raise error
         task.attempt = None
@@ -235,13 +240,13 @@ class Scheduler:
         else:
             task.result.set_result(attempt.result.result())
 
-    def _stop(self, task: Task) -> None:
+    def _stop(self, task: WorkerTask) -> None:
         if task.attempt:
             self.pool.discard(task.attempt.worker)
         task.attempt = None
         task.reports = task.reports | {COMPILING: False}
 
-    def _forget(self, task: Task) -> None:
+    def _forget(self, task: WorkerTask) -> None:
         with self._lock:
             if self._tasks.get(task.key) is task:
                 del self._tasks[task.key]
