@@ -18,6 +18,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from qmclib.plots.deferred import figure_dicts as figure_dicts
+from qmclib.plots.deferred import figure_from_dicts as figure_from_dicts
+
 MUTED = "#8A8F98"  # This grey is for baselines, theoretical curves and frames.
 FAINT = "rgba(138, 143, 152, 0.18)"
 ACCENT = "#2478C8"
@@ -131,19 +134,7 @@ def figure(traces: Any = (), *, title: str = "", height: int = 440, **layout: An
         defaults["legend"] |= {"y": 0, "yref": "container"}
     trace_dicts = [trace if isinstance(trace, dict) else trace.to_plotly_json() for trace in traces]
     data = [{"type": "scatter"} | trace for trace in trace_dicts]
-    # Plotly's validation takes many times as long as the mathematics, so only the tests run it.
-    result = go.Figure({"data": data, "layout": defaults | layout}, _validate=False)
-    for part in result, result.layout, *result.data:
-        part._validate = True  # A user's later changes are validated as usual.
-    return result
-
-
-def figure_dicts(source: go.Figure) -> dict[str, Any]:
-    """Return the dictionaries that a figure holds, without copying them.
-
-    Plotly's `to_dict` makes a copy, which would take longer than building the figure.
-    """
-    return {"data": source._data, "layout": source._layout}
+    return figure_from_dicts({"data": data, "layout": defaults | layout})
 
 
 def _has_visible_x_axis(layout: Mapping[str, Any]) -> bool:
