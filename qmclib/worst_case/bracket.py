@@ -17,6 +17,7 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -29,7 +30,7 @@ from qmclib.spaces import Korobov, Space
 from qmclib.worst_case import exact_sums, single_sum
 from qmclib.worst_case.korobov_reduction import symmetrized_kernel_scale
 from qmclib.worst_case.precision import WorstCaseError, errors_from_ball
-from qmclib.worst_case.problem import OverflowRefusal, Problem, problem_of
+from qmclib.worst_case.problem import CACHED_WEIGHT_ARRAYS, OverflowRefusal, Problem, problem_of
 
 NAME = "bracket"
 
@@ -218,13 +219,18 @@ class _KorobovBounds:
     sum_of_squares: Floats
 
 
+@lru_cache(maxsize=CACHED_WEIGHT_ARRAYS)  # A new space would check every weight again.
+def _korobov_space(space: Space) -> Korobov:
+    return Korobov(space.alpha, space.weights)
+
+
 def _korobov_problem(problem: Problem, weight_fraction: Fraction) -> Problem:
     """Return the lattice's Korobov problem, at a fraction of the symmetrized kernel's weights."""
     space, rule = problem.space, problem.rule
     assert isinstance(rule, LatticeRule)
     return replace(
         problem,
-        space=Korobov(space.alpha, space.weights),
+        space=_korobov_space(space),
         rule=PlainRule(rule.lattice),
         weight_scale=weight_fraction * symmetrized_kernel_scale(space, type(rule)),
     )

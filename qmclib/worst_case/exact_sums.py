@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Protocol
+from weakref import WeakKeyDictionary
 
 from qmclib._numerics.balls import Ball
 from qmclib._support import costs
@@ -50,13 +51,19 @@ class SummationMethod(Protocol):
 
 
 _METHODS: tuple[SummationMethod, ...] = (single_sum, subset_sum, double_sum)
+# Every estimate of time asks for the method, about ten times for one error.
+_method_of_problem: WeakKeyDictionary[Problem, SummationMethod] = WeakKeyDictionary()
 
 
 def cheapest_method(problem: Problem) -> SummationMethod:
     if problem.is_single_sum:
         return single_sum
-    usable = (method for method in _METHODS if method.applies(problem))
-    return min(usable, key=lambda method: method.operations(problem, LIMB_COUNTS[0]))
+    if problem not in _method_of_problem:
+        usable = (method for method in _METHODS if method.applies(problem))
+        _method_of_problem[problem] = min(
+            usable, key=lambda method: method.operations(problem, LIMB_COUNTS[0])
+        )
+    return _method_of_problem[problem]
 
 
 def method_name(problem: Problem) -> str:

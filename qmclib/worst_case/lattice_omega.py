@@ -21,12 +21,17 @@ _MAX_TABLE_FLOATS = 2**24
 # A few tables of up to 16 MB each are cached, since the same α and n tend to be asked for again.
 _MAX_CACHED_TABLE_FLOATS = 2**21
 _CACHED_TABLES = 4
+# Tables of up to 256 kB have a cache of their own. It holds all the levels of an error curve at two
+# or three precisions, which the curves of the other rules and of the bounds then share.
+_MAX_SMALL_TABLE_FLOATS = 2**15
+_CACHED_SMALL_TABLES = 48
 # These rough operation counts enter the estimate of time: one look-up in the table, and the work
 # that one value of ω needs apart from its polynomial or series.
 _LOOK_UP_OPERATIONS = 12
 _ARGUMENT_OPERATIONS = 20
 
 _cached_omega_table = lru_cache(maxsize=_CACHED_TABLES)(PeriodicKernel.table)
+_cached_small_table = lru_cache(maxsize=_CACHED_SMALL_TABLES)(PeriodicKernel.table)
 
 
 def multiplicity(k: Integers, n: int) -> Floats:
@@ -46,7 +51,9 @@ def omega_reader(
     """Return a function that takes indices k and yields ω(k g_j/n) for each coordinate j."""
     n = lattice.n
     table_floats = _table_floats(lattice, limbs)
-    if table_floats <= _MAX_CACHED_TABLE_FLOATS:
+    if table_floats <= _MAX_SMALL_TABLE_FLOATS:
+        table = _cached_small_table(kernel, n, limbs)
+    elif table_floats <= _MAX_CACHED_TABLE_FLOATS:
         table = _cached_omega_table(kernel, n, limbs)
     elif table_floats <= _MAX_TABLE_FLOATS:
         table = kernel.table(n, limbs)

@@ -6,7 +6,7 @@ A coordinate whose weight γ_j is zero does not affect the error. The other coor
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from qmclib._numerics.balls import Ball
 from qmclib._numerics.periodic_kernel import PeriodicKernel
@@ -22,6 +22,10 @@ from qmclib.worst_case.korobov_reduction import (
     second_order_bound_applies,
 )
 from qmclib.worst_case.shift_invariant import ShiftInvariantSpace, periodic_kernel
+
+# Callers often compute the errors of many lattices in one space, at one or two precisions. An entry
+# grows with the dimension, so only so many are kept.
+CACHED_WEIGHT_ARRAYS = 4
 
 
 class OverflowRefusal(ValueError):
@@ -43,10 +47,7 @@ class Problem:
 
     def scaled_weights(self, limbs: int) -> Ball:
         """Return the γ_j, multiplied by `weight_scale` in ball arithmetic."""
-        weights = Ball.from_floats(self.weights.product, limbs)
-        if self.weight_scale == 1:
-            return weights
-        return weights * Ball.enclosing([self.weight_scale], limbs)
+        return weight_balls(self.weights.product, self.weight_scale, limbs)
 
     @cached_property
     def set_tree(self) -> SetTree:
@@ -77,7 +78,10 @@ class Problem:
     def lattice(self) -> Lattice:
         """The lattice of a lattice rule in the active coordinates, without repeated points."""
         assert isinstance(self.rule, LatticeRule)
-        return without_repeated_points(projected(self.rule.lattice, self.coordinates))
+        lattice = self.rule.lattice
+        if self.dim < lattice.dim:
+            lattice = projected(lattice, self.coordinates)
+        return without_repeated_points(lattice)
 
     @property
     def shift(self) -> tuple[float, ...] | None:
@@ -150,6 +154,13 @@ class Problem:
             f"The worst-case error overflows float64: {causes} are too large in "
             f"{self.dimension_text}. Use smaller or decaying weights, such as j^-2."
         )
+
+
+@lru_cache(maxsize=CACHED_WEIGHT_ARRAYS)
+def weight_balls(weights: tuple[float, ...], scale: Fraction, limbs: int) -> Ball:
+    """Return the weights times the scale. The result is shared, and must not be modified."""
+    balls = Ball.from_floats(weights, limbs)
+    return balls if scale == 1 else balls * Ball.enclosing([scale], limbs)
 
 
 def problem_of(space: Space, rule: Rule) -> Problem:

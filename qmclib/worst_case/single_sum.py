@@ -7,6 +7,7 @@ over the points, which costs O(s n) for product weights. The functions `applies`
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from qmclib._support.progress import Progress
 from qmclib.worst_case.kernel_products import KernelProducts, product_operations
 from qmclib.worst_case.lattice_omega import multiplicity, omega_reader, reader_operations
 from qmclib.worst_case.precision import sum_of_tasks
-from qmclib.worst_case.problem import Problem
+from qmclib.worst_case.problem import CACHED_WEIGHT_ARRAYS, Problem, weight_balls
 
 NAME = "single sum"
 
@@ -34,6 +35,9 @@ _BLOCK_MULTIPLE = 256
 _ARRAY_BLOCK_FACTOR = 16
 # This cap limits the memory of the temporary arrays.
 _MAX_ARRAY_BLOCK = 2**15
+# For a small lattice, preparing the constants takes longer than the sum. Those that depend on n but
+# not on the weights are small, and are kept for all the levels of several curves.
+_CACHED_SIZES = 256
 
 
 def applies(problem: Problem) -> bool:
@@ -76,7 +80,12 @@ def lattice_means(
     total = sum_of_tasks(
         lambda start: task(indices[start : start + block_length]), starts, len(starts), progress
     )
-    return total * Ball.enclosing([Fraction(1, n)], limbs)
+    return total * _reciprocal(n, limbs)
+
+
+@lru_cache(maxsize=_CACHED_SIZES)
+def _reciprocal(n: int, limbs: int) -> Ball:
+    return Ball.enclosing([Fraction(1, n)], limbs)
 
 
 def _column_weights(k: Integers, columns: int) -> Floats:
@@ -110,15 +119,12 @@ def _compiled_task(
     """
     n = problem.lattice.n
     degree = int(problem.alpha)
-    # A power of two brings r (n − r) below 1 without rounding it.
-    scale = Fraction(1, 4 ** n.bit_length())
-    powers = Ball.enclosing([(scale * n * n) ** -i for i in range(degree + 1)], limbs)
-    weights = problem.scaled_weights(limbs).reshape(-1, 1)
-    coefficients = weights * (omega_polynomial(degree, limbs) * powers)
+    coefficients = _weighted_polynomials(
+        problem.weights.product, problem.weight_scale, degree, n, limbs
+    )
     vector = np.array(problem.lattice.vector, dtype=np.uint64)
-    arguments = all_prefixes, coefficients.storage, degree, float(scale), vector, n
-    # The loop keeps one sum for each SIMD lane. Blocks start at even k, so even lanes hold even k.
-    lane_weights = Ball.from_floats(_column_weights(np.arange(LANES), columns), limbs)
+    arguments = all_prefixes, coefficients.storage, degree, float(_argument_scale(n)), vector, n
+    lane_weights = _lane_weights(columns, limbs)
 
     def task(indices: range) -> Ball:
         lane_sums = Ball.from_floats(np.zeros((problem.dim if all_prefixes else 1, LANES)), limbs)
@@ -126,6 +132,33 @@ def _compiled_task(
         return lane_sums.dot(lane_weights)
 
     return task
+
+
+def _argument_scale(n: int) -> Fraction:
+    """Return a power of two, which brings r (n − r) below 1 without rounding it."""
+    return Fraction(1, 4 ** n.bit_length())
+
+
+@lru_cache(maxsize=_CACHED_SIZES)
+def _scaled_polynomial(degree: int, n: int, limbs: int) -> Ball:
+    """Return the coefficients of ω(r/n) as a polynomial in r (n − r) times `_argument_scale`."""
+    powers = [(_argument_scale(n) * n * n) ** -i for i in range(degree + 1)]
+    return omega_polynomial(degree, limbs) * Ball.enclosing(powers, limbs)
+
+
+@lru_cache(maxsize=CACHED_WEIGHT_ARRAYS)
+def _weighted_polynomials(
+    weights: tuple[float, ...], weight_scale: Fraction, degree: int, n: int, limbs: int
+) -> Ball:
+    """Return one row for each coordinate, with its weight times the `_scaled_polynomial`."""
+    column = weight_balls(weights, weight_scale, limbs).reshape(-1, 1)
+    return column * _scaled_polynomial(degree, n, limbs)
+
+
+@cache
+def _lane_weights(columns: int, limbs: int) -> Ball:
+    # The loop keeps one sum for each SIMD lane. Blocks start at even k, so even lanes hold even k.
+    return Ball.from_floats(_column_weights(np.arange(LANES), columns), limbs)
 
 
 def _array_task(
