@@ -64,3 +64,17 @@ def test_a_typed_function_is_placed_and_a_bad_one_explained(visit):
     visitor.type("function", "<b>sin(x")
     expect(visitor.page.locator(".qmc-problem:visible")).to_contain_text("<b>sin(x")
     visitor.settle()
+
+
+def test_resting_on_a_region_fetches_its_frame_before_the_click(visit):
+    visitor = visit("embeddings?alpha=2")
+    place, before = visitor.pixel(80, 22), visitor.figures()
+    with visitor.page.expect_response("**/live/frames") as answer:
+        visitor.page.mouse.move(*place)
+    assert answer.value.json()[0]["values"]["relation"] == "region-sobolev"
+    assert visitor.settle().figures() == before
+    visitor.page.route("**/live/frames", lambda route: route.abort())
+    visitor.page.evaluate("addEventListener('live-frame', () => { window.at ??= location.href; })")
+    visitor.page.mouse.click(*place)
+    assert "x² is only in Sobolev" in visitor.settle().text()
+    assert "region-sobolev" not in visitor.page.evaluate("at")  # It did not wait for the run.

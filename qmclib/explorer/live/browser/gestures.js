@@ -11,6 +11,9 @@ const TAP_PIXELS = 8;
 const DOUBLE_TAP_MS = 500;
 // With Shift, an arrow key moves this many steps.
 const SHIFT_STEPS = 10;
+// A pointer that rests on a clickable point for this long is likely to click it. One that only
+// passes over many points must not make the server compute them all.
+const REST_MS = 80;
 // Rounding to this many digits keeps floating-point noise, as in 0.1 + 0.2, out of the URL.
 const URL_DIGITS = 10;
 /** @type {Record<string, number[]>} */
@@ -57,6 +60,8 @@ export class Overlay {
   dragged = null;
   /** @type {number | undefined} */
   keyTimer;
+  /** @type {number | undefined} */
+  restTimer;
   pressedAt = [0, 0];
   /** @type {{index?: number, time: number} | undefined} */
   lastTap;
@@ -272,6 +277,7 @@ export class Overlay {
 
   /**
    * Draw a ring around a clickable point, and preview its state if it responds to hovering.
+   * Otherwise fetch its frame once the pointer rests, so that a click can be answered at once.
    * @param {ReturnType<Overlay["nearestClickable"]>} picked
    */
   highlight(picked) {
@@ -279,5 +285,15 @@ export class Overlay {
     this.box.classList.toggle("live-pick", Boolean(picked));
     if (picked) this.highlightRing.style.translate = `${picked.x}px ${picked.y}px`;
     this.session.hover(picked?.hover ? picked.values : {});
+    clearTimeout(this.restTimer);
+    if (picked && !picked.hover)
+      this.restTimer = setTimeout(() => this.prefetch(picked.values), REST_MS);
+  }
+
+  /** @param {State} values */
+  prefetch(values) {
+    const { session } = this;
+    const state = { ...session.target, ...values };
+    if (session.frames.get(state) === undefined) session.requestFrames([state], "ahead");
   }
 }
