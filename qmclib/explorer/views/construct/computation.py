@@ -6,6 +6,7 @@ n over which the error hardly falls.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,7 @@ from qmclib._support.checks import Floats
 from qmclib._support.progress import Progress, progress_of_step
 from qmclib.construction.comparisons import ERROR_ACCURACY, resolved_korobov_error
 from qmclib.construction.search import cbc, embedded_cbc
+from qmclib.explorer.cache import STORE, key_of
 from qmclib.lattice import Lattice
 from qmclib.rules import LatticeRule, PlainRule
 from qmclib.spaces import Korobov, Space
@@ -66,12 +68,12 @@ def level_errors(
         progress=progress_of_step(progress, 0, 3),
         **search_options,
     )
-    for_max_n = cbc(space, max_n, progress=progress_of_step(progress, 1, 3))
+    for_max_n = _cached_cbc(space, max_n, progress_of_step(progress, 1, 3))
     sizes = powers_of_two(min_n, max_n)
     rows = []
     for index, n in enumerate(sizes):
         level_progress = progress_of_step(progress_of_step(progress, 2, 3), index, len(sizes))
-        for_this_n = for_max_n if n == max_n else cbc(space, n, progress=level_progress)
+        for_this_n = for_max_n if n == max_n else _cached_cbc(space, n, level_progress)
         lattices = (embedded, for_max_n, for_this_n)
         rows.append(
             [resolved_korobov_error(space, Lattice(lattice.vector, n)) for lattice in lattices]
@@ -82,6 +84,14 @@ def level_errors(
         "last_level": _find_stalls(space, for_max_n, sizes, errors["last_level"]),
     }
     return LevelErrors(embedded, sizes, errors, stalls)
+
+
+def _cached_cbc(space: Space, n: int, progress: Progress | None) -> Lattice:
+    """Return the vector for one n, which is the same for every range of sizes that holds n."""
+    key = key_of(_cached_cbc, space, n)
+    with suppress(KeyError):
+        return STORE[key]
+    return STORE.keep(key, cbc(space, n, progress=progress))
 
 
 def _find_stalls(

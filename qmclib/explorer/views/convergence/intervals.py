@@ -3,8 +3,11 @@
 An interval *covers* the integral if it contains it.
 """
 
+from functools import partial
+
 from qmclib._support import digits
-from qmclib._support.progress import Progress, progress_of_step
+from qmclib._support.progress import Progress, report_progress
+from qmclib._support.threads import ordered_map
 from qmclib.explorer import controls, integrands, lattices, ui
 from qmclib.explorer.jobs import Job, compute
 from qmclib.explorer.labels import RULE_LABELS
@@ -45,17 +48,13 @@ def _repeated_estimates(
     seeds: range,
     progress: Progress | None = None,
 ) -> list[Estimate]:
-    return [
-        quiet_estimate(
-            f,
-            lattice,
-            LATTICE_RULES[rule],
-            shifts,
-            seed,
-            progress=progress_of_step(progress, i, len(seeds)),
-        )
-        for i, seed in enumerate(seeds)
-    ]
+    # One task is a whole run. A task for each shift would take longer to schedule than to compute.
+    estimate = partial(quiet_estimate, f, lattice, LATTICE_RULES[rule], shifts)
+    runs = []
+    for run in ordered_map(estimate, seeds):
+        runs.append(run)
+        report_progress(progress, len(runs) / len(seeds))
+    return runs
 
 
 def _coverage(runs: list[Estimate], target: TargetValue) -> str:

@@ -15,6 +15,7 @@ import plotly.graph_objects as go
 from qmclib._support.checks import Floats
 from qmclib._support.digits import typeset_number
 from qmclib.approximation.sampling import UnresolvedError
+from qmclib.explorer.jobs import compute
 from qmclib.explorer.labels import SPACE_LABELS
 from qmclib.explorer.snippets import column_name, space_code
 from qmclib.formulas import Formula
@@ -50,9 +51,10 @@ def compare_norms(f: Formula, spaces: Mapping[str, Space], title: str) -> NormCo
     code = ""
     for name, space in spaces.items():
         try:
-            norms[name] = norm(f, space)
+            # Each norm is cached by itself, since many questions share a function and a space.
+            norms[name] = compute(norm, f, space)
             if name != "sobolev":
-                curves[name] = partial_norms(f, space)
+                curves[name] = compute(partial_norms, f, space)
         except UnresolvedError:
             # Whether f is in the space may be known even if its norm cannot be computed.
             verdict = membership(f, space)

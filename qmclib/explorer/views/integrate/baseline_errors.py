@@ -7,13 +7,16 @@ shifts, and has the same confidence level.
 import math
 import statistics
 from collections.abc import Sequence
+from typing import Any
 
 from qmclib import baselines
 from qmclib._support import checks
 from qmclib._support.progress import Progress, progress_of_step
+from qmclib.automatic.cube import CubeIntegrand
 from qmclib.automatic.verdicts import CONFIDENCE, SHIFTS
 from qmclib.data import catalog
 from qmclib.explorer.views.integrate.computation import History
+from qmclib.explorer.views.integrate.shared_levels import SharedLevels
 from qmclib.integration.levels import Level, convergence
 from qmclib.rules import PlainRule
 
@@ -33,22 +36,36 @@ def error_bars(
     n = points_per_run(history.steps[-1].evaluations)
     bars = {}
     for index, name in enumerate(BASELINES):
-        runs = []
-        for run, run_seed in enumerate(random.integers(2**62, size=SHIFTS).tolist()):
-            run_progress = progress_of_step(progress, index * SHIFTS + run, len(BASELINES) * SHIFTS)
-            if name in baselines.SEQUENCES:
-                study = baselines.convergence(
-                    f, name, dim=f.dim, n=n, seed=run_seed, progress=run_progress
-                )
-            else:
-                lattice = catalog.published("cbc-a2", dim=f.dim, n=min(n, catalog.MAX_N))
-                shifted_rule = PlainRule(lattice, random.random(f.dim))
-                study = convergence(f, shifted_rule, progress=run_progress)
-            runs.append(list(study))
-        bars[name] = {
-            SHIFTS * levels[0].n: _half_width(levels) for levels in zip(*runs, strict=True)
-        }
+        # Each run has a seed or a shift. They are drawn even if the cache makes them unnecessary,
+        # so that the next method gets the same ones either way.
+        runs = random.integers(2**62, size=SHIFTS).tolist()
+        if name not in baselines.SEQUENCES:
+            runs = [random.random(f.dim) for _ in runs]
+        last_n = n if name in baselines.SEQUENCES else min(n, catalog.MAX_N)
+        shared = SharedLevels[tuple[int, float]](_half_widths, f, name, seed)
+        levels = shared.longest()
+        if not levels or levels[-1][0] < last_n:
+            method_progress = progress_of_step(progress, index, len(BASELINES))
+            levels = _half_widths(f, name, last_n, runs, method_progress)
+            shared.keep(levels)
+        bars[name] = {SHIFTS * size: half_width for size, half_width in levels if size <= n}
     return bars
+
+
+def _half_widths(
+    f: CubeIntegrand, name: str, n: int, runs: Sequence[Any], progress: Progress | None
+) -> list[tuple[int, float]]:
+    """Return the size and the error bar of each level. `runs` holds the seeds or the shifts."""
+    studies = []
+    for index, run in enumerate(runs):
+        run_progress = progress_of_step(progress, index, len(runs))
+        if name in baselines.SEQUENCES:
+            study = baselines.convergence(f, name, dim=f.dim, n=n, seed=run, progress=run_progress)
+        else:
+            shifted_rule = PlainRule(catalog.published("cbc-a2", dim=f.dim, n=n), run)
+            study = convergence(f, shifted_rule, progress=run_progress)
+        studies.append(list(study))
+    return [(levels[0].n, _half_width(levels)) for levels in zip(*studies, strict=True)]
 
 
 def points_per_run(evaluations: int) -> int:

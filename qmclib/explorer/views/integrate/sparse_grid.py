@@ -4,9 +4,13 @@ A sparse grid is not random, so it has no confidence interval, and its own error
 too small. The page therefore shows its distance from the value that `quad` found.
 """
 
+from itertools import chain, islice
+
 from qmclib import baselines
 from qmclib._support.progress import Progress
 from qmclib.explorer.views.integrate.computation import SAFETY_FACTOR, History
+from qmclib.explorer.views.integrate.shared_levels import SharedLevels
+from qmclib.integration.levels import Level
 
 #: This maps a number of evaluations to the distance between the two values.
 Distances = dict[int, float]
@@ -26,12 +30,20 @@ def distances(history: History, progress: Progress | None = None) -> Distances:
     """Return the distances as the budget doubles, until it ends or the two values agree."""
     f, last = history.f_on_cube, history.steps[-1]
     n = budget(last.evaluations)
+    shared = SharedLevels[Level](distances, f)
+    known = shared.longest()
+    # The study is lazy, so it runs only if the known levels do not suffice.
+    study = baselines.convergence(f, baselines.SPARSE_GRID, dim=f.dim, n=n, progress=progress)
+    levels = []
     found: Distances = {}
-    for level in baselines.convergence(f, baselines.SPARSE_GRID, dim=f.dim, n=n, progress=progress):
+    for level in chain(known, islice(study, len(known), None)):
+        levels.append(level)
         found[level.evaluations] = abs(level.value - last.value)
         is_comparable = level.evaluations > 2 * f.dim  # By then it has varied every variable.
-        if is_comparable and agrees_from(found, SAFETY_FACTOR * last.error_bar):
+        if level.n == n or (is_comparable and agrees_from(found, SAFETY_FACTOR * last.error_bar)):
             break
+    if len(levels) > len(known):
+        shared.keep(levels)
     return found
 
 

@@ -34,6 +34,7 @@ from qmclib.explorer.views.weights.comparison import (
 )
 from qmclib.explorer.views.weights.curves import CHOICE_STYLES, error_axis, escaped
 from qmclib.explorer.weight_controls import WeightsChoice
+from qmclib.lattice import Lattice
 from qmclib.plots import bands, theme
 from qmclib.plots.texts import bracket_text
 from qmclib.worst_case import ErrorBracket
@@ -103,11 +104,15 @@ def _compute_curves(
         key: compute(cbc_lattices, space, sizes, job=job) for key, space in spaces.items()
     }
     if not pairing.shifted:
-        lattice_groups["median"] = [random_lattices(dim=dim, n=n, seed=seed) for n in sizes]
+        lattice_groups["median"] = compute(_random_groups, dim, sizes, seed)
     return {
         key: compute(median_brackets, true_space, pairing.rule, groups, pairing.shifted, job=job)
         for key, groups in lattice_groups.items()
     }
+
+
+def _random_groups(dim: int, sizes: Sequence[int], seed: int) -> list[tuple[Lattice, ...]]:
+    return [random_lattices(dim=dim, n=n, seed=seed) for n in sizes]
 
 
 def _snippet(
