@@ -19,6 +19,13 @@ _NUMBERED_HEADING = re.compile(r"[A-Za-z]+[_ ]?(\d{1,5})")
 _N_HEADINGS = ("n", "N")
 
 
+def is_header(names: list[str]) -> bool:
+    """Return whether one of the names is that of the components or of a single component."""
+    return any(
+        _COMPONENT_HEADING.fullmatch(name) or _NUMBERED_HEADING.fullmatch(name) for name in names
+    )
+
+
 def label_columns(names: list[str], columns: list[list[str]]) -> set[int]:
     """Return the indices of the columns of free text, if the header names the components."""
     is_component = [

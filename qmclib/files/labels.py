@@ -30,7 +30,7 @@ _NOT_NUMERIC = re.compile(r"[^\d\s.,;|eE+\-]|\d-\d")
 _PLACEHOLDER = "0?"
 # These two limits bound the search for the header. They are generous guesses at how many lines may
 # precede the table, and how many lines a quoted label in its first row may span.
-_MAX_TITLE_LINES = 100
+MAX_TITLE_LINES = 100
 _MAX_LABEL_LINES = 20
 
 
@@ -88,7 +88,7 @@ def _find_header(lines: list[str]) -> tuple[list[str], str, int] | None:
     """
     titles: list[str] = []
     nonblank = ((k, line) for k, line in enumerate(lines) if re.search(r'[\w"]', line))
-    for line_index, line in islice(nonblank, _MAX_TITLE_LINES):
+    for line_index, line in islice(nonblank, MAX_TITLE_LINES):
         if _COMMENT_START.match(line):
             titles.append(line)
             continue

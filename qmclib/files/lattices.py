@@ -18,11 +18,12 @@ from qmclib._support import checks
 from qmclib._support.checks import MAX_DIM, short_repr
 from qmclib._support.errors import InputError, Remedy
 from qmclib.files import text
-from qmclib.files.headings import label_columns
+from qmclib.files.headings import is_header, label_columns
 from qmclib.files.json_objects import read_json
 from qmclib.files.labels import blank_out_labels
 from qmclib.files.layouts import FileContents, StatedValue, read_layout
 from qmclib.files.npy import parse_npy
+from qmclib.files.units import blank_out_units
 from qmclib.lattice import MAX_N, Lattice
 
 # This allows about 100 bytes for each of MAX_DIM components, enough for a table with more columns.
@@ -118,6 +119,7 @@ def _read_text(file_text: str, contents: FileContents) -> str:
     """Add what the text states to `contents`, and return the origin that its comments give."""
     if read_json(file_text, contents):
         return ""
+    file_text = blank_out_units(file_text, is_header)
     unlabelled_text, _ = blank_out_labels(file_text, label_columns, MAX_LATTICE_BYTES)
     lines = text.split_lines(unlabelled_text)
     read_layout(lines, contents)

@@ -341,7 +341,8 @@ def _begins_with_dim_and_n(rows: list[Line], contents: FileContents) -> bool:
 def _refuse_unlabelled_header(rows: list[Line], contents: FileContents) -> None:
     """Raise an error if a supposed component may really be a heading, n or the dimension."""
     vector = contents.vector
-    if vector[:2] == [0, 1] and len(rows) == len(vector):
+    may_be_heading = vector[:2] == [0, 1] or rows[0].content.strip('"') == "0"
+    if may_be_heading and len(rows) == len(vector) > 1:
         raise rows[0].error(
             "is this 0 a column heading or a component? Remove it, or give the vector as one row."
         )

@@ -18,7 +18,9 @@ from qmclib.files import text
 from qmclib.files.coordinate_order import coordinate_ranks, normalized_heading
 from qmclib.files.labels import LABEL_HEADING, NUMBER, blank_out_labels
 from qmclib.files.npy import parse_npy
+from qmclib.files.numeric_headings import PANDAS_FLOAT, is_numeric_heading
 from qmclib.files.text import Line
+from qmclib.files.units import blank_out_units
 from qmclib.rules import CustomRule
 
 # These three limits are safeguards. Text is parsed cell by cell in Python, and they bound the time
@@ -67,6 +69,11 @@ def read_points(path: str | PathLike[str]) -> CustomRule:
     ValueError
         If the file is invalid or ambiguous. The message gives the cause and, if possible, the line.
 
+    Warns
+    -----
+    RuntimeWarning
+        If the 0 or 1 at the top of a single column is read as a point, but may be a header.
+
     Notes
     -----
     This function has no counterpart in the paper.
@@ -95,6 +102,7 @@ def parse_points(data: bytes | str, *, name: str = "") -> CustomRule:
 
 
 def _parse_text(file_text: str) -> CustomRule:
+    file_text = blank_out_units(file_text, _is_header)
     unlabelled_text, label_columns = blank_out_labels(file_text, _label_columns, MAX_NUMBERS)
     titles, rows = _split_titles_and_rows(text.split_lines(unlabelled_text))
     table = _parse_table(rows, label_columns)
@@ -128,15 +136,29 @@ def _split_titles_and_rows(lines: list[Line]) -> tuple[list[Line], list[Line]]:
         # A line such as "about 0.5,0.5" is a damaged point. As a row, it will raise an error.
         return lines[: start - 1], [lines[start - 1], *rows]
 
+    if start == 0 and is_numeric_heading(rows):
+        return [], rows[1:]
     # pandas gives unnamed columns the headings 0, 1, ..., and writes every float with a point.
     counts_from_zero = first_cells == [str(k) for k in range(len(first_cells))]
     if counts_from_zero and len(rows) > 1 and not any(line.content for line in lines[:start]):
         if len(first_cells) > 2 or len(rows[1].cells) == len(first_cells) + 1:
             return [rows[0]], rows[1:]
         sample = (cell for row in rows[1:_SAMPLE_ROWS] for cell in row.cells)
-        if len(first_cells) == 2 and all("." in cell for cell in sample):
+        if len(first_cells) == 2 and all(
+            "." in cell or PANDAS_FLOAT.fullmatch(cell) for cell in sample
+        ):
             raise rows[0].error("is this a header or a point? Write x1,x2 or 0.0,1.0.")
     return lines[:start], rows
+
+
+def _is_header(names: list[str]) -> bool:
+    """Return whether some of the names are certainly those of coordinates or of the weights."""
+    if len(names) > 1 and len(set(coordinate_ranks(names) or ())) == len(names):
+        return True
+    return any(
+        _COORDINATE_HEADING.fullmatch(normalized_heading(name)) or _WEIGHT_HEADING.fullmatch(name)
+        for name in names
+    )
 
 
 def _label_columns(names: list[str], columns: list[list[str]]) -> set[int]:

@@ -8,7 +8,7 @@ import codecs
 import csv
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -42,10 +42,19 @@ _OTHER_FORMATS = {
     b"<!DOCTYPE": "a web page",
 }
 # This table maps typographic and full-width characters to ASCII, and drops invisible ones.
-_TO_ASCII = str.maketrans("−“”", '-""', "\ufeff\u200b\u200e\u200f") | {
+_TO_ASCII = str.maketrans("−", "-", "\ufeff\u200b\u200e\u200f") | {
     code + 0xFEE0: code
     for code in range(ord("!"), ord("~") + 1)  # full-width forms
 }
+# Typographic quotes delimit a cell only in such a pair. Elsewhere they are part of a label.
+_QUOTED_CELL = re.compile(r"(?<![^\s,;|\[({=:])[“”]([^“”\n]*+)[“”](?![^\s,;|\])}:])")
+# In a row with ordinary separators, a full-width mark after a letter is part of a label too.
+_MARK_IN_LABEL = re.compile(r"(?<=[^\W\d])[，；｜＂＃]")
+# In Shift-JIS these pairs of bytes are kana, full-width forms and common kanji. Western text hardly
+# ever has them.
+_SHIFT_JIS_PAIR = re.compile(rb"[\x81-\x83][\x40-\xfc]|[\x88-\x9f][\x80-\xfc]")
+# In the code pages of East Asia, the second byte of a character may be that of the separator |.
+_BAR_AFTER_ASCII = re.compile(rb"(?<![\x81-\xfe])\|")
 # These are a terminal's colour codes, the end-of-file mark of DOS, and Markdown's fences and rules.
 _DECORATION = re.compile(
     r"\x1b\[[\d;]{0,20}[mK]|\x1a|^(?:```\w*+ *+|(?=.?.?[-=]{3})[-=|: ]++)$", re.MULTILINE
@@ -143,12 +152,20 @@ def decode_text(data: bytes | str, max_lines: int) -> str:
     text = text.rstrip("\0")
     if "\0" in text:
         raise ValueError("this is binary data, not text. Save it as plain text, CSV or .npy.")
-    if not text.isascii():
-        text = text.translate(_TO_ASCII)
     text = re.sub("\r{0,2}\n|[\r\x85\u2028\u2029]", "\n", text)
     if text.count("\n") > max_lines:
         raise ValueError(f"the input exceeds the limit of {max_lines:,} lines. Use a part of it.")
+    if not text.isascii():
+        text = "\n".join(line if line.isascii() else _plain_line(line) for line in text.split("\n"))
     return _DECORATION.sub("", text)
+
+
+def _plain_line(line: str) -> str:
+    """Replace typographic and full-width characters, without making separators inside labels."""
+    if re.search("[,;\t]", line):
+        line = _MARK_IN_LABEL.sub("·", line)
+    line = line.translate(_TO_ASCII)
+    return line if '"' in line else _QUOTED_CELL.sub(r'"\1"', line)
 
 
 def _decode_bytes(data: bytes) -> str:
@@ -161,8 +178,20 @@ def _decode_bytes(data: bytes) -> str:
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        # Numbers are the same in every code page, so a wrong guess can only garble a title.
-        return data.decode(encoding or "cp1252", errors="replace")
+        return data.decode(encoding, errors="replace") if encoding else _decode_code_page(data)
+
+
+def _decode_code_page(data: bytes) -> str:
+    """Decode text whose code page is not known.
+
+    ASCII digits are the same in every code page, so a wrong guess can only garble a title or label.
+    """
+    if _SHIFT_JIS_PAIR.search(data):
+        with suppress(UnicodeDecodeError):
+            return data.decode("cp932")
+    if not _BAR_AFTER_ASCII.search(data):
+        data = data.replace(b"|", b"?")
+    return data.decode("cp1252", errors="replace")
 
 
 def _unmarked_utf16(sample: bytes) -> str | None:

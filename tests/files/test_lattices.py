@@ -308,3 +308,22 @@ def test_any_input_is_read_or_refused_with_a_one_line_message(data, n):
 def test_any_vector_that_begins_with_one_is_read_back(tail, separator, template, encode):
     text = template.format(separator.join(map(str, [1, *tail])))
     assert parse_lattice(encode(text), n=2**20).vector == (1, *tail)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "j,z\n-,-\n1,1\n2,275\n",
+        "j,z,note\n,[-],\n1,1,a\n2,275,b\n",
+        "z2,z1\ncount,count\n275,1\n",
+        "note,j,z\n東京,1,1\nポイント,2,275\n".encode("cp932"),
+    ],
+)
+def test_units_and_japanese_labels_are_skipped(data):
+    assert parse_lattice(data, n=1024) == Lattice([1, 275], 1024)
+
+
+@pytest.mark.parametrize("text", ["0\n275\n167\n", "0\n275.0\n167.0\n"])
+def test_the_heading_of_pandas_is_not_taken_for_a_component(text):
+    with pytest.raises(ValueError, match="is this 0 a column heading"):
+        parse_lattice(text, n=1024)

@@ -4,6 +4,7 @@ import csv
 import io
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -67,6 +68,61 @@ def test_a_weight_column_gives_the_weights(text):
     assert parse_points(text) == CustomRule(POINTS, WEIGHTS)
 
 
+@pytest.mark.parametrize("units", ["m,m", "mm,s", "[-],[-]", "(m),(1/s)", "1/s,m^2", "feet,yards"])
+@pytest.mark.parametrize(
+    "table", ["y,x\n{}\n.5,.125\n.25,.75\n0,1\n", "name,y,x\n,{}\na,.5,.125\nb,.25,.75\nc,0,1\n"]
+)
+def test_a_row_of_units_does_not_replace_the_header(table, units):
+    assert parse_points(table.format(units)) == CustomRule(POINTS)
+
+
+@pytest.mark.parametrize(
+    ("label", "encoding"),
+    [
+        *((label, "cp932") for label in ("東京", "登", "ポイント", "倒", "点，あ", "日本 表")),
+        *(("四", "cp950"), ("攢", "gbk"), ("“a", "cp1252"), ("“a", "utf-8"), ("点，a", "utf-8")),
+    ],
+)
+def test_the_characters_of_a_label_are_not_taken_for_quotes_or_separators(label, encoding):
+    rows = "".join(f"{label},{row}\n" for row in ROWS.split())
+    assert parse_points(f"{label},x,y\n{rows}".encode(encoding)) == CustomRule(POINTS)
+
+
+def column(values):
+    return CustomRule(np.array(values)[:, None])
+
+
+@pytest.mark.parametrize("options", [{}, {"float_format": "%.4f"}, {"quoting": csv.QUOTE_ALL}])
+def test_the_heading_of_pandas_is_skipped_above_a_lattice(options):
+    points = np.arange(8) / 8
+    assert parse_points(pd.DataFrame(points).to_csv(index=False, **options)) == column(points)
+
+
+@pytest.mark.parametrize("heading", [0, 1])
+def test_the_heading_of_pandas_is_never_silently_a_point(heading):
+    random = pd.DataFrame({heading: np.random.default_rng(0).random(20)})
+    with pytest.raises(ValueError, match=f"Line 1: is this {heading} a header, as pandas"):
+        parse_points(random.to_csv(index=False))
+    with pytest.warns(RuntimeWarning, match="may be the header"):
+        rule = parse_points(pd.DataFrame({heading: [0.25, 0.75]}).to_csv(index=False))
+    assert rule == column([heading, 0.25, 0.75])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("number_format", ["%.18e", "%s", "%g", "%.2g", "%.15g", "%.17g", "%.3f"])
+@pytest.mark.parametrize("n", [2, 3, 7, 16])
+def test_a_lattice_from_savetxt_keeps_its_first_point(number_format, n):
+    file = io.StringIO()
+    np.savetxt(file, np.arange(n) * 5 % n / n, number_format)
+    assert parse_points(file.getvalue()) == column(np.loadtxt(io.StringIO(file.getvalue())))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("typed", ["0 0.25 0.5", "0 0.5 1.0", "0 0.1 1", "0 .1 .7", "0.0 0.1", "0"])
+def test_a_typed_column_keeps_its_first_point(typed):
+    assert parse_points(typed.replace(" ", "\n")) == column(list(map(float, typed.split())))
+
+
 def test_the_csv_that_we_write_is_read_back_exactly(tmp_path):
     nodes = TentRule(Lattice([1, 5, 3], n=13)).nodes()
     (tmp_path / "points.csv").write_text("".join(format_points_csv([nodes], 3)))
@@ -97,6 +153,8 @@ def test_an_npy_file_in_fortran_order_is_read(tmp_path):
         ("0.1,0.5\n0.9,0.5\n", "coordinate or the weights"),
         ("x,w\n" + ROWS, "coordinate or the weights"),
         ("0,1\n0.5,0.25\n", "header or a point"),
+        ("0,1\n0.5,1e-05\n", "header or a point"),
+        ("x,y\nNA,NA\n0.5,0.5\n", "Line 2: 'NA'"),
         ("x,y,value\n0.5,0.5,0.5\n", "Column 'value' is neither"),
         ("name,x\na,0.5\nb,0.25\nTotal,0.75\n", "Line 4: this row sums up"),
         ("x,x\n" + ROWS, "Two columns are headed x"),
