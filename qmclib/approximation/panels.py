@@ -52,6 +52,14 @@ _PLATEAU_LENGTH = 6
 _MAX_RELATIVE_NOISE = 1e-6
 
 
+class UnresolvedError(ValueError):
+    """Samples in float64 cannot determine the coefficients or the norm of the function."""
+
+
+class CostlySamplesError(UnresolvedError):
+    """A sampler has used up the work that it is allowed."""
+
+
 @dataclass(frozen=True, eq=False)
 class Panels:
     """The intervals [left, left + width], in no particular order."""
@@ -142,8 +150,8 @@ def resolve(
 ) -> PiecewiseLegendre:
     """Bisect the panels `start` until the error on each is at rounding level.
 
-    The refinement also stops at `budget` panels or after `rounds` rounds, so the caller must check
-    the error of the result.
+    The refinement also stops at `budget` panels, after `rounds` rounds, or when the sampler can
+    afford no more values, so the caller must check the error of the result.
     """
     approximation = interpolate(sample, start)
     noise = evaluation_noise(approximation)
@@ -161,7 +169,10 @@ def resolve(
         # The worst panels go first, so that a small budget is spent where it helps most.
         refine &= contributions >= contributions[refine].max() / _REFINEMENT_RANGE
         refine[np.argsort(-contributions * refine)[budget - len(panels) :]] = False
-        halves = interpolate(sample, panels[refine].bisected())
+        try:
+            halves = interpolate(sample, panels[refine].bisected())
+        except CostlySamplesError:
+            break
         unchanged = ~refine
         approximation = PiecewiseLegendre(
             panels[unchanged].followed_by(halves.panels),

@@ -26,8 +26,9 @@ class Formula:
 
     Call it on an array of points of shape (m, dim) to get m values. At a removable singularity,
     such as that of sin(x)/x at 0, it gives the limit. Where it has neither a finite value nor a
-    finite limit, it gives NaN or infinity without a warning. A formula is immutable, hashable and
-    picklable.
+    finite limit, it gives NaN or infinity without a warning. If float64 fails at more points than
+    can be recomputed in a few seconds, it raises a `ValueError`. A formula is immutable, hashable
+    and picklable.
 
     Parameters
     ----------

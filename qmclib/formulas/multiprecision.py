@@ -29,6 +29,14 @@ _EXACT_INTEGER_LIMIT = 2**53
 _BITS_PER_OPERATION_STEP = 1024
 _BITS_PER_CALL_STEP = 128
 _STEPS_PER_CALL = 2
+# Beyond this precision, the time of a call grows with the square of the number of bits.
+_QUADRATIC_CALL_BITS = 768
+# These functions take so many times as long as sin or exp.
+_CALL_COST_FACTORS = {"gamma": 2, "factorial": 2, "erf": 6, "erfc": 6, "normcdf": 6}
+# An integer power takes one squaring for each bit of the exponent, and mpmath adds the first number
+# of guard bits for each. Squarings take one step for each so many bits in all.
+_GUARD_BITS_PER_SQUARING = 4
+_SQUARED_BITS_PER_STEP = 4096
 
 # The limits on the size and the error of an argument do not apply to these functions.
 _UNRESTRICTED_FUNCTIONS = ("log", "sqrt", "abs", "sign", "floor", "ceil", "atan", "asinh", "acosh")
@@ -217,6 +225,7 @@ class PreciseEvaluator:
             relative_error += 2 * abs(mp.log(abs(base.value))) * exponent.error
         if relative_error > 1:
             return self._unknown
+        self.steps += self._steps_of_power(power)
         value = base.value**power
         return self.rounded(value, relative_error * abs(value))
 
@@ -236,7 +245,7 @@ class PreciseEvaluator:
         if name == "norminv":
             self.steps += mp.prec  # This function is computed by an iteration.
         function = mpmath_function(mp, name)
-        self.steps += _STEPS_PER_CALL + mp.prec // _BITS_PER_CALL_STEP
+        self.steps += _CALL_COST_FACTORS.get(name, 1) * self._steps_of_call()
         offsets = (0, 2 * argument.error, -2 * argument.error) if argument.error else (0,)
         try:
             values = [function(argument.value + offset) for offset in offsets]
@@ -249,6 +258,17 @@ class PreciseEvaluator:
             return self._pole
         result = self.rounded(real_values[0], max(abs(value - real_values[0]) for value in values))
         return self._unknown if name == "tan" and result.error > 1 else result
+
+    def _steps_of_call(self) -> int:
+        bits = int(self.mp.prec)
+        return _STEPS_PER_CALL + bits // _BITS_PER_CALL_STEP + (bits // _QUADRATIC_CALL_BITS) ** 2
+
+    def _steps_of_power(self, power: Any) -> int:
+        if not self.mp.isint(power):
+            return 2 * self._steps_of_call()  # It takes a logarithm and an exponential.
+        squarings = int(power).bit_length()
+        bits = int(self.mp.prec) + _GUARD_BITS_PER_SQUARING * squarings
+        return squarings * bits // _SQUARED_BITS_PER_STEP
 
     def _is_huge(self, argument: RoundedValue) -> bool:
         return bool(self.mp.mag(argument.value) > _MAX_ARGUMENT_BITS)

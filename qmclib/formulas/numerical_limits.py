@@ -40,7 +40,8 @@ _BITS_PER_HALVING = 4
 _UNDERFLOW_BITS = 1100
 
 # These constants limit the work for one point. From `_MANY_VARIABLES` on, one axis is examined.
-_MAX_STEPS = 1_000_000
+# Each variable adds to the steps that are allowed, since a sum over j has a term for each.
+_BASE_STEPS, _STEPS_PER_VARIABLE, _MAX_STEPS = 100_000, 500, 1_000_000
 _MAX_AXES = 6
 _MANY_VARIABLES = 100
 _MAX_DIVISORS = 8
@@ -105,7 +106,8 @@ def value_or_limit(
     """
     if not all(math.isfinite(value) for _, value in coordinates):
         return math.nan, 1
-    evaluator = PreciseEvaluator(node, axis_of_j, dim, _MAX_STEPS)
+    max_steps = min(_BASE_STEPS + _STEPS_PER_VARIABLE * len(coordinates), _MAX_STEPS)
+    evaluator = PreciseEvaluator(node, axis_of_j, dim, max_steps)
     try:
         value = _LimitSearch(evaluator, node, dict(coordinates)).run()
     except NoValueError:

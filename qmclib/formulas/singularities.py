@@ -10,13 +10,16 @@ It has three stages, each of which sees fewer points than the one before:
 `singularity_analysis` defines the terms *divisor*, *singular part* and *monitored*.
 """
 
-from collections.abc import Iterator, Sequence
+import math
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from qmclib._support.checks import Floats
+from qmclib._support.checks import Floats, Integers
 from qmclib.formulas import tree
+from qmclib.formulas.budget import Budget, CostlyFormulaError, shared_budget
 from qmclib.formulas.float_arithmetic import apply_node
 from qmclib.formulas.numerical_limits import value_or_limit
 from qmclib.formulas.running_error import RunningErrorBound
@@ -33,14 +36,18 @@ from qmclib.formulas.tree import Node
 # A value is recomputed if its relative error bound exceeds this, which is about nine digits. The
 # tolerance is a heuristic: a smaller one would send more points to the slow multiple precision.
 _RELATIVE_TOLERANCE = 2.0**-30
-# These budgets bound the time of one call. It stops recomputing after this many steps in multiple
-# precision, or after this many points that turned out to have no finite limit.
-_MAX_PRECISE_STEPS = 400_000
+# A single call that has spent its budget keeps a float64 value whose relative error bound is below
+# this, which is about six digits. Any worse value makes it refuse.
+_FALLBACK_TOLERANCE = 2.0**-20
+# A call stops recomputing a part after this many points that turned out to have no finite limit.
 _MAX_FAILURES = 64
+# After so many points, their least cost predicts whether the budget can suffice for the others. A
+# run of failures must be able to end first, so this exceeds `_MAX_FAILURES`.
+_POINTS_FOR_FORECAST = 128
 
 
 class GuardedEvaluator:
-    """The evaluation of one formula at one array of points, with one budget for recomputing.
+    """The evaluation of one formula at one array of points.
 
     In its methods, `suspects` is a list of Boolean masks over the points. It collects the suspect
     points of the innermost singular part that contains the node.
@@ -50,9 +57,12 @@ class GuardedEvaluator:
         self._analysis = analysis
         self._dim = dim
         self._index = np.arange(1.0, dim + 1)[:, None]
-        self._precise_values: dict[tuple[Any, ...], float] = {}
-        self._precise_steps = 0
-        self._failures = 0
+        self._precise_values: dict[tuple[int, bytes], float] = {}
+        shared = shared_budget()
+        self._budget = shared or Budget()
+        # An adaptive method would take the errors of unrepaired values for features of f.
+        self._fallback_tolerance = _RELATIVE_TOLERANCE if shared else _FALLBACK_TOLERANCE
+        self._failures: Counter[int] = Counter()
         # Inside a branch of an "if", this mask marks the points at which that branch is taken.
         self._branch_mask: Any = None
 
@@ -172,52 +182,82 @@ class GuardedEvaluator:
         was_finite = np.isfinite(suspect_values)
         has_failed = ~was_finite | bound.divisor_is_noise | bound.divisor_is_singular
         is_inaccurate = errors > _RELATIVE_TOLERANCE * np.abs(suspect_values)
-        to_recompute = np.flatnonzero(has_failed | is_inaccurate)
-        if not to_recompute.size:
+        if not (has_failed | is_inaccurate).any():
             return values
 
-        # If the budget runs out, a quotient by rounding noise must not be taken for a value.
+        is_essential = has_failed | (errors > self._fallback_tolerance * np.abs(suspect_values))
+        # If no value is found, a quotient by rounding noise must not be taken for one.
         suspect_values[bound.divisor_is_noise & was_finite] = np.nan
-        worst_first = np.argsort(-np.where(has_failed, np.inf, errors)[to_recompute], kind="stable")
-        variables = self._analysis.singular_parts[id(part)]
-        if USES_ALL_AXES in variables:
-            axes: Sequence[int] = range(self._dim)
-        else:
-            axes = sorted(variable for variable in variables if variable >= 0)
-        for entry in to_recompute[worst_first].tolist():
-            point = columns[:, point_indices[entry]]
-            precise_value = self._recompute(part, axes, point, int(rows[entry]))
-            if precise_value is None:
-                continue
-            # A jump, such as that of atan(1/x), keeps its float64 value. So does a value that is
-            # infinite already, because the search for a limit does not find the sign of a pole.
-            if np.isfinite(precise_value) or (np.isinf(precise_value) and was_finite[entry]):
-                suspect_values[entry] = precise_value
+        worst_first = np.lexsort((-np.where(has_failed, np.inf, errors), ~is_essential))
+        entries = worst_first[(has_failed | is_inaccurate)[worst_first]]
+        precise = self._recompute(
+            part, columns, point_indices[entries], rows[entries], int(is_essential.sum())
+        )
+        # A jump, such as that of atan(1/x), keeps its float64 value. So does a value that is
+        # infinite already, because the search for a limit does not find the sign of a pole.
+        is_better = np.isfinite(precise) | (np.isinf(precise) & was_finite[entries])
+        suspect_values[entries[is_better]] = precise[is_better]
         values = values.copy()
         values.put(positions, suspect_values)
         return values
 
-    def _recompute(self, part: Node, axes: Sequence[int], point: Floats, row: int) -> float | None:
-        """Return the precise value or limit of a singular part, or None if the budget is spent.
+    def _recompute(
+        self, part: Node, columns: Floats, indices: Integers, rows: Integers, essential: int
+    ) -> Floats:
+        """Return the precise values or limits of a singular part, with NaN where there is none.
 
-        The part depends on the coordinates on `axes`, and its x_j is the coordinate on axis `row`.
+        The points are `columns[:, indices]`, and x_j is the coordinate on the axis in `rows`. If
+        the budget does not suffice for the first `essential` points, an error is raised.
         """
         variables = self._analysis.singular_parts[id(part)]
-        # The key holds only what the part depends on, so that many points can share one result.
-        key = (
-            id(part),
-            point[row] if USES_COORDINATE in variables else None,
-            row if USES_INDEX in variables else None,
-            point[axes].tobytes(),
-        )
-        if key not in self._precise_values:
-            if self._precise_steps > _MAX_PRECISE_STEPS or self._failures >= _MAX_FAILURES:
-                return None
+        if USES_ALL_AXES in variables:
+            axes = list(range(self._dim))
+        else:
+            axes = sorted(variable for variable in variables if variable >= 0)
+        # A key holds only what the part depends on, so that many points can share one result.
+        points, point_labels = np.unique(indices, return_inverse=True)
+        point_keys = columns[np.ix_(np.array(axes, np.int64), points)].T
+        row_keys = np.zeros((len(indices), 2))
+        if USES_COORDINATE in variables:
+            row_keys[:, 0] = columns[rows, indices]
+        if USES_INDEX in variables:
+            row_keys[:, 1] = rows
+        shared_labels = _distinct_rows(point_keys)[1][point_labels]
+        firsts, labels = _distinct_rows(np.column_stack([shared_labels, row_keys]))
+
+        results = np.full(len(firsts), np.nan)
+        pending = {}
+        for label in np.argsort(firsts).tolist():
+            entry = firsts[label]
+            key = id(part), point_keys[point_labels[entry]].tobytes() + row_keys[entry].tobytes()
+            if key in self._precise_values:
+                results[label] = self._precise_values[key]
+            else:
+                pending[label] = key
+        essential_left = int((firsts[list(pending)] < essential).sum())
+        least_steps = math.inf
+        for done, (label, key) in enumerate(pending.items()):
+            if self._failures[id(part)] >= _MAX_FAILURES:
+                break
+            needed = least_steps * (essential_left - done) if done >= _POINTS_FOR_FORECAST else 0
+            if self._budget.remaining < max(needed, 0):
+                if done < essential_left:
+                    raise CostlyFormulaError
+                break
+            point, row = columns[:, indices[firsts[label]]], int(rows[firsts[label]])
             used_axes = {*axes, row} if USES_COORDINATE in variables else axes
             coordinates = tuple((axis, float(point[axis])) for axis in sorted(used_axes))
             value, steps = value_or_limit(part, coordinates, row, self._dim)
-            self._precise_values[key] = value
-            self._precise_steps += steps
-            if not np.isfinite(value):
-                self._failures += 1
-        return self._precise_values[key]
+            results[label] = self._precise_values[key] = value
+            self._budget.spend(steps)
+            least_steps = min(least_steps, steps)
+            self._failures[id(part)] += not math.isfinite(value)
+        return np.asarray(results[labels])
+
+
+def _distinct_rows(table: Floats) -> tuple[Integers, Integers]:
+    """Return where each distinct row first occurs, and for every row the number of its kind."""
+    if not table.shape[1]:
+        return np.zeros(1, np.int64), np.zeros(len(table), np.int64)
+    as_bytes = np.ascontiguousarray(table).view(f"V{table.itemsize * table.shape[1]}").ravel()
+    return np.unique(as_bytes, return_index=True, return_inverse=True)[1:]

@@ -13,8 +13,15 @@ import numpy as np
 
 from qmclib._support.checks import Floats
 from qmclib.approximation import sampling
-from qmclib.approximation.panels import Panels, PiecewiseLegendre, resolve, truncation_error
+from qmclib.approximation.panels import (
+    CostlySamplesError,
+    Panels,
+    PiecewiseLegendre,
+    resolve,
+    truncation_error,
+)
 from qmclib.formulas import Formula
+from qmclib.formulas.budget import Budget
 from qmclib.integrands.calls import Function
 from qmclib.smoothness.factors import analyze_univariate
 from qmclib.smoothness.pieces import may_be_singular
@@ -62,12 +69,22 @@ def expand_on_cube(function: Function, dim: int) -> TensorExpansion:
     if dim == 1:
         expansion = expand_on_interval(function)
         return TensorExpansion((expansion.panels,), expansion.series.ravel(), expansion.error)
-    for budget in _PANEL_BUDGETS:
-        probes = [_probe_axis(function, dim, axis, budget) for axis in range(dim)]
+    try:
+        return _expand_on_cells(function, dim, _PANEL_BUDGETS)
+    except CostlySamplesError:
+        # Refinement crowds the samples where a formula fails in float64. Equal panels do not.
+        return _expand_on_cells(function, dim, (_INITIAL_PANELS[dim],))
+
+
+def _expand_on_cells(function: Function, dim: int, budgets: tuple[int, ...]) -> TensorExpansion:
+    """Expand f with the first of the limits on an axis's panels that leaves few enough cells."""
+    work = sampling.stage_budget()
+    for budget in budgets:
+        probes = [_probe_axis(function, work, dim, axis, budget) for axis in range(dim)]
         if math.prod(len(probe.panels) for probe in probes) <= _MAX_CELLS[dim]:
             break
     axes = tuple(probe.panels for probe in probes)
-    values = sampling.on_grid(function, *(panels.nodes() for panels in axes))
+    values = sampling.on_grid(function, work, *(panels.nodes() for panels in axes))
     weights = [panels.weights() for panels in axes]
     series = values
     grid_error = 0.0
@@ -89,15 +106,19 @@ def _product_weights(weights: list[Floats]) -> Floats:
     return np.ravel(reduce(np.multiply.outer, weights))
 
 
-def _probe_axis(function: Function, dim: int, axis: int, budget: int) -> PiecewiseLegendre:
+def _probe_axis(
+    function: Function, work: Budget, dim: int, axis: int, budget: int
+) -> PiecewiseLegendre:
     """Expand f along all the probe lines of one axis, on panels that they share."""
-    sample = partial(_values_on_probe_lines, function, dim, axis)
+    sample = partial(_values_on_probe_lines, function, work, dim, axis)
     return resolve(sample, Panels.uniform(_INITIAL_PANELS[dim]), budget=budget)
 
 
-def _values_on_probe_lines(function: Function, dim: int, axis: int, x: Floats) -> Floats:
+def _values_on_probe_lines(
+    function: Function, work: Budget, dim: int, axis: int, x: Floats
+) -> Floats:
     """Return f at the positions x along each probe line, with one column for each line."""
     offsets = Panels.uniform(_PROBE_PANELS).nodes()
     grid = [offsets] if dim == 2 else [offsets[subset] for subset in _PROBE_SUBSETS]
     grid.insert(axis, x)
-    return np.moveaxis(sampling.on_grid(function, *grid), axis, 0).reshape(len(x), -1)
+    return np.moveaxis(sampling.on_grid(function, work, *grid), axis, 0).reshape(len(x), -1)

@@ -15,6 +15,7 @@ diverges. The head of a sum is its computed terms, and the tail is the infinite 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
@@ -102,13 +103,24 @@ class OddPartSplit:
 
 
 class LazyProperty(Generic[T]):
-    """A `cached_property` without the lock that, on Python 3.11, all instances have to share."""
+    """A `cached_property` without the lock that, on Python 3.11, all instances have to share.
+
+    It also remembers a refusal, which can take as long to reach as a value.
+    """
 
     def __init__(self, compute: Callable[[Any], T]) -> None:
         self.compute = compute
 
     def __get__(self, instance: Any, owner: type) -> T:
-        return instance.__dict__.setdefault(self.compute.__name__, self.compute(instance))
+        name = self.compute.__name__
+        refusals = instance.__dict__.setdefault("_refusals", {})
+        if name in refusals:
+            raise copy(refusals[name])
+        try:
+            return instance.__dict__.setdefault(name, self.compute(instance))
+        except sampling.UnresolvedError as error:
+            refusals[name] = copy(error)  # A copy has no traceback to keep large arrays alive.
+            raise
 
 
 class Analysis(ABC):

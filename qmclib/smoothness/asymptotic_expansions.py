@@ -31,7 +31,15 @@ Key = tuple[Exponent, int]  # The pair (p, m) identifies the term t^p (-log t)^m
 TERM_COUNTS = (3, 8, 28)
 
 # The work on one formula, counted in terms, is limited so that it takes a few seconds at most.
-_MAX_WORK = 400_000
+_MAX_WORK = 300_000
+# A function of one number counts as so many terms. The second table has the slower functions.
+_WORK_PER_CALL = 4
+_WORK_OF_SLOW_CALLS = {"erf": 40, "norminv": 400}
+# A Taylor coefficient is a sum over the lower orders, of which so many count as one term.
+_ORDERS_PER_TERM = 4
+# Beyond these numbers of digits, the time of an operation grows about with the square of the
+# digits, and so does the number of operations in a call.
+_QUADRATIC_DIGITS, _QUADRATIC_CALL_DIGITS = 800, 400
 # A remainder such as exp(-1/t), which is smaller than every power, is given this finite order.
 _FLAT_ORDER = 1000
 # Larger arguments and exponents would make mpmath slow, so they leave the formula undecided.
@@ -100,6 +108,7 @@ class Expander(taylor.PreciseTaylorArithmetic):
         super().__init__(0, context)
         self.tolerance = context.mpf(10) ** -digits
         self._work = 0
+        self._max_work = work_limit(context.dps)
 
     def expand(self, node: Node, x: Any, side: int, term_count: int) -> AsymptoticExpansion:
         """Expand the node at x + side t, where `side` is ±1, to at most `term_count` terms."""
@@ -125,6 +134,7 @@ class Expander(taylor.PreciseTaylorArithmetic):
         """Apply a function, and return exactly 0 at a zero of sin, cos or log."""
         if abs(value) > (_MAX_EXPONENT if name in ("exp", "sinh", "cosh") else _MAX_ARGUMENT):
             raise UndecidedError
+        self.count_work(_work_of_call(name, self.context.dps))
         result = super().apply(name, value)
         if name in ("sin", "cos", "log"):
             threshold = self.tolerance * min(abs(value), _MAX_TOLERANCE_FACTOR)
@@ -135,7 +145,7 @@ class Expander(taylor.PreciseTaylorArithmetic):
     def count_work(self, work: int) -> None:
         """Add to the work done, and raise `UndecidedError` once the budget is exceeded."""
         self._work += work
-        if self._work > _MAX_WORK:
+        if self._work > self._max_work:
             raise UndecidedError
 
     def _collect(
@@ -306,6 +316,23 @@ class Expander(taylor.PreciseTaylorArithmetic):
         if name == "exp" and sign < 0:
             return AsymptoticExpansion({}, _FLAT_ORDER)
         raise UndecidedError
+
+
+def work_limit(digits: int) -> int:
+    """Return how much work takes a few seconds at a precision of so many digits."""
+    return _MAX_WORK // (1 + digits**2 // _QUADRATIC_DIGITS**2)
+
+
+def _work_of_call(name: str, digits: int) -> int:
+    growth = 1 + digits**2 // _QUADRATIC_CALL_DIGITS**2
+    return growth * _WORK_OF_SLOW_CALLS.get(name, _WORK_PER_CALL)
+
+
+def work_of_derivatives(node: Node, order: int, digits: int) -> int:
+    """Return the work of computing the derivatives up to `order` at one point."""
+    parts = list(tree.walk(node))
+    calls = sum(_work_of_call(part.name, digits) for part in parts if isinstance(part, tree.Call))
+    return calls + len(parts) * (order + 1) * (1 + order // _ORDERS_PER_TERM)
 
 
 def _simplify(power: Exponent) -> Exponent:

@@ -72,9 +72,11 @@ class _Factor:
     axis: int
     formula: Formula | None = None
 
+    @property
+    def function(self) -> Function:
+        return self.formula or self
+
     def __call__(self, x: Floats) -> Floats:
-        if self.formula is not None:
-            return self.formula(x)
         return evaluate_at_points(self.node, np.broadcast_to(x, (len(x), self.axis + 1)))
 
 
@@ -88,18 +90,20 @@ def _analyze_factor(factor: _Factor) -> Analysis:
 
 def _strongest_analysis(factor: _Factor) -> Analysis:
     if is_smooth(factor.node):
-        return SmoothFormulaAnalysis(factor, factor.node)
+        return SmoothFormulaAnalysis(factor.function, factor.node)
     if not taylor.is_supported(factor.node):
-        return SampledAnalysis(factor, None, has_unexamined_points=may_be_singular(factor.node))
+        return SampledAnalysis(
+            factor.function, None, has_unexamined_points=may_be_singular(factor.node)
+        )
     try:
         structure = find_structure(factor.node)
     except UndecidedError:
-        return SampledAnalysis(factor, factor.node, has_unexamined_points=True)
+        return SampledAnalysis(factor.function, factor.node, has_unexamined_points=True)
     if not structure.singular_points and all(is_smooth(piece.branch) for piece in structure.pieces):
         # The branches join smoothly, so they are all the same analytic function.
         branch = structure.pieces[0].branch
         return SmoothFormulaAnalysis(_Factor(branch, factor.axis), branch)
-    return PiecewiseFormulaAnalysis(factor, factor.node, structure)
+    return PiecewiseFormulaAnalysis(factor.function, factor.node, structure)
 
 
 def _univariate_factors(node: Node, dim: int) -> list[_Factor] | None:

@@ -17,7 +17,8 @@ import numpy as np
 from qmclib._numerics.precise import precise_context
 from qmclib._support.checks import Floats
 from qmclib.approximation import sampling
-from qmclib.approximation.panels import EPS, Panels, resolve
+from qmclib.approximation.panels import EPS, CostlySamplesError, Panels, resolve
+from qmclib.formulas.budget import Budget
 from qmclib.formulas.tree import Node
 from qmclib.integrands.calls import Function
 from qmclib.smoothness import taylor
@@ -30,6 +31,7 @@ from qmclib.smoothness.analysis import (
     Part,
     integral,
 )
+from qmclib.smoothness.asymptotic_expansions import work_limit, work_of_derivatives
 from qmclib.smoothness.pieces import Piece
 from qmclib.smoothness.sampled_functions import SampledAnalysis
 from qmclib.smoothness.singular_points import MAX_TAIL_POWER, PiecewiseStructure, SingularPoint
@@ -153,8 +155,9 @@ class PiecewiseFormulaAnalysis(SampledAnalysis):
         """Return ∫ (f^(order))² over [0, 1]."""
         may_retry = len(self._pieces) <= _MAX_PIECES_FOR_RETRY
         total = UncertainFloat(0, 0)
+        budget = Budget(work_limit(_PRECISION_FACTOR * self._pieces[0].start.context.dps))
         for piece in self._pieces:
-            total += _integrate_piece(piece, order, may_retry=may_retry)
+            total += _integrate_piece(piece, order, budget, may_retry=may_retry)
         missed = 0.0
         for point in self._singular_points:
             missed += _integral_beyond_floats(point, order)
@@ -211,27 +214,38 @@ def _integral_beyond_floats(point: SingularPoint, order: int) -> float:
     return float(amplitude * amplitude * radius**power / power)
 
 
-def _integrate_piece(piece: Piece, order: int, *, may_retry: bool) -> UncertainFloat:
+def _integrate_piece(
+    piece: Piece, order: int, budget: Budget, *, may_retry: bool
+) -> UncertainFloat:
     """Integrate the squared derivative over one piece, in float64 if that is accurate enough."""
     if piece.stop - piece.start < _MIN_RELATIVE_WIDTH_FOR_FLOATS * piece.stop:
-        return _integrate_in_multiple_precision(piece, order)
+        return _integrate_in_multiple_precision(piece, order, budget)
     try:
         result = _integrate_in_floats(piece, order)
     except sampling.UnresolvedError:
         if not may_retry:
             raise
-        return _integrate_in_multiple_precision(piece, order)
+        return _integrate_in_multiple_precision(piece, order, budget)
     if result.error <= _RETRY_TOLERANCE * result.value or not may_retry:
         return result
-    return most_certain(result, _integrate_in_multiple_precision(piece, order))
+    with suppress(CostlySamplesError):
+        return most_certain(result, _integrate_in_multiple_precision(piece, order, budget))
+    return result
 
 
-def _integrate_in_multiple_precision(piece: Piece, order: int) -> UncertainFloat:
+def _integrate_in_multiple_precision(piece: Piece, order: int, budget: Budget) -> UncertainFloat:
     """Treat a piece that is too narrow for floats, or that cancels at an end as sin(x)/x does."""
     context = precise_context(_PRECISION_FACTOR * piece.start.context.prec)
     start, width = context.mpf(piece.start), context.mpf(piece.stop - piece.start)
 
     def integrand(fractions: Floats) -> Floats:
+        work = len(fractions) * work_of_derivatives(piece.branch, order, context.dps)
+        if work > budget.remaining:
+            raise CostlySamplesError(
+                f"The norm needs derivative {order} of the formula in higher precision at so many "
+                "points that it would take too long. Use a smaller alpha or a simpler formula."
+            )
+        budget.spend(work)
         points = (start + width * fraction for fraction in fractions[:, 0].tolist())
         values = (taylor.precise_derivatives(piece.branch, order, x, context)[-1] for x in points)
         return np.array([float(width * value**2) for value in values])

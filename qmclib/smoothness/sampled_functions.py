@@ -17,7 +17,7 @@ from qmclib._support.digits import format_plus_minus
 from qmclib.approximation import sampling
 from qmclib.approximation.decay import Decay, fit_decay, low_pass, octave_cutoffs
 from qmclib.approximation.oscillatory_integrals import fourier_integrals
-from qmclib.approximation.panels import Sampler
+from qmclib.approximation.panels import CostlySamplesError, Sampler
 from qmclib.formulas.tree import Node
 from qmclib.integrands.calls import Function
 from qmclib.smoothness import local_polynomials
@@ -42,6 +42,9 @@ from qmclib.smoothness.uncertainty import UncertainFloat, most_certain
 
 _PART_NAMES = {"even": "even cosine", "odd": "odd cosine", "sine": "Fourier sine"}
 _UNEXAMINED_REASON = "the formula can break at points that could not all be examined"
+_TOO_COSTLY = CriticalAlpha.unknown(
+    "the formula overflows or loses its digits in float64 at too many points to be examined"
+)
 
 # The best split is solved for seven cut-offs an octave apart, which is enough to extrapolate.
 _SPLIT_CUTOFFS = MAX_SPLIT_FREQUENCY / np.exp2(np.arange(6.0, -1, -1))
@@ -77,6 +80,8 @@ class SampledAnalysis(Analysis):
         if decay.kind != "power":
             reason = "the coefficients that count sink into rounding faster than a power of k"
             return CriticalAlpha.exactly(math.inf, reason)
+        if self._sampled_sobolev_alpha is _TOO_COSTLY:
+            return _TOO_COSTLY  # Nothing shows whether a narrow smooth feature mimics this decay.
         reason = (
             f"{subject} fall like k⁻ᵖ with p = {format_plus_minus(decay.rate, decay.uncertainty)}"
         )
@@ -216,7 +221,10 @@ class SampledAnalysis(Analysis):
     @LazyProperty
     def _sampled_sobolev_alpha(self) -> CriticalAlpha:
         _ = self.approximation  # This raises an error if samples cannot resolve f.
-        order = local_polynomials.sobolev_order(self._sampler)
+        try:
+            order = local_polynomials.sobolev_order(self._sampler)
+        except CostlySamplesError:
+            return _TOO_COSTLY
         if order is None:
             reason = "the error of local polynomials follows no clear power of their width"
             return CriticalAlpha.unknown(reason)

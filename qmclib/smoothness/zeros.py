@@ -16,7 +16,12 @@ from qmclib._support.checks import Floats
 from qmclib.formulas import tree
 from qmclib.formulas.tree import Node
 from qmclib.smoothness import taylor
-from qmclib.smoothness.asymptotic_expansions import AsymptoticExpansion, Expander, UndecidedError
+from qmclib.smoothness.asymptotic_expansions import (
+    AsymptoticExpansion,
+    Expander,
+    UndecidedError,
+    work_of_derivatives,
+)
 from qmclib.smoothness.formula_structure import depends_on_x, node_count
 from qmclib.smoothness.intervals import lowest_nonvanishing_orders
 
@@ -36,8 +41,8 @@ _INITIAL_EDGES = np.concatenate([[0], _GRADED_EDGES, _UNIFORM_EDGES, 1 - _GRADED
 _FLOAT_RESOLUTION = 2.0**-40
 # This keeps the divisor positive if the width of an interval underflows.
 _MIN_WIDTH = 1e-300
-# As a heuristic, the interval arithmetic counts as this many terms of work for each node.
-_WORK_PER_NODE = 20
+# As a heuristic, a round of interval arithmetic counts as so many terms for each node and order.
+_WORK_PER_NODE = 10
 # Each step towards an end divides the distance by this. Larger steps could skip a pair of zeros.
 _APPROACH_FACTOR = 4
 # This irrational fraction of an interval avoids the special points of a symmetric formula.
@@ -70,8 +75,7 @@ def find_zeros(node: Node, start: Any, stop: Any, expander: Expander) -> list[An
     if not expander.leading_terms(node, generic_point(start, stop), 1).terms:
         return []  # The formula vanishes identically.
     width = stop - start
-    cells, end_gaps = _cover_with_cells(node, float(start), float(width))
-    expander.count_work(_WORK_PER_NODE * node_count(node))
+    cells, end_gaps = _cover_with_cells(node, float(start), float(width), expander)
     zeros = []
     for cell in cells:
         left, right = start + width * cell.left, start + width * cell.right
@@ -87,7 +91,9 @@ def generic_point(start: Any, stop: Any) -> Any:
     return start + (stop - start) * _GENERIC_FRACTION
 
 
-def _cover_with_cells(node: Node, start: float, width: float) -> tuple[list[_Cell], list[float]]:
+def _cover_with_cells(
+    node: Node, start: float, width: float, expander: Expander
+) -> tuple[list[_Cell], list[float]]:
     """Return the cells that may contain zeros, and the unsettled fraction next to each end."""
     left, right = _INITIAL_EDGES[:-1], _INITIAL_EDGES[1:]
     max_gaps = [
@@ -97,6 +103,7 @@ def _cover_with_cells(node: Node, start: float, width: float) -> tuple[list[_Cel
     cells: list[tuple[float, float, int]] = []
     end_gaps = [0.0, 0.0]
     for max_order in _MAX_ORDER_BY_ROUND:
+        expander.count_work(_WORK_PER_NODE * node_count(node) * max_order)
         orders = lowest_nonvanishing_orders(
             node, max_order, start + width * left, start + width * right
         )
@@ -178,7 +185,7 @@ def _bracketed_newton(
     Newton's method is used, with bisection whenever a step would leave the bracket.
     """
     x = (a + b) / 2
-    work_per_step = node_count(node) * (order + 2)
+    work_per_step = work_of_derivatives(node, order + 1, expander.context.dps)
     while True:
         expander.count_work(work_per_step)
         value, slope = taylor.precise_derivatives(node, order + 1, x, expander.context)[-2:]

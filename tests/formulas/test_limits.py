@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import qmclib as q
 from qmclib.formulas import formula, singularities
+from qmclib.formulas.budget import Budget
 from qmclib.formulas.functions import UNARY_FUNCTIONS
 
 PI = math.pi
@@ -145,3 +146,38 @@ def test_a_difference_quotient_gives_the_derivative(name, twentieths):
 def test_the_floats_beside_a_pole_have_their_finite_values():
     points = [[1 - 2.0**-52], [1 - 2.0**-53], [1.0]]
     assert formula("1/(1 - x)", 1)(points).tolist() == [2.0**52, 2.0**53, math.inf]
+
+
+@pytest.fixture
+def recomputations(monkeypatch):
+    """Make each value in multiple precision cost 100 steps, and list the points that get one."""
+    points = []
+
+    def value_or_limit(node, coordinates, axis_of_j, dim):
+        points.append(coordinates)
+        return 1.0, 100
+
+    monkeypatch.setattr(singularities, "value_or_limit", value_or_limit)
+    return points
+
+
+@pytest.mark.parametrize("text", ["exp(2000x)/(1 + exp(2000x))", "(1 - cos(x/1e9))/(x/1e9)^2"])
+def test_too_many_failures_of_float64_are_refused_early(text, recomputations):
+    with pytest.raises(ValueError, match="would take too long"):
+        q.formula(text, 1)(np.linspace(0.5, 1, 10_000)[:, None])
+    assert len(recomputations) < 200
+
+
+def test_equal_coordinates_share_one_recomputation(recomputations):
+    points = np.column_stack([np.tile([0.5, 1], 5000), np.linspace(0, 1, 10_000)])
+    values = q.formula("x2 + exp(2000 x1)/(1 + exp(2000 x1))", 2)(points)
+    assert len(recomputations) == 2 and (values == 1 + points[:, 1]).all()
+
+
+def test_calls_can_share_a_budget(recomputations):
+    f = q.formula("exp(2000x)/(1 + exp(2000x))", 1)
+    with Budget(1000).shared(), pytest.raises(ValueError, match="would take too long"):
+        for x in np.linspace(0.5, 1, 20):
+            f([[x]])
+    assert len(recomputations) == 11
+    assert f([[1.0]]) == [1]
