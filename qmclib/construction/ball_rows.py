@@ -21,6 +21,7 @@ from qmclib._support.threads import split_among_threads
 from qmclib.construction.correlation import norm_bound
 from qmclib.construction.ordering import PointOrdering
 from qmclib.construction.recurrence import RowCombination, RowUpdate, Step
+from qmclib.worst_case.lattice_omega import shared_table
 
 # A row's values at the fixed points can outgrow all its other values without limit. Beyond this
 # ratio their size changes no choice, so they are clipped to it and cannot overflow.
@@ -47,7 +48,7 @@ class BallRows:
 
     def __init__(self, ordering: PointOrdering, kernel: PeriodicKernel, limbs: int) -> None:
         self._ordering = ordering
-        table = kernel.table(ordering.n, limbs)
+        table = shared_table(kernel, ordering.n, limbs)
         self.omega = Ball.empty((ordering.size,), limbs)
         multiword.gather(self.omega.storage, table.storage[:-1], ordering.indices)
         self.omega.radius[:] = self.omega_error = float(table.radius.max())

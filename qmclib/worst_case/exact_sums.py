@@ -122,6 +122,9 @@ def exact_squared_errors(
 
 def check_cost(problem: Problem, max_seconds: float) -> None:
     """Raise `TooExpensiveError` if even the first pass is estimated to take too long."""
+    seconds = pass_seconds(problem, LIMB_COUNTS[0])
+    if max_seconds == costs.MAX_SECONDS >= seconds:
+        return  # For a small problem, composing the refusal would take as long as the sum.
     work = "The worst-case error"
     if problem.dim:
         if problem.is_single_sum or problem.has_symmetrized_kernel:
@@ -134,7 +137,6 @@ def check_cost(problem: Problem, max_seconds: float) -> None:
         remedies.append(Remedy.USE_ERROR_BRACKET)
     if problem.has_korobov_upper_bound:
         remedies.append(Remedy.USE_KOROBOV_BOUND)
-    seconds = pass_seconds(problem, LIMB_COUNTS[0])
     refuse_if_too_slow(max_seconds, seconds, work, "use fewer points or dimensions", *remedies)
 
 

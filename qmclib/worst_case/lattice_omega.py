@@ -22,7 +22,7 @@ _MAX_TABLE_FLOATS = 2**24
 _MAX_CACHED_TABLE_FLOATS = 2**21
 _CACHED_TABLES = 4
 # Tables of up to 256 kB have a cache of their own. It holds all the levels of an error curve at two
-# or three precisions, which the curves of the other rules and of the bounds then share.
+# or three precisions, which the other curves and the CBC searches then share.
 _MAX_SMALL_TABLE_FLOATS = 2**15
 _CACHED_SMALL_TABLES = 48
 # These rough operation counts enter the estimate of time: one look-up in the table, and the work
@@ -45,18 +45,23 @@ def residues(k: Integers, g: int, n: int) -> Integers:
     return product - product // n * n  # NumPy's // is several times faster than its %.
 
 
+def shared_table(kernel: PeriodicKernel, n: int, limbs: int) -> Ball:
+    """Return the kernel's table, which must not be modified, since a small one is cached."""
+    if _table_floats(n, limbs) <= _MAX_SMALL_TABLE_FLOATS:
+        return _cached_small_table(kernel, n, limbs)
+    return kernel.table(n, limbs)
+
+
 def omega_reader(
     kernel: PeriodicKernel, lattice: Lattice, limbs: int
 ) -> Callable[[Integers], Iterator[Ball]]:
     """Return a function that takes indices k and yields ω(k g_j/n) for each coordinate j."""
     n = lattice.n
-    table_floats = _table_floats(lattice, limbs)
-    if table_floats <= _MAX_SMALL_TABLE_FLOATS:
-        table = _cached_small_table(kernel, n, limbs)
-    elif table_floats <= _MAX_CACHED_TABLE_FLOATS:
+    table_floats = _table_floats(n, limbs)
+    if _MAX_SMALL_TABLE_FLOATS < table_floats <= _MAX_CACHED_TABLE_FLOATS:
         table = _cached_omega_table(kernel, n, limbs)
     elif table_floats <= _MAX_TABLE_FLOATS:
-        table = kernel.table(n, limbs)
+        table = shared_table(kernel, n, limbs)
     else:
         table = None
 
@@ -71,10 +76,10 @@ def omega_reader(
 def reader_operations(kernel: PeriodicKernel, lattice: Lattice, limbs: int) -> float:
     """Return the estimated number of ball operations that `omega_reader` spends on one point."""
     per_value = 2 * kernel.operations(limbs) + _ARGUMENT_OPERATIONS
-    if _table_floats(lattice, limbs) > _MAX_TABLE_FLOATS:
+    if _table_floats(lattice.n, limbs) > _MAX_TABLE_FLOATS:
         return per_value * lattice.dim
     return per_value + _LOOK_UP_OPERATIONS * lattice.dim
 
 
-def _table_floats(lattice: Lattice, limbs: int) -> int:
-    return lattice.n // 2 * (limbs + 1)
+def _table_floats(n: int, limbs: int) -> int:
+    return n // 2 * (limbs + 1)
