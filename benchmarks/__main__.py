@@ -13,6 +13,7 @@ for name in sys.argv[1:] or [
     "honesty",
     "robustness",
     "vectors",
+    "first_minute",
     "dragging",
     "classroom",
 ]:

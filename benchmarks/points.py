@@ -13,7 +13,7 @@ import qmcpy
 import qmclib as q
 from benchmarks.harness import best_seconds, peak_megabytes, report_ratio
 from qmclib._compiled import nodes, sums
-from qmclib.rules import node_source
+from qmclib._compiled.linking import LoopCompiler
 
 N = 2**20
 
@@ -37,7 +37,7 @@ def numpy_tent_rule(order: str) -> float:
 
 def count_vector_instructions(loop: numba.core.dispatcher.Dispatcher) -> int:
     """Count a loop's vector instructions. It is recompiled, since a cache hides the code."""
-    fresh = numba.njit(nogil=True, error_model="numpy")(loop.py_func)
+    fresh = numba.njit(error_model="numpy", pipeline_class=LoopCompiler)(loop.py_func)
     fresh.compile(loop.signatures[0])
     code = fresh.inspect_asm(fresh.signatures[0])
     return len(
@@ -75,10 +75,7 @@ def main() -> None:
 
     # Call each loop once, so that it has a compiled signature.
     q.integrate(lambda x: q.integrands.g(10)(x), q.PlainRule(q.published("hkkn", n=4)))
-    numbering = node_source(q.TentRule(lattice)).numbering
-    nodes.fill_coordinate(numbering, 0, 0, 1, np.zeros(1), np.zeros(1, dtype=np.int64), np.zeros(1))
-    sums._accumulate(np.zeros((3, 1)), np.zeros(1), np.zeros(1), 1.0, 1)
-    for loop in (nodes.fill_coordinate, sums.multiply_factor, sums._accumulate):
+    for loop in (nodes.fill_columns, sums.multiply_factor, sums.weighted_sum):
         print(f"{loop.__name__}: {count_vector_instructions(loop)} vector instructions")
 
 

@@ -19,10 +19,21 @@ from qmclib._compiled.jit import (
     compiled,
     compiled_without_allocation,
     fma,
+    helper,
     inlined,
 )
 from qmclib._compiled.lanes import LANES
 from qmclib._compiled.multiword import LimbTag, Planes
+from qmclib._compiled.primitives import (
+    bits_of_float,
+    copy,
+    float_from_bits,
+    maximum,
+    minimum,
+    section,
+    tail,
+    zeros,
+)
 
 # The update takes this many columns at a time, so that they stay in the first-level cache.
 TILE = 512
@@ -32,12 +43,6 @@ PRIME = 2**48 - 59
 # A sum of this many residues stays below 2^60, so it cannot overflow an int64.
 _TERMS_PER_REDUCTION = 4096
 _ALL_BUT_SIGN_BIT = 2**63 - 1
-
-
-@inlined
-def _copy(values: Floats, out: Floats) -> None:
-    for i in range(values.size):
-        out[i] = values[i]
 
 
 @compiled_without_allocation
@@ -50,43 +55,46 @@ def shift_blocks(
     block. Along every axis, entry i of a shifted block is entry i + shift[axis] of the original.
     """
     block_start, last = 0, first + out.size
-    for shape in shapes:
+    last_axis = shapes.shape[1] - 1
+    for block in range(len(shapes)):
         # A row runs along the last axis. Only the rows that overlap `out` are visited.
-        length, rows = shape[-1], 1
-        for extent in shape[:-1]:
-            rows *= extent
+        length, rows = shapes[block, last_axis], 1
+        for axis in range(last_axis):
+            rows *= shapes[block, axis]
         for row in range(
-            max(first - block_start, 0) // length, min(rows, -((block_start - last) // length))
+            maximum(first - block_start, 0) // length,
+            minimum(rows, -((block_start - last) // length)),
         ):
             # The shifts along the other axes decide which row is the source.
             source, stride, outer_index = block_start, length, row
-            for axis in range(len(shape) - 2, -1, -1):
-                source += (outer_index + shift[axis]) % shape[axis] * stride
-                outer_index //= shape[axis]
-                stride *= shape[axis]
+            for axis in range(last_axis - 1, -1, -1):
+                extent = shapes[block, axis]
+                source += (outer_index + shift[axis]) % extent * stride
+                outer_index //= extent
+                stride *= extent
             # The row is copied in two parts, before and after the source wraps around.
             target = block_start + row * length
-            begin, end = max(target, first), min(target + length, last)
-            offset = (shift[-1] + begin - target) % length
-            wrap = min(begin + length - offset, end)
-            _copy(values[source + offset : source + offset + wrap - begin], out[begin - first :])
-            _copy(values[source : source + end - wrap], out[wrap - first :])
+            begin, end = maximum(target, first), minimum(target + length, last)
+            offset = (shift[last_axis] + begin - target) % length
+            wrap = minimum(begin + length - offset, end)
+            copy(out, begin - first, values, source + offset, wrap - begin)
+            copy(out, wrap - first, values, source, end - wrap)
         block_start += rows * length
 
 
-@inlined
+@helper
 def _add_statistics(values: Floats, radii: Floats, totals: Floats) -> int:
     """Add the squares of the values to totals[0] and the radii to totals[1], entry by entry.
 
     Return the bit pattern of the largest absolute value. Nonnegative floats are ordered like their
     bit patterns, and a maximum of integers vectorizes whereas a maximum of floats does not.
     """
-    square_sums, radius_sums, bits, largest = totals[0], totals[1], values.view(np.int64), 0
+    square_sums, radius_sums, largest = totals[0], totals[1], 0
     for i in range(values.size):
         square_sums[i] += values[i] * values[i]
         radius_sums[i] += radii[i]
     for i in range(values.size):
-        largest = max(largest, bits[i] & _ALL_BUT_SIGN_BIT)
+        largest = maximum(largest, bits_of_float(values[i]) & _ALL_BUT_SIGN_BIT)
     return largest
 
 
@@ -110,28 +118,33 @@ def update_balls(
     Return the largest absolute value and the sum of squares of the new leading limbs, and the sum
     of the new radii. These statistics leave out the columns before the index `fixed`.
     """
+    shapes, shift = shapes_and_shift
     b, d = lanes.broadcast(terms, 1, limb_tag), lanes.broadcast(terms, 3, limb_tag)
     a, c = lanes.broadcast_exact(terms[0, 0]), lanes.broadcast_exact(terms[0, 2])
-    largest_bits, size = np.zeros(1, np.int64), min(TILE, stop - start)
-    shifted, totals = np.zeros((len(limb_tag) + 1, size + LANES)), np.zeros((2, size))
-    shifted[-1] = omega[-1, 0]
+    largest_bits, size = 0, minimum(TILE, stop - start)
+    shifted, totals = zeros((len(limb_tag) + 1, size + LANES)), zeros((2, size))
+    for column in range(size + LANES):
+        shifted[-1, column] = omega[-1, 0]
     for first in range(start, stop, TILE):
-        last = min(first + TILE, stop)
+        last = minimum(first + TILE, stop)
         for limb in range(len(limb_tag)):
-            shift_blocks(omega[limb], *shapes_and_shift, first, shifted[limb, : last - first])
+            shift_blocks(omega[limb], shapes, shift, first, section(shifted[limb], 0, last - first))
         for column in range(first, last, LANES):
             base = lanes.multiply_add(lanes.load(target, column, limb_tag), a, b)
             factor = lanes.multiply_add(lanes.load(source, column, limb_tag), c, d)
             total = lanes.multiply_add(lanes.load(shifted, column - first, limb_tag), factor, base)
             lanes.store(target, column, total)
-        begin = max(first, fixed)
-        largest_bits[0] = max(
-            largest_bits[0], _add_statistics(target[0][begin:last], target[-1][begin:], totals)
-        )
-    return largest_bits.view(np.float64)[0], totals[0].sum(), totals[1].sum()
+        begin = minimum(maximum(first, fixed), last)
+        leading, radii = section(target[0], begin, last), tail(target[-1], begin)
+        largest_bits = maximum(largest_bits, _add_statistics(leading, radii, totals))
+    square_sum = radius_sum = 0.0
+    for column in range(size):
+        square_sum += totals[0, column]
+        radius_sum += totals[1, column]
+    return float_from_bits(largest_bits), square_sum, radius_sum
 
 
-@compiled
+@compiled_without_allocation
 def take_digit(remainder: Planes, base: float, digit: Floats) -> None:
     """Split the next signed digit off each multiword number in `remainder`.
 
@@ -158,7 +171,7 @@ def _multiply_mod_prime(a: float, b: float) -> float:
     return fma(-np.rint(rounded * (1 / PRIME)), float(PRIME), rounded) + fma(a, b, -rounded)
 
 
-@compiled
+@compiled_without_allocation
 def update_residues(target: Floats, source: Floats, omega: Floats, terms: Floats) -> None:
     """Replace `target` by a·target + b + omega·(c·source + d) modulo PRIME.
 
@@ -170,12 +183,12 @@ def update_residues(target: Floats, source: Floats, omega: Floats, terms: Floats
         target[i] = _multiply_mod_prime(target[i], a) + b + _multiply_mod_prime(omega[i], factor)
 
 
-@compiled
+@compiled_without_allocation
 def residue_dot(values: Floats, omega: Floats) -> int:
     """Return Σ values[i]·omega[i] modulo PRIME."""
     total = 0
     for start in range(0, values.size, _TERMS_PER_REDUCTION):
-        for i in range(start, min(start + _TERMS_PER_REDUCTION, values.size)):
+        for i in range(start, minimum(start + _TERMS_PER_REDUCTION, values.size)):
             total += int(_multiply_mod_prime(values[i], omega[i]))
         total %= PRIME
     return total

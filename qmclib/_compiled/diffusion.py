@@ -1,15 +1,14 @@
 """The loop that evaluates the solution of the diffusion problem."""
 
-import numpy as np
-
 from qmclib._compiled.jit import Floats, compiled
+from qmclib._compiled.primitives import zeros
 
 
 @compiled
 def reciprocal_sums(points: Floats, modes: Floats, weights: Floats) -> Floats:
     """Return Σ_i weights[i] (1/(1 + z_i) − 1) for each x, where z = Σ_j (x_j − 1/2) modes[j]."""
-    sums = np.empty(len(points))
-    z = np.empty(len(weights))
+    sums = zeros(len(points))
+    z = zeros(len(weights))
     for row in range(len(points)):
         z[:] = 0.0
         for j in range(len(modes)):

@@ -9,9 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qmclib._compiled import lanes
-from qmclib._compiled.jit import compiled, fma, inlined
+from qmclib._compiled.jit import (
+    compiled,
+    fma,
+    inlined,
+)
 from qmclib._compiled.lanes import LANES
 from qmclib._compiled.multiword import LimbTag, Planes, two_product, two_sum
+from qmclib._compiled.primitives import (
+    minimum,
+    zeros,
+)
 
 # This many points are taken at a time, so that their work arrays stay in the first-level cache.
 # It must be a multiple of LANES.
@@ -99,11 +107,11 @@ def korobov_sums(
     (k - start) mod LANES. If `prefixes` is true, it has LANES such sums for each j, which take the
     product over the coordinates up to j.
     """
-    excess, factors = np.empty((len(limb_tag) + 1, _TILE)), np.empty((len(limb_tag) + 1, _TILE))
-    v, multiplicities = np.empty((2, _TILE)), np.empty((1, _TILE))
+    excess, factors = zeros((len(limb_tag) + 1, _TILE)), zeros((len(limb_tag) + 1, _TILE))
+    v, multiplicities = zeros((2, _TILE)), zeros((1, _TILE))
     offsets, modulus, reciprocal = np.arange(float(_TILE)), float(n), 1.0 / n
     for first in range(start, stop, _TILE):
-        width = min(_TILE, stop - first)
+        width = minimum(_TILE, stop - first)
         excess[:] = 0.0
         # The points 0 and n/2 count once, the others twice, and those from `stop` on not at all.
         for i in range(_TILE):

@@ -48,7 +48,21 @@ from qmclib._compiled.butterflies import (
     inverse_radix4_real_parts,
     inverse_radix16,
 )
-from qmclib._compiled.jit import Complexes, Floats, Integers, compiled_without_allocation, inlined
+from qmclib._compiled.jit import (
+    Complexes,
+    Floats,
+    Integers,
+    compiled_without_allocation,
+    helper,
+    inlined,
+)
+from qmclib._compiled.primitives import (
+    copy,
+    maximum,
+    minimum,
+    section,
+    tail,
+)
 
 ComplexView = tuple[Floats, Floats]  # the real parts and the imaginary parts
 
@@ -77,14 +91,27 @@ def root_table(half: int) -> Complexes:
 
 
 @inlined
+def _complex_view(x: Floats, start: int, count: int) -> ComplexView:
+    """Return `count` numbers from `start` on. Only the view of the real parts ends with them."""
+    return section(x, start, start + count), tail(x, x.size // 2 + start)
+
+
+@inlined
 def _radix2_pass(x: Floats, start: int, half: int, w: complex, inverse: bool) -> None:
     """Do or undo the pass of the node that has the root w and 2·half numbers from `start` on."""
-    real, imag = x[start:], x[x.size // 2 + start :]
-    for i in range(np.uint64(half)):
-        j = i + np.uint64(half)
-        a, b = complex(real[i], imag[i]), complex(real[j], imag[j])
-        a, b = (a + b, (a - b) * w.conjugate()) if inverse else (a + b * w, a - b * w)
-        real[i], imag[i], real[j], imag[j] = a.real, a.imag, b.real, b.imag
+    low_real, low_imag = _complex_view(x, start, half)
+    high_real, high_imag = _complex_view(x, start + half, half)
+    # Numba's complex arithmetic takes several times as long to compile as this real arithmetic.
+    cos, sin = w.real, w.imag
+    for i in range(half):
+        a_re, a_im, b_re, b_im = low_real[i], low_imag[i], high_real[i], high_imag[i]
+        if not inverse:
+            b_re, b_im = b_re * cos - b_im * sin, b_re * sin + b_im * cos
+        low_real[i], low_imag[i] = a_re + b_re, a_im + b_im
+        re, im = a_re - b_re, a_im - b_im
+        if inverse:
+            re, im = re * cos + im * sin, im * cos - re * sin
+        high_real[i], high_imag[i] = re, im
 
 
 @inlined
@@ -100,7 +127,7 @@ def _largest_simd_size(size: int) -> int:
     return power if power >= _RADIX16_SIZE else 1
 
 
-@compiled_without_allocation
+@helper
 def _forward_chunk(x: Floats, piece: Integers, first: int, roots: Complexes) -> None:
     """Turn the chunk that begins at the offset `first` of a piece into values.
 
@@ -116,7 +143,7 @@ def _forward_chunk(x: Floats, piece: Integers, first: int, roots: Complexes) -> 
                 x, start + offset, node_size // 2, roots[node + offset // node_size, 0], False
             )
         node_size, node = node_size // 2, node * 2
-    last = min(first + CHUNK, size)
+    last = minimum(first + CHUNK, size)
     while node_size >= _RADIX16_SIZE:
         if first & (node_size - 1) == 0:  # A node of this size begins where the chunk does.
             k = node + first // node_size
@@ -133,7 +160,7 @@ def _forward_chunk(x: Floats, piece: Integers, first: int, roots: Complexes) -> 
         node_size, node = node_size // 4, node * 4
 
 
-@compiled_without_allocation
+@helper
 def _inverse_chunk(x: Floats, piece: Integers, first: int, roots: Complexes) -> None:
     """Undo the passes of all nodes that end in the chunk at the offset `first` of a piece.
 
@@ -141,9 +168,9 @@ def _inverse_chunk(x: Floats, piece: Integers, first: int, roots: Complexes) -> 
     """
     start, size, node = piece[0], piece[1], piece[2]
     imag_offset, simd_size = x.size // 2, _largest_simd_size(size)
-    node_size, last = _RADIX16_SIZE, min(first + CHUNK, size)
+    node_size, last = _RADIX16_SIZE, minimum(first + CHUNK, size)
     while node_size <= simd_size and last & (node_size - 1) == 0:
-        offset = min(first, last - node_size)
+        offset = minimum(first, last - node_size)
         k = (node * size + offset) // node_size
         for begin in range(start + offset, start + last, node_size):
             root, child_root = roots[k, 0], roots[k, 1]
@@ -171,43 +198,41 @@ def _inverse_chunk(x: Floats, piece: Integers, first: int, roots: Complexes) -> 
 @compiled_without_allocation
 def complete_spectra(spectra: Floats, pieces: Integers, roots: Complexes) -> None:
     """Do the remaining passes on the given pieces of each row, which turns them into values."""
-    for x in spectra:
-        for piece in pieces:
+    for row in range(len(spectra)):
+        for index in range(len(pieces)):
+            x, piece = spectra[row], pieces[index]
             for first in range(0, piece[1] * (piece[2] > 0), CHUNK):  # empty for the node 0
                 _forward_chunk(x, piece, first, roots)
 
 
-@inlined
-def _complex_view(x: Floats, start: int, count: int) -> ComplexView:
-    """Return `count` numbers from `start` on. Only the view of the real parts ends with them."""
-    return x[start : start + count], x[x.size // 2 + start :]
-
-
-@inlined
+@helper
 def _add_conjugate_product(out: ComplexView, a: ComplexView, b: ComplexView) -> None:
     """Add conj(a)·b to `out`."""
-    for i in range(a[0].size):
-        out[0][i] += a[0][i] * b[0][i] + a[1][i] * b[1][i]
-    for i in range(a[0].size):
-        out[1][i] += a[0][i] * b[1][i] - a[1][i] * b[0][i]
+    (out_re, out_im), (a_re, a_im), (b_re, b_im) = out, a, b
+    for i in range(a_re.size):
+        out_re[i] += a_re[i] * b_re[i] + a_im[i] * b_im[i]
+    for i in range(a_re.size):
+        out_im[i] += a_re[i] * b_im[i] - a_im[i] * b_re[i]
 
 
-@inlined
+@helper
 def _conjugate_product_in_place(a: ComplexView, b: ComplexView) -> None:
     """Replace a by conj(a)·b."""
-    re, im = a
-    for i in range(re.size):
-        re[i], im[i] = re[i] * b[0][i] + im[i] * b[1][i], re[i] * b[1][i] - im[i] * b[0][i]
+    (a_re, a_im), (b_re, b_im) = a, b
+    for i in range(a_re.size):
+        x, y, u, v = a_re[i], a_im[i], b_re[i], b_im[i]
+        a_re[i], a_im[i] = x * u + y * v, x * v - y * u
 
 
-@inlined
+@helper
 def _scale_and_add(out: ComplexView, scale: float, term: ComplexView) -> None:
     """Replace `out` by scale·out + term."""
-    for i in range(term[0].size):
-        out[0][i], out[1][i] = scale * out[0][i] + term[0][i], scale * out[1][i] + term[1][i]
+    (out_re, out_im), (term_re, term_im) = out, term
+    for i in range(term_re.size):
+        out_re[i], out_im[i] = scale * out_re[i] + term_re[i], scale * out_im[i] + term_im[i]
 
 
-@compiled_without_allocation
+@helper
 def _multiply_spectra(
     values: Floats, omega: Floats, start: int, count: int, unit: float, scratch: Floats
 ) -> None:
@@ -221,14 +246,15 @@ def _multiply_spectra(
     omega_tail = _complex_view(scratch[0], 0, count)
     product_tail = _complex_view(scratch[1], 0, count)
     if last:
-        scratch[:] = 0.0
+        for i in range(2 * CHUNK):
+            scratch[0, i] = scratch[1, i] = 0.0
         for i in range(last + 1):
             # By Horner's rule, `omega_tail` becomes the part of omega from place last - i on.
             _scale_and_add(omega_tail, unit, _complex_view(omega[last - i], start, count))
             _add_conjugate_product(product_tail, _complex_view(values[i], start, count), omega_tail)
         _scale_and_add(_complex_view(values[last], start, count), 0.0, product_tail)
     # A place reads only the rows up to its own, so going downwards overwrites none too early.
-    for place in range(max(last - 1, 0), -1, -1):
+    for place in range(maximum(last - 1, 0), -1, -1):
         total = _complex_view(values[place], start, count)
         _conjugate_product_in_place(total, _complex_view(omega[0], start, count))
         for i in range(place):
@@ -246,26 +272,26 @@ def correlate(
     both arrays are digit places, each worth `unit` times the one before. `scratch` has two rows of
     2·CHUNK floats.
     """
-    for piece in pieces:
+    for index in range(len(pieces)):
+        piece = pieces[index]
         rows_to_transform = len(spectra) * (piece[2] > 0)  # none for the node 0
         for first in range(0, piece[1], CHUNK):
             for place in range(rows_to_transform):
                 _forward_chunk(spectra[place], piece, first, roots)
             _multiply_spectra(
-                spectra, omega, piece[0] + first, min(CHUNK, piece[1] - first), unit, scratch
+                spectra, omega, piece[0] + first, minimum(CHUNK, piece[1] - first), unit, scratch
             )
             for place in range(rows_to_transform):
                 _inverse_chunk(spectra[place], piece, first, roots)
 
 
-@inlined
-def _copy_padded(out: Floats, values: Floats) -> None:
-    """Fill `out` with the first values, and with zeros if there are too few of them."""
-    count = min(out.size, values.size)
-    for i in range(count):
-        out[i] = values[i]
-    padding = out[count:]
-    for i in range(padding.size):
+@helper
+def _copy_padded(out: Floats, out_start: int, values: Floats, start: int, count: int) -> None:
+    """Copy `count` values from `start` on to out[out_start:], and zeros if there are too few."""
+    available = minimum(count, maximum(values.size - start, 0))
+    copy(out, out_start, values, start, available)
+    padding = tail(out, out_start + available)
+    for i in range(count - available):
         padding[i] = 0.0
 
 
@@ -281,13 +307,11 @@ def padded_split(
     """
     imag_offset = x.size // 2
     for first in range(start, stop, _COLUMN_TILE):
-        last = min(first + _COLUMN_TILE, stop)
+        last = minimum(first + _COLUMN_TILE, stop)
         for row in range(0, 4 * size, size):
-            _copy_padded(x[row + first : row + last], values[row + first :])
-            _copy_padded(
-                x[imag_offset + row + first : imag_offset + row + last],
-                values[4 * size + row + first :],
-            )
+            begin = row + first
+            _copy_padded(x, begin, values, begin, last - first)
+            _copy_padded(x, imag_offset + begin, values, 4 * size + begin, last - first)
         for column in range(first, last, WIDTH):
             forward_radix4(x, column, size, imag_offset, roots[1, 0], roots[1, 1])
 
@@ -304,10 +328,10 @@ def padded_join(x: Floats, size: int, roots: Complexes, start: int, stop: int) -
         inverse_radix4_real_parts(x, column, size, x.size // 2, root, child_root)
 
 
-@inlined
-def _sum_and_difference(low: Floats, high: Floats, difference: Floats) -> None:
-    """Write low - high to `difference`, and replace `low` by low + high."""
-    for i in range(low.size):
+@helper
+def _sum_and_difference(low: Floats, high: Floats, difference: Floats, count: int) -> None:
+    """Write low - high to `difference`, and replace `low` by low + high, in `count` entries."""
+    for i in range(count):
         low[i], difference[i] = low[i] + high[i], low[i] - high[i]
 
 
@@ -323,8 +347,10 @@ def cyclic_split(values: Floats, x: Floats) -> None:
     imag_offset, size = x.size // 2, values.size // 4
     while size:
         # The sums are the remainder modulo x^(2·size) - 1, which the next round splits again.
-        _sum_and_difference(values[:size], values[2 * size :], x[size:])
-        _sum_and_difference(values[size : 2 * size], values[3 * size :], x[imag_offset + size :])
+        _sum_and_difference(values, tail(values, 2 * size), tail(x, size), size)
+        _sum_and_difference(
+            tail(values, size), tail(values, 3 * size), tail(x, imag_offset + size), size
+        )
         size //= 2
     last = values.size // 2
     x[0], x[last] = values[0] + values[1], values[0] - values[1]
@@ -337,6 +363,8 @@ def cyclic_join(values: Floats, x: Floats) -> None:
     imag_offset, last, size = x.size // 2, values.size // 2, 1
     values[0], values[1] = (x[0] + x[last]) / 2, (x[0] - x[last]) / 2
     while size < last:
-        _sum_and_difference(values[:size], x[size:], values[2 * size :])
-        _sum_and_difference(values[size : 2 * size], x[imag_offset + size :], values[3 * size :])
+        _sum_and_difference(values, tail(x, size), tail(values, 2 * size), size)
+        _sum_and_difference(
+            tail(values, size), tail(x, imag_offset + size), tail(values, 3 * size), size
+        )
         size *= 2

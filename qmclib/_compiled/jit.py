@@ -24,7 +24,9 @@ from numba.core import event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from qmclib._compiled.linking import LoopCompiler, register_helper
 from qmclib._compiled.machine_code import MachineCodeFiles
+from qmclib._compiled.notice import CompilationNotice
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -92,12 +94,19 @@ class _JitEnabler(event.Listener):
 
 _jit_enabler = _JitEnabler()
 event.register("numba:compiler_lock", _jit_enabler)
+event.register("numba:compile", CompilationNotice())
 
 
 def _dispatcher(function: Callable[..., Any], **options: bool) -> Any:
     _jit_enabler.on_start()
     try:
-        return njit(nogil=True, error_model="numpy", **options)(function)
+        return njit(
+            nogil=True,
+            error_model="numpy",
+            no_cfunc_wrapper=True,
+            pipeline_class=LoopCompiler,
+            **options,
+        )(function)
     finally:
         _jit_enabler.on_end()
 
@@ -146,8 +155,15 @@ def _cached_dispatcher(function: Loop, **options: bool) -> Loop:
 
 
 def inlined(function: Loop) -> Loop:
-    """Compile a helper that is merged into its callers, so that their loops can vectorize."""
-    return cast(Loop, _dispatcher(function, forceinline=True))
+    """Make a `helper` that is merged into its callers, so that their loops can vectorize."""
+    register_helper(function, inline=True)
+    return function
+
+
+def helper(function: Loop) -> Loop:
+    """Let loops call a function that allocates no array. Python cannot call its compiled form."""
+    register_helper(function, inline=False)
+    return function
 
 
 @intrinsic

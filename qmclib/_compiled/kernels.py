@@ -13,7 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from qmclib._compiled.elementary import expm1, log
-from qmclib._compiled.jit import Floats, compiled, fma
+from qmclib._compiled.jit import (
+    Floats,
+    compiled,
+    fma,
+    helper,
+)
+from qmclib._compiled.primitives import (
+    zeros,
+)
 
 # A block has this many arguments, so that its few work arrays fit the first-level cache together.
 BLOCK = 512
@@ -40,7 +48,7 @@ class Expansion(NamedTuple):
     epsilon: float
 
 
-@compiled
+@helper
 def add_omega(
     total: Floats, factor: float, u: Floats, expansion: Expansion, scratch: Floats
 ) -> None:
@@ -77,7 +85,7 @@ def add_omega(
 @compiled
 def fill_omega(out: Floats, t: Floats, expansion: Expansion) -> None:
     """Write ω(t) to `out`, for any finite values t."""
-    u, scratch = np.empty(BLOCK), np.empty(BLOCK)
+    u, scratch = zeros(BLOCK), zeros(BLOCK)
     for start in range(0, len(t), BLOCK):
         block, total = t[start : start + BLOCK], out[start : start + BLOCK]
         for i in range(len(block)):
@@ -86,7 +94,7 @@ def fill_omega(out: Floats, t: Floats, expansion: Expansion) -> None:
         add_omega(total, 1.0, u, expansion, scratch)
 
 
-@compiled
+@helper
 def _add_periodic(
     total: Floats,
     factor: float,
@@ -107,7 +115,7 @@ def _add_periodic(
     add_omega(total, factor, u, expansion, scratch)
 
 
-@compiled
+@helper
 def _add_reflected(
     total: Floats,
     factor: float,
@@ -150,7 +158,7 @@ def multiply_kernel(
     Row τ of `x_features` and of `y_features` holds the values of φ_τ. Only the Sobolev space has
     such functions, which are scaled Bernoulli polynomials.
     """
-    buffer, u, scratch = np.empty(BLOCK), np.empty(BLOCK), np.empty(BLOCK)
+    buffer, u, scratch = zeros(BLOCK), zeros(BLOCK), zeros(BLOCK)
     for start in range(0, len(y), BLOCK):
         block = y[start : start + BLOCK]
         total = buffer[: len(block)]

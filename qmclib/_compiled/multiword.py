@@ -20,8 +20,18 @@ References
 import numpy as np
 
 from qmclib._compiled import lanes
-from qmclib._compiled.jit import Floats, Integers, compiled, fma, inlined
+from qmclib._compiled.jit import (
+    Floats,
+    Integers,
+    compiled,
+    compiled_without_allocation,
+    fma,
+    inlined,
+)
 from qmclib._compiled.lanes import LANES
+from qmclib._compiled.primitives import (
+    zeros,
+)
 
 Planes = Floats  # one column for each ball; one row for each limb, and a last row of radii
 LimbTag = tuple[float, ...]  # Its length is the number of limbs, and its values are ignored.
@@ -56,7 +66,7 @@ def _load_operand(
     return lanes.load(planes, start + column, limb_tag)
 
 
-@compiled
+@compiled_without_allocation
 def add(
     out: Planes, shapes: tuple[tuple[int, int], ...], a: Planes, b: Planes, limb_tag: LimbTag
 ) -> None:
@@ -69,7 +79,7 @@ def add(
             lanes.store(out, row * columns + column, lanes.add(x, y))
 
 
-@compiled
+@compiled_without_allocation
 def multiply_add(
     out: Planes,
     shapes: tuple[tuple[int, int], ...],
@@ -88,7 +98,7 @@ def multiply_add(
             lanes.store(out, row * columns + column, lanes.multiply_add(x, y, z))
 
 
-@compiled
+@compiled_without_allocation
 def polynomial(
     out: Planes, size: int, coefficients: Planes, degree: int, x: Planes, limb_tag: LimbTag
 ) -> None:
@@ -106,7 +116,7 @@ def inner_products(
     out: Planes, a: Planes, a_rows: int, b: Planes, b_rows: int, columns: int, limb_tag: LimbTag
 ) -> None:
     """Write the matrix product a bᵀ to `out`. `columns` must be a multiple of LANES."""
-    scratch = np.zeros((len(limb_tag) + 1, 2 * LANES))
+    scratch = zeros((len(limb_tag) + 1, 2 * LANES))
     for i in range(a_rows):
         for j in range(b_rows):
             total = lanes.zero(limb_tag)
@@ -132,7 +142,7 @@ def _sum_lanes(out: Planes, column: int, balls: Planes, scratch: Planes, limb_ta
         out[row, column] = scratch[row, 0]
 
 
-@compiled
+@compiled_without_allocation
 def gather(out: Planes, planes: Planes, indices: Integers) -> None:
     """Set out[:, i] = planes[:, indices[i]], for indices that are not negative."""
     for row in range(planes.shape[0]):

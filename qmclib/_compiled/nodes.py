@@ -15,7 +15,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qmclib._compiled.jit import Floats, Integers, compiled, fma, inlined
+from qmclib._compiled.jit import (
+    Floats,
+    Integers,
+    compiled,
+    fma,
+    helper,
+    inlined,
+)
+from qmclib._compiled.primitives import (
+    integer_zeros,
+    maximum,
+    minimum,
+    tail,
+    zeros,
+)
 
 # A block has this many indices. That is enough to spread the cost of starting the loops, and few
 # enough for the work arrays to stay in cache and for `_residue` to be exact.
@@ -65,14 +79,24 @@ class Numbering(NamedTuple):
     symmetries: Integers
 
 
+def scratch_for(numbering: Numbering) -> Integers | None:
+    """Return the work array of `select_nodes`, or None if every index gives one node of its own.
+
+    Numba compiles only the branch that applies to None, which is the common case and much shorter.
+    """
+    if numbering.reflection_bits == 0 and len(numbering.candidate_maps) == 0:
+        return None
+    return np.empty(len(numbering.candidate_maps), dtype=np.int64)
+
+
 @inlined
 def _product_mod(a: int, b: int, n: int) -> int:
     """Return a·b mod n for 0 ≤ a, b < 2^32, whose product could overflow a signed integer."""
-    return int(np.int64(np.uint64(a) * np.uint64(b) % np.uint64(n)))
+    return np.int64(np.uint64(a) * np.uint64(b) % np.uint64(n))  # type: ignore[return-value]
 
 
-@compiled
-def coinciding_points(
+@helper
+def _coinciding_points(
     k: int, n: int, candidate_maps: Integers, symmetries: Integers, coinciding: Integers
 ) -> int:
     """Write the other lattice points that coincide with point k to `coinciding`, and count them."""
@@ -96,6 +120,12 @@ def coinciding_points(
 
 
 @compiled
+def count_coinciding_points(k: int, n: int, candidate_maps: Integers, symmetries: Integers) -> int:
+    """Return the number of other lattice points that coincide with point k."""
+    return _coinciding_points(k, n, candidate_maps, symmetries, integer_zeros(len(candidate_maps)))
+
+
+@helper
 def select_nodes(
     numbering: Numbering,
     start: int,
@@ -103,13 +133,14 @@ def select_nodes(
     offsets: Floats,
     reflections: Integers,
     weights: Floats,
+    scratch: Integers | None,
 ) -> int:
     """List the distinct nodes of the indices from `start` to `stop`, and return their number.
 
     The range may have at most BLOCK indices. For each node, `offsets` receives the number of steps
     from the lattice point of the index `start` to the node's own. `reflections` receives the bit
     mask of the reflected coordinates, which only the symmetrized rule needs. `weights` receives n
-    times the weight of the node.
+    times the weight of the node. `scratch` comes from `scratch_for`.
     """
     n, reflection_bits, first, step, paired = (
         numbering.n,
@@ -118,28 +149,26 @@ def select_nodes(
         numbering.step,
         numbering.paired,
     )
-    first_position = start >> reflection_bits
     # In the common case every index gives a node, and this loop vectorizes.
-    if reflection_bits == 0 and len(numbering.candidate_maps) == 0:
+    if scratch is None:
         for i in range(stop - start):
             k = first + step * (start + i)
             offsets[i] = np.int32(i)
             weights[i] = 2.0 if paired and k != 0 and 2 * k != n else 1.0
         return stop - start
-    coinciding = np.empty(len(numbering.candidate_maps), dtype=np.int64)
-    count = 0
+    first_position, count = start >> reflection_bits, 0
     for position in range(first_position, ((stop - 1) >> reflection_bits) + 1):
         k = first + step * position
         if paired:
             weight = 2.0 if k != 0 and 2 * k != n else 1.0
         else:
             # Of the points that coincide, the one with the smallest k represents them all.
-            other_count = coinciding_points(
-                k, n, numbering.candidate_maps, numbering.symmetries, coinciding
+            other_count = _coinciding_points(
+                k, n, numbering.candidate_maps, numbering.symmetries, scratch
             )
             weight = 1.0 + other_count
             for other in range(other_count):
-                if coinciding[other] < k:
+                if scratch[other] < k:
                     weight = 0.0
             if weight == 0.0:
                 continue
@@ -152,7 +181,7 @@ def select_nodes(
             else:
                 weight *= 0.5
         base = position << reflection_bits
-        for code in range(max(start - base, 0), min(stop - base, 1 << reflection_bits)):
+        for code in range(maximum(start - base, 0), minimum(stop - base, 1 << reflection_bits)):
             reflection = code ^ (code >> 1)
             if reflection & centred_mask == 0:
                 offsets[count] = position - first_position
@@ -171,7 +200,7 @@ def _residue(offset: float, step: float, base: float, n: float, reciprocal: floa
     return fma(-np.floor((total + 0.5) * reciprocal), n, total)
 
 
-@compiled
+@helper
 def fill_coordinate(
     numbering: Numbering,
     j: int,
@@ -200,27 +229,36 @@ def fill_coordinate(
         for i in range(count):
             x = _residue(offsets[i], step, base, n, reciprocal) / n + shift
             x -= np.floor(x)
-            out[i] = 2.0 * min(x, 1.0 - x) if is_tent else x
+            out[i] = 2.0 * minimum(x, 1.0 - x) if is_tent else x
     elif numbering.kind == TENT:
         for i in range(count):
             residue = _residue(offsets[i], step, base, n, reciprocal)
-            out[i] = 2.0 * min(residue, n - residue) / n
+            out[i] = 2.0 * minimum(residue, n - residue) / n
     else:
         for i in range(count):
             out[i] = _residue(offsets[i], step, base, n, reciprocal) / n
 
 
 @compiled
-def fill_nodes(numbering: Numbering, start: int, stop: int, points: Floats, weights: Floats) -> int:
+def fill_nodes(
+    numbering: Numbering,
+    start: int,
+    stop: int,
+    points: Floats,
+    weights: Floats,
+    scratch: Integers | None,
+) -> int:
     """Write the nodes of an index range to the rows of `points`, and return their number.
 
-    `weights` receives n times their weights.
+    `weights` receives n times their weights, and `scratch` comes from `scratch_for`.
     """
-    offsets, x, reflections = np.empty(BLOCK), np.empty(BLOCK), np.empty(BLOCK, dtype=np.int64)
+    offsets, x, reflections = zeros(BLOCK), zeros(BLOCK), integer_zeros(BLOCK)
     filled = 0
     for first in range(start, stop, BLOCK):
-        last = min(first + BLOCK, stop)
-        count = select_nodes(numbering, first, last, offsets, reflections, weights[filled:])
+        last = minimum(first + BLOCK, stop)
+        count = select_nodes(
+            numbering, first, last, offsets, reflections, tail(weights, filled), scratch
+        )
         for j in range(points.shape[1]):
             fill_coordinate(numbering, j, first, count, offsets, reflections, x)
             for i in range(count):
@@ -231,14 +269,24 @@ def fill_nodes(numbering: Numbering, start: int, stop: int, points: Floats, weig
 
 @compiled
 def fill_columns(
-    numbering: Numbering, start: int, stop: int, columns: Floats, weights: Floats
+    numbering: Numbering,
+    start: int,
+    stop: int,
+    columns: Floats,
+    weights: Floats,
+    scratch: Integers | None,
 ) -> int:
     """Do the work of `fill_nodes` for an array with one row per coordinate, which saves a copy."""
-    offsets, reflections, filled = np.empty(BLOCK), np.empty(BLOCK, dtype=np.int64), 0
+    offsets, reflections = zeros(BLOCK), integer_zeros(BLOCK)
+    filled = 0
     for first in range(start, stop, BLOCK):
-        last = min(first + BLOCK, stop)
-        count = select_nodes(numbering, first, last, offsets, reflections, weights[filled:])
+        last = minimum(first + BLOCK, stop)
+        count = select_nodes(
+            numbering, first, last, offsets, reflections, tail(weights, filled), scratch
+        )
         for j in range(len(columns)):
-            fill_coordinate(numbering, j, first, count, offsets, reflections, columns[j][filled:])
+            fill_coordinate(
+                numbering, j, first, count, offsets, reflections, tail(columns[j], filled)
+            )
         filled += count
     return filled

@@ -8,10 +8,9 @@ The means over the lattice cancel almost completely, so all numbers are in doubl
 each is an array of shape (2, TILE), which holds the high and the low parts for TILE points.
 """
 
-import numpy as np
-
 from qmclib._compiled.jit import Floats, Integers, compiled, fma, inlined
 from qmclib._compiled.multiword import two_product, two_sum
+from qmclib._compiled.primitives import minimum, zeros
 
 # So many points are handled at once. That fills the SIMD registers many times over, and for 100
 # coordinates the stored recursion still fits in the cache.
@@ -48,14 +47,14 @@ def order_sums(
     coordinate. The last two axes of both results remain to be summed.
     """
     dim, top = len(vector), len(ratios) - 1
-    by_order = np.zeros((top + 1, 2, TILE))
-    by_coordinate = np.zeros((dim, 2, TILE))
-    terms = np.zeros((dim, 2, TILE))
+    by_order = zeros((top + 1, 2, TILE))
+    by_coordinate = zeros((dim, 2, TILE))
+    terms = zeros((dim, 2, TILE))
     # rows[j] is the state of the recursion before coordinate j. Without `factors`, two suffice.
     kept = dim + 1 if len(factors) else 2
-    rows = np.zeros((kept, top + 1, 2, TILE))
-    adjoint = np.zeros((top + 1, 2, TILE))
-    one, part = np.zeros((2, TILE)), np.zeros((2, TILE))
+    rows = zeros((kept, top + 1, 2, TILE))
+    adjoint = zeros((top + 1, 2, TILE))
+    one, part = zeros((2, TILE)), zeros((2, TILE))
     one[0] = 1.0
     for first in range(start, stop, TILE):
         rows[0] = 0.0
@@ -68,7 +67,7 @@ def order_sums(
         for j in range(dim):
             residue = first * vector[j] % n
             for i in range(TILE):
-                index = min(residue, n - residue)
+                index = minimum(residue, n - residue)
                 high, low = two_product(psi[0, index], weights[j])
                 terms[j, 0, i] = high
                 terms[j, 1, i] = fma(psi[1, index], weights[j], low)
@@ -76,7 +75,7 @@ def order_sums(
                 if residue >= n:
                     residue -= n
             before, after = rows[j % kept], rows[(j + 1) % kept]
-            for k in range(1, min(j + 1, top) + 1):
+            for k in range(1, minimum(j + 1, top) + 1):
                 _multiply_add(after[k], before[k], before[k - 1], terms[j], ratios[k])
         for k in range(1, top + 1):
             _multiply_add(by_order[k], by_order[k], rows[dim % kept, k], one, 1.0)
@@ -87,7 +86,7 @@ def order_sums(
             adjoint[k, 1] = 0.0
         for j in range(dim - 1, -1, -1):
             part[:] = 0.0
-            for k in range(1, min(j + 1, top) + 1):
+            for k in range(1, minimum(j + 1, top) + 1):
                 _multiply_add(part, part, adjoint[k], rows[j, k - 1], ratios[k])
                 _multiply_add(adjoint[k - 1], adjoint[k - 1], adjoint[k], terms[j], ratios[k])
             _multiply_add(by_coordinate[j], by_coordinate[j], part, terms[j], 1.0)

@@ -3,7 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from qmclib._compiled.jit import Floats, compiled, inlined
+from qmclib._compiled.jit import (
+    Floats,
+    compiled,
+    compiled_without_allocation,
+    inlined,
+)
+from qmclib._compiled.primitives import (
+    zeros,
+)
 
 
 @inlined
@@ -22,7 +30,7 @@ def fill_linear(out: Floats, vector: NDArray[np.uint32], n: int, start: int) -> 
     # Each residue k g_j mod n follows from the one before by an addition. The sums stay below
     # 2^33, so float64 holds them exactly and the inner loop vectorizes.
     dim, modulus = len(vector), float(n)
-    residues, steps = np.empty(dim), np.empty(dim)
+    residues, steps = zeros(dim), zeros(dim)
     for j in range(dim):
         residues[j] = np.uint64(start) * np.uint64(vector[j]) % np.uint64(n)
         steps[j] = vector[j]
@@ -33,7 +41,7 @@ def fill_linear(out: Floats, vector: NDArray[np.uint32], n: int, start: int) -> 
             residues[j] = next_residue - modulus if next_residue >= modulus else next_residue
 
 
-@compiled
+@compiled_without_allocation
 def fill_radical_inverse(out: Floats, vector: NDArray[np.uint32], start: int, gray: bool) -> None:
     """Write the points {φ(k) g} for k = start, start + 1, ... to `out`, where g is `vector`.
 

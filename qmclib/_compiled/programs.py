@@ -20,7 +20,16 @@ over the coordinates is evaluated. Constant i may depend on j, and has the value
 
 import numpy as np
 
-from qmclib._compiled.jit import Floats, Integers, compiled, inlined
+from qmclib._compiled.jit import (
+    Floats,
+    Integers,
+    compiled,
+    inlined,
+)
+from qmclib._compiled.primitives import (
+    minimum,
+    zeros,
+)
 
 ADD, SUBTRACT, MULTIPLY, DIVIDE, MIN, MAX, ABS, SQRT, FILL, VARIABLE, COORDINATE = range(11)
 ADD_MULTIPLE = 11
@@ -98,9 +107,9 @@ def run(
 
     `columns` holds the first coordinates of all points, then their second coordinates, and so on.
     """
-    registers, size = np.zeros(register_count * _REGISTER_STRIDE), len(values)
+    registers, size = zeros(register_count * _REGISTER_STRIDE), len(values)
     for first in range(0, size, _BLOCK):
-        count = min(_BLOCK, size - first)
+        count = minimum(_BLOCK, size - first)
         for part in range(len(parts)):
             for j in range(parts[part, 2]):
                 for row in range(parts[part, 0], parts[part, 1]):
@@ -111,7 +120,7 @@ def run(
                         _REGISTER_STRIDE * b,
                     )
                     # Each call passes its operation as a constant, so that the inlined loop has no
-                    # branch. The remaining operations share the general loop at the end.
+                    # branch.
                     if operation == MULTIPLY:
                         _apply_to_registers(MULTIPLY, registers, target, left, right)
                     elif operation == ADD:
@@ -135,6 +144,8 @@ def run(
                         _apply_in_place(ADD, registers, target, right)
                     elif operation == DIVIDE:
                         _apply_to_registers(DIVIDE, registers, target, left, right)
+                    elif operation == ABS:
+                        _apply_to_registers(ABS, registers, target, left, left)
                     elif operation == FILL:
                         constant = constants[a, j]
                         for i in range(_BLOCK):
@@ -143,8 +154,12 @@ def run(
                         start = first + size * (a if operation == VARIABLE else j)
                         for i in range(count):
                             registers[np.uint64(target + i)] = columns[np.uint64(start + i)]
+                    elif operation == SQRT:
+                        _apply_to_registers(SQRT, registers, target, left, left)
+                    elif operation % ACCUMULATE == MIN:
+                        _apply_to_registers(MIN, registers, target, left, right)
                     else:
-                        _apply_to_registers(operation % ACCUMULATE, registers, target, left, right)
+                        _apply_to_registers(MAX, registers, target, left, right)
         for i in range(count):
             values[np.uint64(first + i)] = registers[
                 np.uint64(_REGISTER_STRIDE * result_register + i)

@@ -4,12 +4,12 @@
 """
 
 from qmclib._compiled import lanes
-from qmclib._compiled.jit import Integers, compiled
+from qmclib._compiled.jit import Integers, compiled_without_allocation
 from qmclib._compiled.lanes import LANES
 from qmclib._compiled.multiword import LimbTag, Planes
 
 
-@compiled
+@compiled_without_allocation
 def add_coordinate(
     table: Planes,
     width: int,
@@ -32,7 +32,7 @@ def add_coordinate(
             lanes.store(table, target + i, lanes.multiply_add(parent, term, old))
 
 
-@compiled
+@compiled_without_allocation
 def sum_rows(
     out: Planes, table: Planes, width: int, last_row: int, multipliers: Planes, limb_tag: LimbTag
 ) -> None:

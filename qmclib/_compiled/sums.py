@@ -14,11 +14,23 @@ References
    Computing (2005).
 """
 
-import numpy as np
-
-from qmclib._compiled.jit import Floats, compiled, fma, inlined
+from qmclib._compiled.jit import (
+    Floats,
+    Integers,
+    compiled,
+    compiled_without_allocation,
+    fma,
+    helper,
+    inlined,
+)
 from qmclib._compiled.multiword import two_sum
 from qmclib._compiled.nodes import BLOCK, Numbering, fill_coordinate, select_nodes
+from qmclib._compiled.primitives import (
+    integer_zeros,
+    minimum,
+    tail,
+    zeros,
+)
 
 # A polynomial is a tuple of this many coefficients, the lowest first and padded with zeros. A tuple
 # is passed by value, so it can stay in registers, and one fixed length needs one compilation only.
@@ -28,7 +40,7 @@ POLYNOMIAL_TERMS = 16
 _SHORT_POLYNOMIAL_TERMS = 7
 
 
-@compiled
+@helper
 def _accumulate(
     accumulators: Floats, values: Floats, weights: Floats, scale: float, count: int
 ) -> None:
@@ -42,7 +54,7 @@ def _accumulate(
         magnitudes[i] += abs(term)
 
 
-@compiled
+@helper
 def _merge_accumulators(accumulators: Floats) -> tuple[float, float, float]:
     """Return the sum, the correction and the sum of absolute values over all accumulators."""
     total = errors = magnitude = 0.0
@@ -56,10 +68,14 @@ def _merge_accumulators(accumulators: Floats) -> tuple[float, float, float]:
 @compiled
 def weighted_sum(values: Floats, weights: Floats, scale: float) -> tuple[float, float, float]:
     """Return Σ scale · weight · value, its correction, and the sum of the absolute terms."""
-    accumulators = np.zeros((3, BLOCK))
+    accumulators = zeros((3, BLOCK))
     for first in range(0, len(values), BLOCK):
         _accumulate(
-            accumulators, values[first:], weights[first:], scale, min(BLOCK, len(values) - first)
+            accumulators,
+            tail(values, first),
+            tail(weights, first),
+            scale,
+            minimum(BLOCK, len(values) - first),
         )
     return _merge_accumulators(accumulators)
 
@@ -72,7 +88,7 @@ def _horner(polynomial: tuple[float, ...], terms: int, t: float) -> float:
     return value
 
 
-@compiled
+@compiled_without_allocation
 def multiply_factor(
     products: Floats, x: Floats, count: int, polynomial: tuple[float, ...], weight: float
 ) -> None:
@@ -99,18 +115,19 @@ def polynomial_product_sum(
     polynomial: tuple[float, ...],
     factor_weights: Floats,
     scale: float,
+    scratch: Integers | None,
 ) -> tuple[float, float, float, int]:
     """Sum f(x) = Π_j (1 + factor_weights[j] · polynomial(x_j − 1/2)) over a range of nodes.
 
     Return the three results of `weighted_sum` and the number of nodes. Only one coordinate of one
-    block of nodes is stored at any time.
+    block of nodes is stored at any time. `scratch` comes from `nodes.scratch_for`.
     """
-    offsets, x, reflections = np.empty(BLOCK), np.empty(BLOCK), np.empty(BLOCK, dtype=np.int64)
-    weights, products, accumulators = np.empty(BLOCK), np.empty(BLOCK), np.zeros((3, BLOCK))
+    offsets, x, reflections = zeros(BLOCK), zeros(BLOCK), integer_zeros(BLOCK)
+    weights, products, accumulators = zeros(BLOCK), zeros(BLOCK), zeros((3, BLOCK))
     evaluations = 0
     for first in range(start, stop, BLOCK):
         count = select_nodes(
-            numbering, first, min(first + BLOCK, stop), offsets, reflections, weights
+            numbering, first, minimum(first + BLOCK, stop), offsets, reflections, weights, scratch
         )
         for i in range(count):
             products[i] = 1.0

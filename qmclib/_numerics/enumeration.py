@@ -21,9 +21,10 @@ from qmclib._compiled.nodes import (
     PLAIN,
     SYMMETRIZED,
     Numbering,
-    coinciding_points,
+    count_coinciding_points,
     fill_columns,
     fill_nodes,
+    scratch_for,
 )
 from qmclib._numerics.integers import divisors, factorize, totient
 from qmclib._support.checks import Floats, Integers
@@ -90,11 +91,11 @@ class LatticeNodes:
         With the order "F", each coordinate is contiguous in memory, which is faster to fill.
         """
         points = np.empty((stop - start, self.dim), order=order)
-        weights = np.empty(stop - start)
+        weights, scratch = np.empty(stop - start), scratch_for(self.numbering)
         if order == "C":
-            count = fill_nodes(self.numbering, start, stop, points, weights)
+            count = fill_nodes(self.numbering, start, stop, points, weights, scratch)
         else:
-            count = fill_columns(self.numbering, start, stop, points.T, weights)
+            count = fill_columns(self.numbering, start, stop, points.T, weights, scratch)
         return points[:count], weights[:count]
 
     def odd_index_nodes(self) -> "LatticeNodes | None":
@@ -118,7 +119,6 @@ class LatticeNodes:
             return sum(len(self.block(*indices)[1]) for indices in ranges)
         # Without a shift, gcd(k, n) alone decides how many points coincide with point k and how
         # many of its coordinates equal 1/2. So one k can stand for all φ(n/d) points with gcd d.
-        coinciding = np.empty(len(numbering.candidate_maps), dtype=np.int64)
         vector = numbering.vector.astype(np.uint64)
         total = Fraction(0)
         for divisor in divisors(n):
@@ -126,8 +126,8 @@ class LatticeNodes:
             if numbering.paired:
                 other_count = 0 if 2 * k % n == 0 else 1
             else:
-                other_count = coinciding_points(
-                    k, n, numbering.candidate_maps, numbering.symmetries, coinciding
+                other_count = count_coinciding_points(
+                    k, n, numbering.candidate_maps, numbering.symmetries
                 )
             reflections = 1
             if numbering.reflection_bits:

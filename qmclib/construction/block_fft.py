@@ -112,7 +112,7 @@ class PaddedFFT(BlockFFT):
         if is_filter:
             # Two periods of the filter make the padded correlation equal the cyclic one.
             values = np.tile(values, 2)
-        self._run_on_columns(fourier.padded_split, values, spectrum)
+        self._run_on_columns(fourier.padded_split, np.ascontiguousarray(values), spectrum)
 
     def finish_inverse(self, spectrum: Floats) -> Floats:
         self._run_on_columns(fourier.padded_join, spectrum)

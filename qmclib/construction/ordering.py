@@ -101,7 +101,7 @@ class PointOrdering:
     def gather_multiples(self, values: Floats, component: int, out: Floats) -> None:
         """Give each entry k of `out` the value that the entry ±k·component has in `values`."""
         if shift := self.cyclic_shift(component):
-            shift_blocks(values, *shift, 0, out)
+            shift_blocks(np.ascontiguousarray(values), *shift, 0, out)
         else:
             products = self.indices * component % self.n
             out[:] = values[self._position_of[np.minimum(products, self.n - products)]]

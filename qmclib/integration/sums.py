@@ -20,6 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qmclib._compiled.nodes import scratch_for
 from qmclib._compiled.sums import polynomial_product_sum, weighted_sum
 from qmclib._numerics.enumeration import LatticeNodes, NodeSource, StoredNodes
 from qmclib._support.checks import Floats, short_repr
@@ -397,8 +398,9 @@ def _task_sum(
         return (Fraction(total) + Fraction(correction)) * factor, Fraction(magnitude) * factor
 
     if isinstance(f, PolynomialProduct) and isinstance(source, LatticeNodes) and not survey:
+        numbering, factor_weights = source.numbering, coordinate_weights(f.dim, f.w)
         total, correction, magnitude, count = polynomial_product_sum(
-            source.numbering, start, stop, f.polynomial, coordinate_weights(f.dim, f.w), scale
+            numbering, start, stop, f.polynomial, factor_weights, scale, scratch_for(numbering)
         )
         # If the sum is not finite, the general code below finds the node that is responsible.
         if math.isfinite(total):

@@ -49,7 +49,7 @@ def run_loop(tmp_path):
     folder = tmp_path / "qmclib" / "_compiled"
     folder.mkdir(parents=True)
     (folder.parent / "__init__.py").touch()
-    for name in "jit", "machine_code", "preloading":
+    for name in "jit", "linking", "machine_code", "notice", "preloading":
         shutil.copy(Path(jit.__file__).with_name(f"{name}.py"), folder)
     (folder / "loop.py").write_text(LOOP)
 
@@ -124,4 +124,4 @@ def test_disabling_the_jit_holds_for_the_users_functions_only():
 @pytest.mark.slow
 def test_loops_compile_afresh_when_the_jit_is_disabled_after_they_are_imported(run_loop):
     disable = "import os; os.environ['NUMBA_DISABLE_JIT'] = '1'"
-    assert run_loop("Old", "fma(2.0, np.ones(3).sum(), 1.0)", disable) == ["7.0", "0"]
+    assert run_loop("Old", "fma(2.0, float(max(len(range(3)), 1)), 1.0)", disable) == ["7.0", "0"]

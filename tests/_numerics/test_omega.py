@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 import mpmath
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -65,14 +66,19 @@ def test_scaled_bernoulli_polynomials_match_mpmath():
     np.testing.assert_allclose(bernoulli_values(8, x), expected, rtol=1e-12, atol=1e-18)
 
 
+# Only compiled code can call these two functions.
+compiled_log = numba.njit(lambda x: elementary.log(x))
+compiled_expm1 = numba.njit(lambda x: elementary.expm1(x))
+
+
 @given(st.floats(5e-324, 1e290))
 def test_log_matches_the_standard_library(x):
-    assert elementary.log(x) == pytest.approx(math.log(x), rel=1e-15, abs=0)
+    assert compiled_log(x) == pytest.approx(math.log(x), rel=1e-15, abs=0)
 
 
 @given(st.floats(-700, 700))
 def test_expm1_matches_the_standard_library(x):
-    assert elementary.expm1(x) == pytest.approx(math.expm1(x), rel=1e-15, abs=0)
+    assert compiled_expm1(x) == pytest.approx(math.expm1(x), rel=1e-15, abs=0)
 
 
 def hurwitz_omega(alpha, t):
