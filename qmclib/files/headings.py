@@ -40,6 +40,8 @@ def label_columns(names: list[str], columns: list[list[str]]) -> set[int]:
     def is_label(name: str, cells: list[str]) -> bool:
         is_expected = not name or name in _N_HEADINGS or _INDEX_HEADING.fullmatch(name)
         has_words = any(cell and not NUMBER.fullmatch(cell) for cell in cells)
+        if not any(cells):
+            return bool(LABEL_HEADING.fullmatch(name))
         return has_words and bool(LABEL_HEADING.fullmatch(name) or (has_index and not is_expected))
 
     return {k for k, name in enumerate(names) if not is_component[k] and is_label(name, columns[k])}

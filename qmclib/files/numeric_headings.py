@@ -21,10 +21,11 @@ _MAX_GAP_DIFFERENCE = 0.021
 _MAX_RELATIVE_GAP_DIFFERENCE = 0.25
 
 
-def is_numeric_heading(rows: list[Line]) -> bool:
+def is_numeric_heading(rows: list[Line], *, has_title: bool) -> bool:
     """Return whether the first of the rows is certainly the heading of a single column.
 
     If it is probably a heading, raise an error. If it could be either, warn that it is a point.
+    Neither is done under a title, since that may be the header.
     """
     if len(rows) < 2 or rows[0].cells not in (["0"], ["1"]) or rows[0].comment:
         return False
@@ -35,6 +36,8 @@ def is_numeric_heading(rows: list[Line]) -> bool:
     values = [float(cell) for cell in cells]
     if int(heading) in values:  # No program writes the same number both as 0 and as 0.0.
         return True
+    if has_title:
+        return False
     if heading == "0" and _are_equally_spaced([0.0, *values]):  # So are the points of a lattice.
         return False
     advice = f"Write x1 there for a header, or {heading}.0 for a point."

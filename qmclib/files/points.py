@@ -136,8 +136,8 @@ def _split_titles_and_rows(lines: list[Line]) -> tuple[list[Line], list[Line]]:
         # A line such as "about 0.5,0.5" is a damaged point. As a row, it will raise an error.
         return lines[: start - 1], [lines[start - 1], *rows]
 
-    if start == 0 and is_numeric_heading(rows):
-        return [], rows[1:]
+    if not _is_header([previous]) and is_numeric_heading(rows, has_title=start > 0):
+        return lines[:start], rows[1:]
     # pandas gives unnamed columns the headings 0, 1, ..., and writes every float with a point.
     counts_from_zero = first_cells == [str(k) for k in range(len(first_cells))]
     if counts_from_zero and len(rows) > 1 and not any(line.content for line in lines[:start]):

@@ -315,6 +315,7 @@ def test_any_vector_that_begins_with_one_is_read_back(tail, separator, template,
     [
         "j,z\n-,-\n1,1\n2,275\n",
         "j,z,note\n,[-],\n1,1,a\n2,275,b\n",
+        "j,z,note\n1,1,\n2,275,\n",
         "z2,z1\ncount,count\n275,1\n",
         "note,j,z\n東京,1,1\nポイント,2,275\n".encode("cp932"),
     ],

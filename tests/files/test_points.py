@@ -95,7 +95,8 @@ def column(values):
 @pytest.mark.parametrize("options", [{}, {"float_format": "%.4f"}, {"quoting": csv.QUOTE_ALL}])
 def test_the_heading_of_pandas_is_skipped_above_a_lattice(options):
     points = np.arange(8) / 8
-    assert parse_points(pd.DataFrame(points).to_csv(index=False, **options)) == column(points)
+    text = pd.DataFrame(points).to_csv(index=False, **options)
+    assert parse_points(text) == parse_points(f"# Exported today\n{text}") == column(points)
 
 
 @pytest.mark.parametrize("heading", [0, 1])
