@@ -20,6 +20,8 @@ def record(attempt):
 
 def bar_the_outside(event, arguments):
     if event in ("socket.connect", "socket.sendto"):
+        if isinstance(arguments[1], str) and "/pymp-" in arguments[1]:
+            return  # This is the Unix socket of the server's own fork server.
         host = arguments[1][0]
     elif event in ("socket.getaddrinfo", "socket.gethostbyname"):
         host = arguments[0]

@@ -208,7 +208,7 @@ def _show_file_buttons(lattice: Lattice) -> None:
         messages.note("This vector is too long for a link. To share the figure, send its file too.")
     with ui.container(horizontal=True, gap="small"):
         with ui.popover("Upload", icon=":material/upload:", type="tertiary"):
-            ui.file_uploader("Vector file", key="lattice-upload", on_change=_uploaded)
+            uploads.show_uploader("Vector file", "lattice-upload", _uploaded)
         download(lattice, "Save", type="secondary" if too_long else "tertiary")
 
 

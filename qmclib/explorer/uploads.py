@@ -5,7 +5,7 @@ The session holds the content, and the URL holds its *fingerprint*, which is a s
 
 import hashlib
 from base64 import b64decode, b64encode
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -75,6 +75,15 @@ def keep(upload: Upload) -> str:
         del uploads[unused.pop(0)]
     ui.session_state[SESSION_KEY] = uploads | {upload.fingerprint: upload}
     return upload.fingerprint
+
+
+def show_uploader(label: str, key: str, on_change: Callable[[], None]) -> None:
+    ui.file_uploader(label, key=key, on_change=on_change)
+    # The style sheet shows this only if the explorer is embedded in another page.
+    ui.container(key=f"embedded-hint-{key}").caption(
+        "Inside another site's page, your browser may block the upload. If it does, paste the "
+        "file's text into the box, or open the explorer in a tab of its own."
+    )
 
 
 def from_widget(key: str) -> Upload | None:

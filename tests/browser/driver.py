@@ -70,14 +70,31 @@ class NoChromium(Exception):
     pass
 
 
+def _executable():
+    names = [os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, (shutil.which(name) for name in names if name)), None)
+
+
+@contextmanager
+def allowing_third_party_cookies(browser, profile):
+    """Yield a tab of a second browser. The private windows of the first block such cookies."""
+    (profile / "Default").mkdir(parents=True)
+    (profile / "Default/Preferences").write_text('{"profile": {"cookie_controls_mode": 0}}')
+    with browser.browser_type.launch_persistent_context(
+        profile, executable_path=_executable(), args=_QUIET
+    ) as context:
+        context.set_default_timeout(TIMEOUT_MS)
+        yield context.new_page()
+
+
 @contextmanager
 def chromium(flags=()):
     """Launch the browser that CHROMIUM names, or else one on PATH, or else Playwright's own."""
-    names = [os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
-    path = next(filter(None, (shutil.which(name) for name in names if name)), None)
     with sync_playwright() as playwright:
         try:
-            browser = playwright.chromium.launch(executable_path=path, args=[*_QUIET, *flags])
+            browser = playwright.chromium.launch(
+                executable_path=_executable(), args=[*_QUIET, *flags]
+            )
         except Error as error:
             reason = str(error).splitlines()[0]
             raise NoChromium(f"Chromium is missing; install it or set CHROMIUM: {reason}") from None

@@ -25,6 +25,8 @@ const builtFor = new WeakMap();
 /** @type {WeakMap<HTMLElement, Slider>} */
 const sliders = new WeakMap();
 
+document.documentElement.classList.toggle("qmc-embedded", window.top !== window);
+
 /** @param {Mount} instance */
 export async function mount(instance) {
   const parent = instance.parentElement;

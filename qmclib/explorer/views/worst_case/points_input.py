@@ -26,7 +26,7 @@ def choose_points() -> tuple[str | bytes, str]:
         on_change=_store_pasted_text,
     )
     with ui.popover("Upload CSV", icon=":material/upload:", type="tertiary"):
-        ui.file_uploader("Points file", key="points-upload", on_change=_store_uploaded_file)
+        uploads.show_uploader("Points file", "points-upload", _store_uploaded_file)
     return content, file_name
 
 
