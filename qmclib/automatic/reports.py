@@ -1,5 +1,6 @@
 """The result of an integration, with the reasons for its choices and its warning in words."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,8 @@ from qmclib.automatic.runs import Run
 from qmclib.automatic.stages import Integration
 from qmclib.automatic.transforms import MAX_PERIODIZED_DIM
 from qmclib.automatic.verdicts import SHIFTS
+from qmclib.formulas import Formula
+from qmclib.formulas.budget import Budget
 from qmclib.integration.stopping import ALL_EQUAL
 from qmclib.lattice import Lattice
 
@@ -19,11 +22,15 @@ _GIVEN = "This choice was given by the user."
 _TOO_FEW_POINTS = "so few points cannot rule out a jump or a narrow peak. Raise max_evaluations."
 # The explanation counts the variables that together cause this share of the squared changes.
 _MAIN_SHARE = 0.99
+# A formula may take this many steps in multiple precision in one integration, or about 20 seconds.
+_MAX_PRECISE_STEPS = 1_000_000
 
 
 def finish(integration: Integration) -> Quadrature:
     """Run the integration to its end, and return its result."""
-    *_, last = integration.steps()
+    is_formula = isinstance(integration.sampler.f, Formula)
+    with Budget(_MAX_PRECISE_STEPS).shared() if is_formula else nullcontext():
+        *_, last = integration.steps()
     return result_of(integration, last)
 
 

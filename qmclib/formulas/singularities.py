@@ -36,6 +36,8 @@ from qmclib.formulas.tree import Node
 # A value is recomputed if its relative error bound exceeds this, which is about nine digits. The
 # tolerance is a heuristic: a smaller one would send more points to the slow multiple precision.
 _RELATIVE_TOLERANCE = 2.0**-30
+# A call that shares no budget gets a larger one, since no other stage follows it.
+_STEPS_OF_ONE_CALL = 400_000
 # A single call that has spent its budget keeps a float64 value whose relative error bound is below
 # this, which is about six digits. Any worse value makes it refuse.
 _FALLBACK_TOLERANCE = 2.0**-20
@@ -59,7 +61,7 @@ class GuardedEvaluator:
         self._index = np.arange(1.0, dim + 1)[:, None]
         self._precise_values: dict[tuple[int, bytes], float] = {}
         shared = shared_budget()
-        self._budget = shared or Budget()
+        self._budget = shared or Budget(_STEPS_OF_ONE_CALL)
         # An adaptive method would take the errors of unrepaired values for features of f.
         self._fallback_tolerance = _RELATIVE_TOLERANCE if shared else _FALLBACK_TOLERANCE
         self._failures: Counter[int] = Counter()

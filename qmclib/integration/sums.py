@@ -27,6 +27,7 @@ from qmclib._support.checks import Floats, short_repr
 from qmclib._support.errors import InputError, Remedy
 from qmclib._support.progress import Progress, report_progress
 from qmclib._support.threads import index_ranges, ordered_map
+from qmclib.formulas.budget import shared_budget
 from qmclib.formulas.integrand import Formula
 from qmclib.integrands.base import coordinate_weights
 from qmclib.integrands.calls import FLOAT64_EPSILON, Function, detect_precision, resolve_dimension
@@ -266,7 +267,9 @@ def weighted_sums(
             sums[number] += task_sum
         return sums
 
-    run = partial(_run_task, f, survey)
+    run: Callable[[_Task], tuple[int, int, NodeSum]] = partial(_run_task, f, survey)
+    if executor is None and (budget := shared_budget()):
+        run = budget.shared()(run)  # The threads of the pool do not inherit it.
     is_parallel = executor is not None or is_built_in(f)
     results = ordered_map(run, tasks, executor) if is_parallel else map(run, tasks)
     for number, length, task_sum in results:

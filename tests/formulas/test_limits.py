@@ -181,3 +181,9 @@ def test_calls_can_share_a_budget(recomputations):
             f([[x]])
     assert len(recomputations) == 11
     assert f([[1.0]]) == [1]
+
+
+def test_all_samples_of_quad_share_one_budget(monkeypatch):
+    monkeypatch.setattr("qmclib.automatic.reports._MAX_PRECISE_STEPS", 20_000)
+    with pytest.raises(ValueError, match="would take too long"):
+        q.quad(q.formula("sin(1/x)/(1-cos(x))*x^2", 1), (0, 1))

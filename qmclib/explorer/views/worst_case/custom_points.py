@@ -4,6 +4,7 @@ The *baselines* are the lattice rules of about the same size with which the poin
 """
 
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -58,7 +59,7 @@ def view() -> Scene:
         weights_choice = settings.choose_weights(alpha, with_order_weights=True)
         lattice_choice = lattices.choose()
 
-    custom = compute(parse_points, content, name=file_name)
+    custom, doubts = compute(_read_points, content, file_name)
     spaces = {name: weights_choice.named_space(name, custom.dim) for name in SPACE_LABELS}
     baselines = {}
     if custom.dim <= lattice_choice.largest.dim:
@@ -96,7 +97,7 @@ def view() -> Scene:
         name="scores",
         caption=_caption(errors, style.label, space_labels, background, handles),
         gestures=handles,
-        notes=_notes(custom, bool(baselines), in_link, bool(handles)),
+        notes=[*doubts, *_notes(custom, bool(baselines), in_link, bool(handles))],
         data={
             "space": [space for space, _ in errors],
             "rule": [rule for _, rule in errors],
@@ -106,6 +107,13 @@ def view() -> Scene:
         },
         code=_python_code(list(spaces.values()), rule_codes),
     )
+
+
+def _read_points(content: str | bytes, file_name: str) -> tuple[CustomRule, list[str]]:
+    """Return the points, and the reader's warnings about them."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        rule = parse_points(content, name=file_name)
+    return rule, [str(each.message) for each in caught]
 
 
 def _baselines(lattice: Lattice, node_count: int) -> dict[str, LatticeRule]:

@@ -121,3 +121,8 @@ def test_unresolved_errors_are_drawn_and_printed_as_such():
     assert 2**10 in traces["below resolution"].x
     assert 2**10 not in traces["Plain"].x
     assert error_text(WorstCaseError(1e-30, 1e-30, False, "")) == "below resolution"
+
+
+def test_a_first_line_that_may_be_a_header_is_pointed_out():
+    run = run_page("worst_case?view=points", {"points": "0\n0.3\n0.35\n0.9\n"})
+    assert any("may be the header" in note for note in run.messages("note"))
