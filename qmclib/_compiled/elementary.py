@@ -15,6 +15,7 @@ import math
 import numpy as np
 
 from qmclib._compiled.jit import fma, inlined
+from qmclib._compiled.primitives import horner_by_pairs
 
 _LN2 = math.log(2.0)
 _LN2_TAIL = 2.3190468138462996e-17  # the exact ln 2 minus _LN2
@@ -43,19 +44,6 @@ _EXPM1_TERMS = tuple(1.0 / math.factorial(k) for k in range(14, 0, -1))
 
 
 @inlined
-def _polynomial(terms: tuple[float, ...], x: float) -> float:
-    """Evaluate a polynomial that has an even number of coefficients, the highest first.
-
-    This is Horner's rule in x² on pairs of terms, which halves the chain of dependent operations.
-    """
-    square = x * x
-    total = fma(terms[0], x, terms[1])
-    for k in range(2, len(terms), 2):
-        total = fma(total, square, fma(terms[k], x, terms[k + 1]))
-    return total
-
-
-@inlined
 def log(x: float) -> float:
     """Return ln x for 0 < x < 1e290, subnormal numbers included."""
     # Write x = 2^exponent · mantissa, with the mantissa in [√½, √2).
@@ -65,7 +53,7 @@ def log(x: float) -> float:
     mantissa = np.int64((bits & _MANTISSA_MASK) + _SQRT_HALF_BITS).view(np.float64)
     # The logarithm of the mantissa is 2 atanh(ratio), where |ratio| < 0.172.
     ratio = (mantissa - 1.0) / (mantissa + 1.0)
-    return fma(exponent, _LN2, ratio * _polynomial(_ATANH_TERMS, ratio * ratio))
+    return fma(exponent, _LN2, ratio * horner_by_pairs(_ATANH_TERMS, ratio * ratio))
 
 
 @inlined
@@ -80,4 +68,4 @@ def expm1(x: float) -> float:
     # With scale = 2^exponent, the result is scale · (e^reduced - 1) + (scale - 1).
     integer_exponent = np.float64(shifted_exponent).view(np.int64) - _SHIFTER_BITS
     scale = np.int64((integer_exponent + _EXPONENT_BIAS) << _MANTISSA_BITS).view(np.float64)
-    return fma(scale, reduced * _polynomial(_EXPM1_TERMS, reduced), scale - 1.0)
+    return fma(scale, reduced * horner_by_pairs(_EXPM1_TERMS, reduced), scale - 1.0)

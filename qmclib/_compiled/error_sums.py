@@ -9,17 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qmclib._compiled import lanes
-from qmclib._compiled.jit import (
-    compiled,
-    fma,
-    inlined,
-)
+from qmclib._compiled.jit import compiled, fma, inlined
 from qmclib._compiled.lanes import LANES
 from qmclib._compiled.multiword import LimbTag, Planes, two_product, two_sum
-from qmclib._compiled.primitives import (
-    minimum,
-    zeros,
-)
+from qmclib._compiled.primitives import minimum, zeros
 
 # This many points are taken at a time, so that their work arrays stay in the first-level cache.
 # It must be a multiple of LANES.

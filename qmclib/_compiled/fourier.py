@@ -56,13 +56,7 @@ from qmclib._compiled.jit import (
     helper,
     inlined,
 )
-from qmclib._compiled.primitives import (
-    copy,
-    maximum,
-    minimum,
-    section,
-    tail,
-)
+from qmclib._compiled.primitives import copy, maximum, minimum, section, tail
 
 ComplexView = tuple[Floats, Floats]  # the real parts and the imaginary parts
 

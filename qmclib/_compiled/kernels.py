@@ -13,15 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qmclib._compiled.elementary import expm1, log
-from qmclib._compiled.jit import (
-    Floats,
-    compiled,
-    fma,
-    helper,
-)
-from qmclib._compiled.primitives import (
-    zeros,
-)
+from qmclib._compiled.jit import Floats, compiled, fma, helper
+from qmclib._compiled.primitives import zeros
 
 # A block has this many arguments, so that its few work arrays fit the first-level cache together.
 BLOCK = 512

@@ -15,6 +15,7 @@ from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any
 
+from llvmlite import binding as llvm
 from numba import types
 from numba.core import codegen, compiler, typed_passes, untyped_passes
 from numba.core.imputils import impl_ret_borrowed
@@ -30,6 +31,7 @@ _UNUSED_PASSES = (
 # LLVM optimizes each function by itself first, at this level instead of Numba's 3. Without that
 # round, tests for negative indices would survive in the inner loops and keep them from vectorizing.
 _FIRST_ROUND_LEVEL = 1
+_FINAL_ROUND_LEVEL = 3  # the highest
 
 
 class _LoopLibrary(codegen.JITCodeLibrary):
@@ -47,6 +49,22 @@ class _LoopLibrary(codegen.JITCodeLibrary):
             if not function.is_declaration:
                 passes, builder = self._codegen._function_pass_manager(opt=_FIRST_ROUND_LEVEL)
                 passes.run(function, builder)
+
+    def _optimize_final_module(self) -> None:
+        """Merge the helpers into the loop and optimize it, as Numba does but without unrolling.
+
+        Unrolling makes the code several times longer, and vectorized loops gain nothing from it.
+        But a loop with another loop inside it does not vectorize, even if that one is short.
+        """
+        passes, builder = self._codegen._module_pass_manager(opt=0, cost="cheap")
+        passes.run(self._final_module, builder)
+        options = llvm.create_pipeline_tuning_options(speed_level=_FINAL_ROUND_LEVEL)
+        options.loop_vectorization, options.slp_vectorization = True, False
+        options.loop_unrolling = False
+        builder = llvm.create_pass_builder(self._codegen._tm, options)
+        passes = builder.getModulePassManager()
+        passes.add_refprune_pass()  # This removes needless counting of references.
+        passes.run(self._final_module, builder)
 
 
 class _HelperLibrary(_LoopLibrary):

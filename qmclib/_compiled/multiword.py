@@ -29,9 +29,7 @@ from qmclib._compiled.jit import (
     inlined,
 )
 from qmclib._compiled.lanes import LANES
-from qmclib._compiled.primitives import (
-    zeros,
-)
+from qmclib._compiled.primitives import zeros
 
 Planes = Floats  # one column for each ball; one row for each limb, and a last row of radii
 LimbTag = tuple[float, ...]  # Its length is the number of limbs, and its values are ignored.

@@ -15,21 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qmclib._compiled.jit import (
-    Floats,
-    Integers,
-    compiled,
-    fma,
-    helper,
-    inlined,
-)
-from qmclib._compiled.primitives import (
-    integer_zeros,
-    maximum,
-    minimum,
-    tail,
-    zeros,
-)
+from qmclib._compiled.jit import Floats, Integers, compiled, fma, helper, inlined
+from qmclib._compiled.primitives import integer_zeros, maximum, minimum, tail, zeros
 
 # A block has this many indices. That is enough to spread the cost of starting the loops, and few
 # enough for the work arrays to stay in cache and for `_residue` to be exact.

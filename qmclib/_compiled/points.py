@@ -3,15 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from qmclib._compiled.jit import (
-    Floats,
-    compiled,
-    compiled_without_allocation,
-    inlined,
-)
-from qmclib._compiled.primitives import (
-    zeros,
-)
+from qmclib._compiled.jit import Floats, compiled, compiled_without_allocation, inlined
+from qmclib._compiled.primitives import zeros
 
 
 @inlined

@@ -124,3 +124,36 @@ def _reinterpreter(source: Any, target: Any) -> Callable[..., Any]:
 
 bits_of_float = _reinterpreter(types.float64, types.int64)
 float_from_bits = _reinterpreter(types.int64, types.float64)
+
+
+# The next two functions take a tuple of floats, and emit their steps one after another. A loop over
+# the coefficients would keep the caller's loop from vectorizing.
+@intrinsic
+def horner(_: Any, coefficients: Any, x: Any) -> Any:
+    """Evaluate a polynomial by Horner's rule, given its coefficients with the lowest first."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        *lower, total = cgutils.unpack_tuple(builder, values[0])
+        for coefficient in reversed(lower):
+            total = builder.fma(total, values[1], coefficient)
+        return total
+
+    return types.float64(types.UniTuple(types.float64, len(coefficients)), types.float64), emit
+
+
+@intrinsic
+def horner_by_pairs(_: Any, coefficients: Any, x: Any) -> Any:
+    """Evaluate a polynomial that has an even number of coefficients, the highest first.
+
+    This is Horner's rule in x² on pairs of terms, which halves the chain of dependent operations.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        terms, argument = cgutils.unpack_tuple(builder, values[0]), values[1]
+        square = builder.fmul(argument, argument)
+        total = builder.fma(terms[0], argument, terms[1])
+        for k in range(2, len(terms), 2):
+            total = builder.fma(total, square, builder.fma(terms[k], argument, terms[k + 1]))
+        return total
+
+    return types.float64(types.UniTuple(types.float64, len(coefficients)), types.float64), emit

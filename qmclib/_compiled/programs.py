@@ -20,16 +20,8 @@ over the coordinates is evaluated. Constant i may depend on j, and has the value
 
 import numpy as np
 
-from qmclib._compiled.jit import (
-    Floats,
-    Integers,
-    compiled,
-    inlined,
-)
-from qmclib._compiled.primitives import (
-    minimum,
-    zeros,
-)
+from qmclib._compiled.jit import Floats, Integers, compiled, inlined
+from qmclib._compiled.primitives import minimum, zeros
 
 ADD, SUBTRACT, MULTIPLY, DIVIDE, MIN, MAX, ABS, SQRT, FILL, VARIABLE, COORDINATE = range(11)
 ADD_MULTIPLE = 11

@@ -21,16 +21,10 @@ from qmclib._compiled.jit import (
     compiled_without_allocation,
     fma,
     helper,
-    inlined,
 )
 from qmclib._compiled.multiword import two_sum
 from qmclib._compiled.nodes import BLOCK, Numbering, fill_coordinate, select_nodes
-from qmclib._compiled.primitives import (
-    integer_zeros,
-    minimum,
-    tail,
-    zeros,
-)
+from qmclib._compiled.primitives import horner, integer_zeros, minimum, tail, zeros
 
 # A polynomial is a tuple of this many coefficients, the lowest first and padded with zeros. A tuple
 # is passed by value, so it can stay in registers, and one fixed length needs one compilation only.
@@ -80,31 +74,22 @@ def weighted_sum(values: Floats, weights: Floats, scale: float) -> tuple[float, 
     return _merge_accumulators(accumulators)
 
 
-@inlined
-def _horner(polynomial: tuple[float, ...], terms: int, t: float) -> float:
-    value = polynomial[terms - 1]
-    for power in range(terms - 2, -1, -1):
-        value = fma(value, t, polynomial[power])
-    return value
-
-
 @compiled_without_allocation
 def multiply_factor(
     products: Floats, x: Floats, count: int, polynomial: tuple[float, ...], weight: float
 ) -> None:
     """Multiply each of the first `count` products by 1 + weight · polynomial(x − 1/2)."""
-    # Horner's rule must have a constant length to be unrolled inside the vectorized loop.
+    # Horner's rule is written out for each length, so that the loop around it vectorizes.
     if (
         max(polynomial[_SHORT_POLYNOMIAL_TERMS:]) == 0.0
         and min(polynomial[_SHORT_POLYNOMIAL_TERMS:]) == 0.0
     ):
+        short = polynomial[:_SHORT_POLYNOMIAL_TERMS]
         for i in range(count):
-            products[i] *= fma(
-                weight, _horner(polynomial, _SHORT_POLYNOMIAL_TERMS, x[i] - 0.5), 1.0
-            )
+            products[i] *= fma(weight, horner(short, x[i] - 0.5), 1.0)
     else:
         for i in range(count):
-            products[i] *= fma(weight, _horner(polynomial, POLYNOMIAL_TERMS, x[i] - 0.5), 1.0)
+            products[i] *= fma(weight, horner(polynomial, x[i] - 0.5), 1.0)
 
 
 @compiled

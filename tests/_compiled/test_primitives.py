@@ -57,3 +57,12 @@ def test_new_arrays_are_those_of_numpy():
             np.testing.assert_array_equal(array, truth, strict=True)
             assert array.strides == truth.strides
             array += 1  # The next array may get the same memory.
+
+
+polynomial_values = numba.njit(lambda c, x: (p.horner(c, x), p.horner_by_pairs(c, x)))
+
+
+@given(st.lists(st.integers(-9, 9), min_size=6, max_size=6), st.integers(-9, 9))
+def test_polynomials_with_small_integers_are_exact(coefficients, x):
+    expected = np.polyval(coefficients[::-1], x), np.polyval(coefficients, x)
+    assert polynomial_values(tuple(map(float, coefficients)), float(x)) == expected
