@@ -11,6 +11,7 @@ private parts of Numba, and `tests/_compiled/test_linking.py` notices if they ch
 """
 
 import gc
+import operator
 from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any
@@ -28,6 +29,8 @@ _UNUSED_PASSES = (
     untyped_passes.WithLifting,
     typed_passes.NopythonRewrites,
 )
+# Numba calls `bool` for each condition, and these other functions for each operator.
+_OPERATORS = {bool, *(getattr(operator, name) for name in operator.__all__)}
 # LLVM optimizes each function by itself first, at this level instead of Numba's 3. Without that
 # round, tests for negative indices would survive in the inner loops and keep them from vectorizing.
 _FIRST_ROUND_LEVEL = 1
@@ -92,11 +95,35 @@ def _add_attributes(module: Any, *attributes: str) -> None:
                 function.attributes.add(attribute)
 
 
+class _RememberingContext:
+    """Numba's typing context, with a memory of the signatures that it has found for operators.
+
+    Numba would try dozens of rules again for each `+` and each index, in each round of inference.
+    """
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
+        if getattr(function, "typing_key", function) in _OPERATORS and not keywords:
+            return _operator_signature(function, tuple(arguments))
+        return self._context.resolve_function_type(function, arguments, keywords)
+
+
+@cache
+def _operator_signature(function: Any, argument_types: tuple[Any, ...]) -> Any:
+    return cpu_target.typing_context.resolve_function_type(function, argument_types, {})
+
+
 class LoopCompiler(compiler.CompilerBase):
     """The sequence of steps that compiles a loop or a helper."""
 
     def define_pipelines(self) -> list[Any]:
         state = self.state
+        state.typingctx = _RememberingContext(state.typingctx)
         if state.library is None:
             state.library = _LoopLibrary(state.targetctx.codegen(), state.func_id.func_qualname)
             state.library.enable_object_caching()
