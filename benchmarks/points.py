@@ -75,7 +75,7 @@ def main() -> None:
 
     # Call each loop once, so that it has a compiled signature.
     q.integrate(lambda x: q.integrands.g(10)(x), q.PlainRule(q.published("hkkn", n=4)))
-    for loop in (nodes.fill_columns, sums.multiply_factor, sums.weighted_sum):
+    for loop in (nodes.fill_nodes, sums.multiply_factor, sums.weighted_sum):
         print(f"{loop.__name__}: {count_vector_instructions(loop)} vector instructions")
 
 
