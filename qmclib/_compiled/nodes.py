@@ -168,7 +168,17 @@ def select_nodes(
             else:
                 weight *= 0.5
         base = position << reflection_bits
-        for code in range(maximum(start - base, 0), minimum(stop - base, 1 << reflection_bits)):
+        first_code, last_code = maximum(start - base, 0), minimum(stop - base, 1 << reflection_bits)
+        if reflection_bits and not centred_mask:
+            # Every reflection gives a node, so this loop has no branch and vectorizes.
+            for i in range(last_code - first_code):
+                code, place = first_code + i, np.uint64(count + i)
+                offsets[place] = position - first_position
+                reflections[place] = code ^ (code >> 1)
+                weights[place] = weight
+            count += last_code - first_code
+            continue
+        for code in range(first_code, last_code):
             reflection = code ^ (code >> 1)
             if reflection & centred_mask == 0:
                 offsets[count] = position - first_position
