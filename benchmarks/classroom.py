@@ -37,6 +37,7 @@ MAX_REPLAYED_LINKS = 200
 # The lessons need no server during a drag, so they are measured apart.
 PAGES = [page for page in TITLES if page != "lessons"]
 LECTURE_LINKS = [("point_sets", ""), ("aliasing", ""), ("kernels", ""), ("worst_case", "")]
+SLOWEST_VIEWS_LISTED = 12
 CLASS_SIZE, LECTURE_SIZE = 30, 100
 # This integrand has a kink, so its run spends the whole budget, which takes many seconds.
 LONG_INTEGRAL = {"formula": "abs(sum(x_j) - 5)", "dim": 10, "digits": 13, "effort": 25}
@@ -46,6 +47,7 @@ SHORT_INTEGRAL = {"formula": "exp(sum(x_j / j^2))", "dim": 10, "digits": 5, "eff
 @dataclass
 class Log:
     waits: dict[int, list[float]] = field(default_factory=lambda: defaultdict(list))
+    waits_by_view: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     runs: list[tuple[float, str]] = field(default_factory=list)
     digests: dict[tuple[str, str], set[str]] = field(default_factory=lambda: defaultdict(set))
     refusals: set[tuple[str, str]] = field(default_factory=set)
@@ -99,6 +101,8 @@ async def simulate_student(url: str, number: int, until: float, log: Log, is_lec
             else:
                 text, dragged_frame, waits = await visitor.drag(DRAG_SECONDS, MAX_DRAG_STOPS)
                 log.waits[number] += waits
+                view = visitor.delivery["state"].get("view", "")
+                log.waits_by_view[f"{visitor.page} {view}"] += waits
                 change = visitor.commit({slider["name"]: text})
             start = time.monotonic()
             await change
@@ -233,6 +237,9 @@ def main() -> None:
         open_the_lessons(url, visitors)
         log = asyncio.run(teach(url, server, visitors, options.seconds, options.lecture))
     report("Requests during a drag", [wait for waits in log.waits.values() for wait in waits])
+    by_total = sorted(log.waits_by_view.items(), key=lambda entry: -sum(entry[1]))
+    for view, waits in by_total[:SLOWEST_VIEWS_LISTED]:
+        report(f"  {view}", waits)
     medians = sorted(1e3 * np.median(waits) for waits in log.waits.values())
     print(f"Each visitor's own median: from {medians[0]:.0f} to {medians[-1]:.0f} ms")
     report("Runs on release, or for another view", [seconds for seconds, _ in log.runs])

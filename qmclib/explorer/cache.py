@@ -30,16 +30,12 @@ _ENTRY_SIZE_DIVISOR = 16
 _MIN_ENTRY_BYTES = 2**15
 
 
-def _rebuild_figure(content: dict[str, Any]) -> Figure:
-    return Figure(content, _validate=False)  # Validation is slow, and `theme.figure` skips it too.
-
-
 class _Pickler(pickle.Pickler):
     """A pickler that saves a Plotly figure as its content, to skip validation on loading."""
 
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, Figure):
-            return _rebuild_figure, (theme.figure_dicts(value),)
+            return theme.figure_from_dicts, (theme.figure_dicts(value),)
         return NotImplemented
 
 

@@ -17,14 +17,16 @@ Result = TypeVar("Result")
 
 #: The report with the fraction and the label of the progress bar, or None after the job.
 PROGRESS = "progress"
-#: The report with the visitor's state at the start of a long job.
-STATE = "state"
+#: The report that a long job has begun.
+IS_LONG = "long job"
 
 # A job that is estimated to take longer than this is refused at once, with advice. That is kinder
 # than stopping it at the hard limit of `workers.tasks`.
 BUDGET_SECONDS = 20
 # Before a job with a longer estimate, the address is brought up to date.
 _LONG_SECONDS = 1.0
+# A job that may end early is judged by its progress, once it has had this much processor time.
+_FORECAST_SECONDS = 0.25
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ class Job:
         """Yield the callback that reports progress. A preview gives up if the job is too slow."""
         self.check_budget()
         preview, started = ui.current_preview(), time.monotonic()
+        cpu_at_start = time.process_time()
         if preview and self.seconds > preview.seconds and not self.may_end_early:
             raise ui.TooSlowError
 
@@ -62,9 +65,13 @@ class Job:
             if preview and self.may_end_early and time.monotonic() - started > preview.seconds:
                 raise ui.TooSlowError
             report(PROGRESS, (min(max(fraction, 0.0), 1.0), self.label))
+            used = time.process_time() - cpu_at_start
+            if self.may_end_early and fraction > 0 and used > _FORECAST_SECONDS:
+                report(ESTIMATE, min(used / fraction, self.seconds))
 
-        if self.seconds > _LONG_SECONDS and not preview:
-            report(STATE, state.copy_for_view())
+        state.report_to_script()
+        if self.seconds > _LONG_SECONDS:
+            report(IS_LONG, True)
         report(ESTIMATE, 0 if self.may_end_early else self.seconds)
         progress(0.0)
         try:

@@ -70,6 +70,16 @@ def adopt(lattice: Lattice) -> None:
     state.update({"lattice": text})
 
 
+def own_vector_as_upload() -> uploads.Upload | None:
+    """Return the vector to which “Your own vector” leads, even if a sequence is chosen now."""
+    lattice = ui.session_state.get("own lattice")
+    return uploads.Upload(as_link(lattice)) if lattice else None
+
+
+def restore_own_vector(upload: uploads.Upload) -> None:
+    ui.session_state["own lattice"] = _from_link(str(upload.content))
+
+
 def _parse_choice(text: str) -> LatticeChoice:
     if text in DESCRIPTIONS:
         return LatticeChoice(published(text), text)

@@ -20,10 +20,13 @@ from typing import TypeVar
 from qmclib._support.checks import short_repr
 from qmclib.explorer import ui
 from qmclib.explorer.messages import error_text
+from qmclib.explorer.workers.reporting import report
 
 Value = TypeVar("Value")
 
 SESSION_KEY = "visit"
+#: The name under which a worker reports the state.
+REPORT = "state"
 INTEGRAND_DIM = "integrand_dim"
 # The URL parameters of each subject.
 _SUBJECTS = {
@@ -161,8 +164,9 @@ def begin(page: str) -> None:
     visit.complete_subjects()
     visit.ignored = {}
     visit.defaults = {}
-    visit.aliases = {}
     visit.remarks = []
+    if page != visit.page:  # Otherwise they serve the old controls, until the view draws new ones.
+        visit.aliases = {}
     if page != visit.page or (not visit.changed_by_control and link != visit.published):
         examples = set(link.pop(_EXAMPLE, "").split(",")) & set(_SUBJECTS)
         link = dict(list(link.items())[:_MAX_VALUES])
@@ -272,6 +276,7 @@ def update(values: Mapping[str, str]) -> None:
 def set_derived(name: str, text: str) -> None:
     """Set a parameter that a view computes itself, so that previews and links have it too."""
     _visit().chosen[name] = text
+    report_to_script()
 
 
 def is_link(values: object) -> bool:
@@ -302,6 +307,12 @@ def copy_for_view() -> Visit:
     visit.published = {}
     visit.set_aside = {subject: {} for subject in visit.set_aside}
     return visit
+
+
+def report_to_script() -> None:
+    """Let the script know what a view has done so far, in case the visitor does not wait for it."""
+    if not ui.current_preview():
+        report(REPORT, copy_for_view())
 
 
 def continue_from(copy: Visit) -> None:

@@ -39,6 +39,7 @@ class TooSlowError(Exception):
 @dataclass
 class Recorder:
     session_state: dict[str, Any]
+    after_each_call: Callable[[], None]
     calls: tuple[bytes, ...] = ()
 
     def record(
@@ -47,6 +48,7 @@ class Recorder:
         """Record a call of a method of an element, or of a function, and return its result."""
         # Unlike pickle, cloudpickle can store the closures that serve as callbacks.
         self.calls += (cloudpickle.dumps((element, method, arguments, options)),)
+        self.after_each_call()
         report(CALLS, self.calls)
         return _Element(self, len(self.calls))
 

@@ -164,6 +164,17 @@ def test_the_visitors_function_outlives_a_sleep_in_the_lessons(visit, relay):
     assert visitor.settle().parameters()["function"] == "x^9"
 
 
+def test_a_vector_that_was_set_aside_outlives_a_sleep(visit, relay):
+    visitor = visit("point_sets?lattice=55:1,34", server_url=relay.url)
+    with visitor.changing_the_figure():
+        visitor.select("lattice-source", "hkkn")
+    with new_session(visitor):
+        relay.sleep(is_silent=False)
+    with visitor.changing_the_figure():
+        visitor.select("lattice-source", "Your own vector")
+    assert visitor.parameters()["lattice"] == "55:1,34"
+
+
 def cpu_seconds(process):
     times = process.cpu_times()
     return times.user + times.system

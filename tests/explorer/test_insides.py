@@ -9,6 +9,7 @@ import streamlit
 
 from qmclib import explorer
 from qmclib.explorer import cache
+from qmclib.plots import theme
 
 
 def test_style_sheets_and_scripts_name_elements_that_streamlit_has():
@@ -25,4 +26,4 @@ def test_a_cached_figure_comes_back_equal_without_a_second_validation():
     figure = go.Figure(go.Scatter(x=[1, 2], y=[3, 4]), {"title": {"text": "a"}})
     assert pickle.loads(cache._pickled(figure)).to_dict() == figure.to_dict()
     invalid = {"data": [{"type": "scatter", "mode": "no such mode"}]}
-    assert cache._rebuild_figure(invalid).to_dict()["data"][0]["mode"] == "no such mode"
+    assert theme.figure_from_dicts(invalid).to_dict()["data"][0]["mode"] == "no such mode"

@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from qmclib.explorer.live import stage, text
+from qmclib.explorer.live import calls, stage, text
+from qmclib.explorer.workers.tasks import StoppedError
 from tests.explorer.pages import run_page
 
 SLICES = "kernels?view=slices"
@@ -65,6 +66,15 @@ def test_a_frame_of_an_upload_is_not_shared_with_one_who_only_has_its_link():
     stranger = run_page("worst_case?view=points")
     (frame,) = preview_frames(stranger, alpha="1", points=owner.parameters["points"])
     assert "Ask the sender" in frame["problem"]
+
+
+def test_a_slider_keeps_its_meaning_while_a_run_is_unfinished(monkeypatch):
+    run = run_page("convergence?m=6")
+    with monkeypatch.context() as patch:  # The view of this run never gets as far as a control.
+        stopped = StoppedError("This was stopped.")
+        patch.setattr(stage, "_outcome_of", lambda *_: calls.failure(stopped))
+        run = run.commit({"dim": "6"})
+    assert run.commit({"dim": "7"}).frame["values"]["dim"] == "7"
 
 
 def test_a_committed_value_out_of_range_is_dropped_and_reported():

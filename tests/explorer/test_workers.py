@@ -92,6 +92,24 @@ def test_short_work_does_not_wait_for_long_work_which_is_done_in_turn(start, tmp
         assert [task.result.result(PATIENCE_SECONDS) for task in long_tasks] == ["released"] * 3
 
 
+def test_of_the_waiting_tasks_the_one_with_the_shortest_estimate_goes_first(start, tmp_path):
+    scheduler = start()
+
+    def announcing(seconds):
+        reporting.report(reporting.ESTIMATE, seconds)
+        return spin(tmp_path / str(seconds))
+
+    with ExitStack() as stack:
+        running, longer, shorter = (
+            stack.enter_context(scheduler.following(bytes([seconds]), partial(announcing, seconds)))
+            for seconds in (9, 8, 2)
+        )
+        wait_until(lambda: running.level and longer.level and shorter.level and not shorter.attempt)
+        (tmp_path / "9").touch()
+        wait_until(lambda: shorter.attempt or longer.attempt)
+        assert shorter.attempt and not longer.attempt
+
+
 def test_a_shared_task_ends_when_its_last_visitor_leaves(start):
     scheduler = start()
     with scheduler.following(b"key", spin) as first:

@@ -56,7 +56,7 @@ class ViewCall:
         return key_of(self.view, purpose, self.visit.as_text(), digests)
 
     def run(self) -> Outcome:
-        recorder = ui.Recorder(self._session())
+        recorder = ui.Recorder(self._session(), state.report_to_script)
         with ui.redirected(recorder):
             try:
                 scene = self.view()

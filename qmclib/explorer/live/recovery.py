@@ -15,7 +15,7 @@ import streamlit as st
 from streamlit.proto.WidgetStates_pb2 import WidgetStates
 from streamlit.runtime.scriptrunner import RerunData, get_script_run_ctx
 
-from qmclib.explorer import controls, state, uploads
+from qmclib.explorer import controls, lattices, state, uploads
 from qmclib.explorer.live import previews
 from qmclib.explorer.live.component import mount
 
@@ -53,17 +53,21 @@ def read_backup(text: str) -> None:
         st.session_state[uploads.SESSION_KEY] = {
             each.fingerprint: each for each in restored if len(each.content) <= _MAX_UPLOAD_BYTES
         }
+        lattices.restore_own_vector(uploads.held()[backup["vector"]])
 
 
 def offer_backup() -> None:
-    """Send the browser the backup. It fetches the content of each upload only once."""
+    """Send the backup. It names the uploads, which the browser then fetches if it lacks them."""
     in_use = uploads.named_in(state.all_values(), uploads.held())
+    if own_vector := lattices.own_vector_as_upload():
+        in_use[own_vector.fingerprint] = own_vector
     previewer = previews.previewer()
     previewer.held = in_use
     content = {
         "token": previewer.token,
         "own": state.own_values(),
         "uploads": list(in_use),
+        "vector": own_vector and own_vector.fingerprint,
         "run": secrets.token_hex(4),  # This makes the content differ, so the browser hears of it.
     }
     with st.container(key="backup"):
@@ -71,7 +75,7 @@ def offer_backup() -> None:
 
 
 def repeat_the_first_action() -> None:
-    """At the end of a session's first run, start the second."""
+    """Once a session's first run has drawn its controls, start the second."""
     if (widgets := st.session_state.pop(_UNANSWERED, None)) is None:
         st.session_state.pop(controls.OVERWRITE_WIDGETS, None)
         return

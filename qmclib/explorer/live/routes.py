@@ -81,7 +81,7 @@ async def _serve_frames(request: Request) -> Response:
         return PlainTextResponse("Wait for the answer to the previous request.", 429)
     previewer.is_busy = True
     try:
-        in_worker = partial(tasks.result_for, request, is_urgent=True)
+        in_worker = partial(tasks.result_for, request, is_urgent=need != "export")
         frames = await previewer.frames(states, need, in_worker, tasks.is_idle)
     finally:
         previewer.is_busy = False

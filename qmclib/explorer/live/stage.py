@@ -4,6 +4,7 @@ import pickle
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from typing import Any
@@ -12,14 +13,14 @@ import streamlit as st
 
 from qmclib.explorer import downloads, jobs, messages, state, ui, uploads
 from qmclib.explorer.cache import STORE
-from qmclib.explorer.live import calls, previews, sliders
+from qmclib.explorer.live import calls, previews, recovery, sliders
 from qmclib.explorer.live.component import mount
 from qmclib.explorer.live.frames import Json, View
 from qmclib.explorer.workers import tasks
 from qmclib.explorer.workers.reporting import COMPILING, TICK_SECONDS
 
 COMPILING_MESSAGE = "Compiling the numerical loops for this machine. This happens only once."
-WAITING_MESSAGE = "Waiting for other visitors' long computations to finish"
+WAITING_MESSAGE = "Waiting for a turn on the server"
 # A bar appears only after this time, so that it does not flash during quick work.
 _BAR_DELAY_SECONDS = 0.3
 _ACKNOWLEDGED = "last commit"
@@ -56,7 +57,7 @@ def show(page: str, view: View, keys: Mapping[str, Mapping[str, str]]) -> None:
         with partial_deliveries:
             _deliver(f"live-step-{number}", run, frame, slider, partial=True)
 
-    visit = state.copy_for_view()
+    visit = replace(state.copy_for_view(), aliases={})
     call = calls.ViewCall(view, visit, uploads.named_in(visit.chosen.values(), uploads.held()))
     with side.container(key="controls"), ui.Replay() as replay:
         outcome = _outcome_of(call, replay, status, deliver_partial)
@@ -95,10 +96,12 @@ def _outcome_of(
         for tick, seconds in enumerate(_ticks_until_done(task)):
             reports = task.reports
             replay.catch_up(reports.get(ui.CALLS, ()))
-            if (visit := reports.get(jobs.STATE)) and visit is not shown.get(jobs.STATE):
-                # The address is to be right even if the visitor does not wait for the end.
+            if (visit := reports.get(state.REPORT)) and visit is not shown.get(state.REPORT):
                 state.continue_from(visit)
-                state.publish()
+            if reports.get(jobs.IS_LONG) and not shown.get(jobs.IS_LONG):
+                state.publish()  # The visitor may copy the address without waiting for the end.
+            if ui.CALLS in reports and seconds > _BAR_DELAY_SECONDS:
+                recovery.repeat_the_first_action()
             frame = reports.get(calls.PARTIAL_FRAME)
             if frame and frame is not shown.get(calls.PARTIAL_FRAME):
                 deliver_partial(tick, *frame)
@@ -131,7 +134,7 @@ def _ticks_until_done(task: tasks.WorkerTask) -> Iterator[float]:
 
 def _bar_of(task: tasks.WorkerTask) -> tuple[float, str] | None:
     """Return the fraction and the text of the progress bar, or None for no bar."""
-    if task.level and not task.attempt:
+    if not task.attempt:
         return 0.0, WAITING_MESSAGE
     bar = task.reports.get(jobs.PROGRESS)
     if task.reports.get(COMPILING):

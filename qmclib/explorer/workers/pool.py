@@ -9,7 +9,7 @@ import multiprocessing
 import os
 import sys
 import threading
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import suppress
 from typing import Any
 
@@ -23,7 +23,8 @@ from qmclib.explorer.workers import reporting
 _CAN_FORK = sys.platform == "linux"
 # A worker is replaced once it has grown by this much, so that memory stays level over a day.
 _MAX_GROWTH_BYTES = 200 * 2**20
-_LOWEST_PRIORITY = 19  # This is the highest niceness on Unix.
+#: Using a worker raises one of these if it has died, or could not be started.
+WORKER_FAILURES = (BrokenExecutor, EOFError, OSError, psutil.Error)
 
 
 class Worker:
@@ -57,17 +58,17 @@ class Worker:
             return is_alive and growth < _MAX_GROWTH_BYTES and not self._has_low_priority
         return False
 
-    def lower_priority(self) -> None:
-        """Let all other work go first. Only an administrator could undo that."""
+    def lower_priority(self, niceness: int) -> None:
+        """Let other work go first, as Unix's `nice` does. Only an administrator could undo that."""
         self._has_low_priority = True
         with suppress(psutil.Error, OSError):
             if sys.platform == "win32":
-                self._process.nice(psutil.IDLE_PRIORITY_CLASS)
+                self._process.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
             elif sys.platform == "linux":  # Here each thread has its own priority.
                 for thread in self._process.threads():
-                    os.setpriority(os.PRIO_PROCESS, thread.id, _LOWEST_PRIORITY)
+                    os.setpriority(os.PRIO_PROCESS, thread.id, niceness)
             else:
-                self._process.nice(_LOWEST_PRIORITY)
+                self._process.nice(niceness)
 
     def kill(self) -> None:
         with suppress(psutil.Error):
@@ -100,6 +101,7 @@ class Pool:
             if worker is None or worker.is_reusable():
                 break
             worker.kill()
+            worker.reports.close()
         worker = worker or Worker()
         with self._lock:
             self._busy.add(worker)
@@ -108,7 +110,7 @@ class Pool:
         return worker
 
     def give_back(self, worker: Worker) -> None:
-        """Keep a worker whose task has ended, unless it is spent or there are enough."""
+        """Keep a worker whose task has ended, unless it is not reusable or enough are idle."""
         with self._lock:
             if worker.is_reusable() and len(self._idle) < self._max_idle and not self.is_closed:
                 self._busy.remove(worker)
@@ -117,9 +119,18 @@ class Pool:
         self.discard(worker)
 
     def discard(self, worker: Worker) -> None:
+        """Kill a worker. If none is idle, start another, so that no task has to wait for that."""
         with self._lock:
             self._busy.discard(worker)
+            needs_spare = not (self._idle or self.is_closed)
         worker.kill()
+        worker.reports.close()
+        if needs_spare:
+            threading.Thread(target=self.add_idle_worker, daemon=True).start()
+
+    def add_idle_worker(self) -> None:
+        with suppress(*WORKER_FAILURES):
+            self.give_back(self.take(is_new=True))
 
     def close(self) -> None:
         with self._lock:

@@ -1,9 +1,9 @@
-"""Scheduling tasks so that short ones never wait for long ones, and ending them at their limits.
+"""Scheduling tasks so that short ones go first, and ending them at their limits.
 
 Nobody knows in advance how long a task will take, so this is a multilevel feedback queue. Every
-task starts on the first *level*. When it has used up a level's processor time, it moves to the
-next, and frees its place for another. If all places on the next level are taken, the task is
-stopped, waits its turn there, and starts again. It then finds its finished steps in the cache.
+task starts on the first *level*. When it has used up a level's processor time, it moves to a later
+one, and frees its place for another. If all places there are taken, the task is stopped, waits its
+turn, and starts again. The results of its finished calls of `compute` are then in the cache.
 """
 
 import asyncio
@@ -17,11 +17,10 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 import cloudpickle
-import psutil
 from starlette.requests import Request
 
 from qmclib._support.threads import THREADS
-from qmclib.explorer.workers.pool import Pool, Worker
+from qmclib.explorer.workers.pool import WORKER_FAILURES, Pool, Worker
 from qmclib.explorer.workers.reporting import COMPILING, ESTIMATE, TICK_SECONDS
 
 
@@ -44,6 +43,11 @@ LEVELS = (QueueLevel(0.3, min(THREADS, 8) + 1), QueueLevel(3.0, 2), QueueLevel(f
 # Views refuse work that is estimated at over 20 seconds or 0.6 GB. These limits leave room for a
 # wrong estimate, for a busy server, and for the memory of the worker itself.
 LIMITS = TaskLimits(seconds=120, memory_bytes=1.5e9)
+# At this niceness a task of the last level yields to the others, but still gets a sixth of a core
+# that it has to share.
+_LONG_TASK_NICENESS = 7
+# An estimate is rough, so it rules out a level only if it exceeds the level's time by this factor.
+_ESTIMATE_MARGIN = 3
 # A task outlives its last visitor by this long. That lets most frames finish and keep their worker,
 # and lets a new run of the same page take the task over.
 _GRACE_SECONDS = 0.7
@@ -80,6 +84,14 @@ class WorkerTask:
     attempt: "_Attempt | None" = None
 
     @property
+    def estimate(self) -> float:
+        """The seconds that the task has announced, or 0."""
+        return float(self.reports.get(ESTIMATE, 0))
+
+    def is_too_long_for(self, level: QueueLevel) -> bool:
+        return self.estimate > _ESTIMATE_MARGIN * level.cpu_seconds
+
+    @property
     def is_abandoned(self) -> bool:
         return not self.followers and time.monotonic() - self.last_followed > _GRACE_SECONDS
 
@@ -110,6 +122,7 @@ class Scheduler:
         self.pool = Pool(max_idle=levels[0].places + 1)
         self._places = [ThreadPoolExecutor(level.places, "qmclib-level") for level in levels]
         self._task_counts = [0] * len(levels)  # These include the tasks that wait.
+        self._waiting: list[list[WorkerTask]] = [[] for _ in levels]
         self._tasks: dict[bytes, WorkerTask] = {}
         self._lock = threading.RLock()
 
@@ -146,11 +159,16 @@ class Scheduler:
 
     def _enqueue(self, task: WorkerTask) -> None:
         self._task_counts[task.level] += 1
-        self._places[task.level].submit(self._take_place, task)
+        self._waiting[task.level].append(task)
+        self._places[task.level].submit(self._take_place, task.level)
 
-    def _take_place(self, task: WorkerTask) -> None:
-        """Watch the task for as long as it belongs on its level."""
-        level = task.level
+    def _take_place(self, level: int) -> None:
+        """Watch the waiting task with the shortest estimate, for as long as it belongs here."""
+        with self._lock:
+            waiting = self._waiting[level]
+            # A task that is running already must not go unwatched.
+            task = min(waiting, key=lambda each: (each.attempt is None, each.estimate))
+            waiting.remove(task)
         try:
             while (step := self._run(task)) is _Step.TRY_AGAIN:
                 pass
@@ -175,7 +193,7 @@ class Scheduler:
                     if task.attempt is None:
                         self.pool.discard(worker)
             return self._watch(task, task.attempt)
-        except (BrokenExecutor, EOFError, ConnectionError, psutil.Error):
+        except WORKER_FAILURES:
             # The system may have killed the worker for a reason that has passed.
             self._stop(task)
             if task.has_crashed:
@@ -189,7 +207,7 @@ class Scheduler:
     def _watch(self, task: WorkerTask, attempt: _Attempt) -> _Step:
         worker, level = attempt.worker, self._levels[task.level]
         if level is self._levels[-1]:
-            worker.lower_priority()
+            worker.lower_priority(_LONG_TASK_NICENESS)
         while True:
             reports = worker.reports.recv() if worker.reports.poll(TICK_SECONDS) else {}
             if reports is None:
@@ -199,21 +217,22 @@ class Scheduler:
             attempt.read_clocks(not (COMPILING in reports or task.reports.get(COMPILING)))
             self._check_that_it_is_wanted(task)
             self._check_limits(attempt)
-            # An estimate is rough, so only one that is far too long for this level counts.
-            is_announced_as_long = task.reports.get(ESTIMATE, 0) > 3 * level.cpu_seconds
-            if attempt.cpu_seconds > level.cpu_seconds or is_announced_as_long:
+            if attempt.cpu_seconds > level.cpu_seconds or task.is_too_long_for(level):
                 return _Step.MOVE_ON
 
     def _check_that_it_is_wanted(self, task: WorkerTask) -> None:
         with self._lock:  # Nobody can start to follow it between this check and forgetting it.
             if task.is_abandoned or self.pool.is_closed:
                 self._forget(task)
-                raise StoppedError("The server is shutting down.")
+                raise StoppedError("Nobody waits for this any more, or the server is stopping.")
 
     def _check_limits(self, attempt: _Attempt) -> None:
         advice = "Choose a smaller problem or a simpler formula."
         if attempt.seconds > self._limits.seconds:
-            raise StoppedError(f"This was stopped after {self._limits.seconds:g} seconds. {advice}")
+            raise StoppedError(
+                f"This was stopped after {self._limits.seconds:g} seconds. {advice} "
+                "If many people use this server, you can also try again later."
+            )
         if attempt.worker.memory_bytes() > self._limits.memory_bytes:
             gigabytes = self._limits.memory_bytes / 1e9
             raise StoppedError(f"This was stopped at {gigabytes:g} GB of memory. {advice}")
@@ -222,6 +241,8 @@ class Scheduler:
         with self._lock:
             self._check_that_it_is_wanted(task)
             task.level += 1
+            while task.is_too_long_for(self._levels[task.level]):
+                task.level += 1
             has_place = self._task_counts[task.level] < self._levels[task.level].places
             if task.is_urgent and (not has_place or task.level == len(self._levels) - 1):
                 raise StoppedError("This takes too long to follow a drag.")

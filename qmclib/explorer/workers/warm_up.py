@@ -3,7 +3,6 @@
 import pickle
 import threading
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
 
 from qmclib._compiled.preloading import compiled_marker
@@ -11,7 +10,9 @@ from qmclib.explorer import page, state
 from qmclib.explorer.live.calls import ViewCall
 from qmclib.explorer.views.lessons import routes
 from qmclib.explorer.workers import tasks
-from qmclib.explorer.workers.pool import Pool
+from qmclib.explorer.workers.pool import WORKER_FAILURES, Pool
+
+_LOWEST_PRIORITY = 19  # This is the highest niceness on Unix.
 
 
 @contextmanager
@@ -26,11 +27,11 @@ def running_workers() -> Iterator[None]:
 
 def _warm_up(pool: Pool) -> None:
     """Have a worker ready for the first visitor, and let another compile if that is needed."""
-    with suppress(BrokenExecutor, EOFError, OSError):  # The server may be stopped meanwhile.
-        pool.give_back(pool.take())
+    with suppress(*WORKER_FAILURES):  # The server may be stopped meanwhile.
+        pool.add_idle_worker()
         worker = pool.take(is_new=True)
         try:
-            worker.lower_priority()
+            worker.lower_priority(_LOWEST_PRIORITY)
             result = worker.start(pickle.dumps(compile_everything))
             while worker.reports.recv() is not None:
                 pass

@@ -5,6 +5,8 @@
 const uploads = new Map();
 /** @type {State} */
 let own = {};
+/** @type {string | null} The fingerprint of the visitor's own generating vector. */
+let vector = null;
 /** @type {Mount["setStateValue"] | null} */
 let setStateValue = null;
 let handIns = 0;
@@ -22,7 +24,7 @@ const isConnected = () => app?.getAttribute("data-test-connection-state") === "C
  */
 function handIn() {
   areUploadsHandedIn = uploads.size > 0;
-  setStateValue?.("backup", { own, uploads: [...uploads.values()], serial: ++handIns });
+  setStateValue?.("backup", { own, vector, uploads: [...uploads.values()], serial: ++handIns });
 }
 
 /**
@@ -40,7 +42,7 @@ async function fetchUpload(token, fingerprint) {
  * @param {Json} data
  */
 export function mountBackup(instance, data) {
-  own = data.own;
+  ({ own, vector } = data);
   setStateValue = instance.setStateValue;
   for (const fingerprint of uploads.keys()) {
     if (!data.uploads.includes(fingerprint)) uploads.delete(fingerprint);

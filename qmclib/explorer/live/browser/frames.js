@@ -50,6 +50,11 @@ export class FrameCache {
     }
   }
 
+  /** Let the states that were too slow be tried again. The server may only have been busy. */
+  forgetSlowStates() {
+    for (const [key, frame] of this.byState) if (!frame) this.byState.delete(key);
+  }
+
   /**
    * Request the frames of some states, and store those that arrive. A failed request counts as a
    * first frame that is too slow.

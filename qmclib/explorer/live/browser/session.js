@@ -103,6 +103,7 @@ export class Session extends EventTarget {
       return this.notifyChange();
     }
     this.finishedRun = run;
+    this.frames.forgetSlowStates();
     this.frames.store(state, frame);
     this.refresh();
   }
