@@ -52,6 +52,7 @@ class Log:
     digests: dict[tuple[str, str], set[str]] = field(default_factory=lambda: defaultdict(set))
     refusals: set[tuple[str, str]] = field(default_factory=set)
     errors: int = 0
+    put_off: int = 0
 
 
 def report(title: str, seconds: list[float]) -> None:
@@ -113,6 +114,7 @@ async def simulate_student(url: str, number: int, until: float, log: Log, is_lec
                 log.refusals.add(link)
             await asyncio.sleep(rng.uniform(*PAUSE_SECONDS))
         log.errors += visitor.errors
+        log.put_off += visitor.put_off
 
 
 async def beside_a_heavy_drag(url: str) -> None:
@@ -237,6 +239,7 @@ def main() -> None:
         open_the_lessons(url, visitors)
         log = asyncio.run(teach(url, server, visitors, options.seconds, options.lecture))
     report("Requests during a drag", [wait for waits in log.waits.values() for wait in waits])
+    print(f"  {log.put_off} of them were put off until the release, as too slow")
     by_total = sorted(log.waits_by_view.items(), key=lambda entry: -sum(entry[1]))
     for view, waits in by_total[:SLOWEST_VIEWS_LISTED]:
         report(f"  {view}", waits)

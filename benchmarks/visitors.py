@@ -32,6 +32,7 @@ class Visitor:
     def __init__(self, socket, http: HTTPConnection, page: str, query: str) -> None:
         self.socket, self.http, self.page, self.query = socket, http, page, query
         self.commits, self.errors = 0, 0
+        self.put_off = 0  # This counts the frames that the server left until the end of a drag.
 
     async def run(self, change: WidgetState | None = None) -> None:
         """Run the page's script once, and set `delivery`, `stage`, `groups` and `tabs`."""
@@ -107,6 +108,7 @@ class Visitor:
                     requested, await asyncio.to_thread(self._frames, requested), strict=False
                 )
                 waits.append(time.monotonic() - now)
+                self.put_off += frames[text] is None
             await asyncio.sleep(now + 1 / STOPS_PER_SECOND - time.monotonic())
         self.http.close()  # The server would drop it during the pause.
         return text, frames[text], waits

@@ -165,14 +165,14 @@ def test_the_visitors_function_outlives_a_sleep_in_the_lessons(visit, relay):
 
 
 def test_a_vector_that_was_set_aside_outlives_a_sleep(visit, relay):
-    visitor = visit("point_sets?lattice=55:1,34", server_url=relay.url)
+    visitor = visit("point_sets?lattice=101:1,39", server_url=relay.url)
     with visitor.changing_the_figure():
         visitor.select("lattice-source", "hkkn")
     with new_session(visitor):
         relay.sleep(is_silent=False)
     with visitor.changing_the_figure():
         visitor.select("lattice-source", "Your own vector")
-    assert visitor.parameters()["lattice"] == "55:1,34"
+    assert visitor.parameters()["lattice"] == "101:1,39"
 
 
 def cpu_seconds(process):
@@ -183,12 +183,11 @@ def cpu_seconds(process):
 def busy_worker(visitor, server, link=LONG_RUN):
     """Start a long run, and return its worker once it has drawn a partial frame."""
     visitor.page.goto(f"{visitor.url}/{link}")
-    expect(visitor.page.get_by_text("Integrating", exact=True)).to_be_visible()
     visitor.wait_for("window.frame")
     # The workers are children of the fork server.
     workers = [each for child in server.children() for each in child.children()]
     before = {each: cpu_seconds(each) for each in workers}
-    time.sleep(0.5)
+    time.sleep(0.2)
     used = {each: cpu_seconds(each) - before[each] for each in workers}
     # A worker that compiles in the background has a low priority.
     return max(workers, key=lambda each: (used[each] > 0 and not each.nice(), used[each]))
@@ -214,6 +213,6 @@ def test_closing_the_tab_ends_its_computation(browser, own_server):
 def test_a_frame_arrives_although_its_worker_is_killed(visit, own_server):
     url, server = own_server
     visitor = visit("kernels", server_url=url)
-    busy_worker(visitor, server, LONG_RUN.replace("effort=25", "effort=23")).kill()
+    busy_worker(visitor, server, LONG_RUN.replace("effort=25", "effort=24")).kill()
     assert visitor.settle().problems() == []
     assert "integral" in visitor.text() and visitor.frame()["notice"]

@@ -94,7 +94,9 @@ class Previewer:
                 is_late = frames and spent + spent / len(frames) > request_seconds
                 if not is_needed and (is_late or not is_idle()):
                     break
-                seconds = _LIMITS_BY_NEED[need if is_needed else "ahead"].job_seconds
+                # While others wait for frames, a slow one is left until the end of its drag.
+                may_be_slow = is_needed and (need == "export" or is_idle())
+                seconds = _LIMITS_BY_NEED[need if may_be_slow else "ahead"].job_seconds
                 task_key = key + str(seconds).encode()
                 with suppress(StoppedError):
                     frame = await in_worker(task_key, partial(call.preview, seconds))

@@ -21,6 +21,8 @@ from qmclib.explorer.live.component import mount
 
 _COMPONENT_KEY = "live-backup"
 _UNANSWERED = "unanswered widget values"
+# The first run sets every widget to the old state, which may undo what the visitor has just typed.
+_HAS_RESET_WIDGETS = "has reset widgets"
 # A visitor uses at most a set of points, their own vector and an example's. The size is that of
 # `maxUploadSize` in .streamlit/config.toml.
 _MAX_UPLOADS, _MAX_UPLOAD_BYTES = 3, 2**23
@@ -31,6 +33,8 @@ def restore() -> None:
     if state.SESSION_KEY in st.session_state:
         if state.is_changed_by_control():  # Callbacks work again, and this action is newer.
             st.session_state.pop(_UNANSWERED, None)
+            if st.session_state.pop(_HAS_RESET_WIDGETS, False):
+                st.session_state[controls.OVERWRITE_WIDGETS] = True
         return
     context = get_script_run_ctx()
     assert context
@@ -40,7 +44,7 @@ def restore() -> None:
             read_backup(widget.json_value)
     if widgets:
         st.session_state[_UNANSWERED] = WidgetStates(widgets=widgets)
-        st.session_state[controls.OVERWRITE_WIDGETS] = True
+        st.session_state[_HAS_RESET_WIDGETS] = True
 
 
 def read_backup(text: str) -> None:

@@ -36,10 +36,10 @@ class TaskLimits(NamedTuple):
     memory_bytes: float
 
 
-# The first level holds most frames. It has one place more than there are cores, so that one slow
-# frame does not hold up the quick ones, but only so many that the workers' memory stays moderate.
+# The first level holds most frames. It has two places more than there are cores, so that slow
+# frames do not hold up the quick ones, but only so many that the workers' memory stays moderate.
 # The second holds a view that opens with nothing cached. Two long tasks at a time bound the memory.
-LEVELS = (QueueLevel(0.3, min(THREADS, 8) + 1), QueueLevel(3.0, 2), QueueLevel(float("inf"), 2))
+LEVELS = (QueueLevel(0.3, min(THREADS, 8) + 2), QueueLevel(3.0, 2), QueueLevel(float("inf"), 2))
 # Views refuse work that is estimated at over 20 seconds or 0.6 GB. These limits leave room for a
 # wrong estimate, for a busy server, and for the memory of the worker itself.
 LIMITS = TaskLimits(seconds=120, memory_bytes=1.5e9)
