@@ -79,7 +79,10 @@ def offer_backup() -> None:
 
 
 def repeat_the_first_action() -> None:
-    """Once a session's first run has drawn its controls, start the second."""
+    """Once a session's first run has drawn its controls, start the second.
+
+    In any other run, the controls now show the state, so they need no more overwriting.
+    """
     if (widgets := st.session_state.pop(_UNANSWERED, None)) is None:
         st.session_state.pop(controls.OVERWRITE_WIDGETS, None)
         return
