@@ -1,8 +1,10 @@
 """The scheduler, with real worker processes and tasks that never cooperate."""
 
+import asyncio
 import os
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from types import ModuleType
@@ -11,7 +13,9 @@ from unittest import mock
 import numpy as np
 import psutil
 import pytest
+from starlette.requests import Request
 
+from qmclib.explorer.views.lessons import routes
 from qmclib.explorer.workers import reporting, tasks
 from qmclib.explorer.workers.tasks import QueueLevel, Scheduler, StoppedError
 
@@ -142,3 +146,38 @@ def test_a_task_survives_the_death_of_one_worker_but_is_not_tried_for_ever(start
         assert task.result.result(PATIENCE_SECONDS) == "released"
     with pytest.raises(StoppedError, match="unexpectedly"):
         result_of(scheduler, partial(os._exit, 1))
+
+
+def test_a_class_shares_one_computation_of_a_lesson_and_a_text_does_not_wait_for_figures(
+    start, tmp_path, monkeypatch
+):
+    log, release = tmp_path / "log", tmp_path / "release"
+
+    def encodings_of(name):
+        with log.open("a") as file:
+            print(name, file=file)
+        while name.endswith(".json") and not release.exists():
+            time.sleep(0.01)
+        return {"identity": name.encode(), "gzip": b"compressed"}
+
+    monkeypatch.setattr(tasks, "scheduler", start(tasks.LEVELS))
+    monkeypatch.setattr(routes, "file_names", lambda: ["a.json", "b.json", "c.html"])
+    monkeypatch.setattr(routes, "encodings_of", encodings_of)
+
+    async def lecture():
+        send_file = routes.route().endpoint
+
+        def get(name, encoding=b""):
+            headers = [(b"accept-encoding", encoding)]
+            scope = {"type": "http", "path_params": {"name": name}, "headers": headers}
+            return send_file(Request(scope, asyncio.Event().wait))  # The browser stays.
+
+        figures = asyncio.gather(*(get(name, b"gzip") for name in ["a.json", "b.json"] * 15))
+        assert (await get("c.html")).body == b"c.html" and not figures.done()
+        assert (await get("../c.html")).status_code == 404
+        release.touch()
+        assert {reply.body for reply in await figures} == {b"compressed"}
+
+    with ThreadPoolExecutor(1) as thread:  # Playwright may occupy this thread's event loop.
+        thread.submit(asyncio.run, lecture()).result()
+    assert sorted(log.read_text().split()) == ["a.json", "b.json", "c.html"]

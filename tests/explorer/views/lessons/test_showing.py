@@ -1,9 +1,6 @@
-"""The markup of the chapters, the packing of frames, and the route that sends both."""
+"""The markup of the chapters, and the packing of frames."""
 
-import asyncio
-import gzip
 import json
-import threading
 from html import unescape
 from itertools import zip_longest
 
@@ -12,10 +9,9 @@ from bs4 import BeautifulSoup
 from hypothesis import given
 from hypothesis import strategies as st
 from plotly.io.json import to_json_plotly
-from starlette.requests import Request
 
 from qmclib.explorer.live.text import mathml
-from qmclib.explorer.views.lessons import packing, prose, routes, source
+from qmclib.explorer.views.lessons import packing, prose, source
 from qmclib.explorer.views.lessons.outline import FIGURES
 
 JSON_VALUES = st.recursive(
@@ -100,32 +96,3 @@ def test_formulas_are_set_as_tex_sets_them():
     formula = BeautifulSoup(mathml(r"\Bigl\{\frac{f'}{-2}\Bigr\}=(-1)", "block"), "html.parser")
     assert formula.math["display"] == "block" and formula.get_text() == "{f′−2}=(−1)"
     assert formula.msup is None and formula.find_all("mo")[-2]["lspace"] == "0"
-
-
-def test_a_class_shares_one_computation_and_a_text_does_not_wait_for_figures(monkeypatch):
-    calls, may_finish = [], threading.Event()
-
-    def slow_figure():
-        calls.append(threading.current_thread())
-        may_finish.wait(60)
-        return "frames"
-
-    writers = {"a.json": slow_figure, "b.json": slow_figure, "c.html": lambda: "text"}
-    monkeypatch.setattr(routes, "_writers", lambda: writers)
-
-    async def lecture():
-        send_file = routes.route().endpoint
-
-        def get(name, encoding=b""):
-            headers = [(b"accept-encoding", encoding)]
-            scope = {"type": "http", "path_params": {"name": name}, "headers": headers}
-            return send_file(Request(scope))
-
-        figures = asyncio.gather(*(get(name, b"gzip") for name in ["a.json", "b.json"] * 15))
-        assert (await get("c.html")).body == b"text" and not figures.done()
-        assert (await get("../c.html")).status_code == 404
-        may_finish.set()
-        assert {gzip.decompress(reply.body) for reply in await figures} == {b"frames"}
-
-    asyncio.run(lecture())
-    assert len(calls) == 2 and threading.main_thread() not in calls
