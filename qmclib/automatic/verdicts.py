@@ -164,7 +164,10 @@ def judge(
     rounding += _rounding_in_layers(evidence.pilot) * magnitudes
     rounding += sum(axis.map.error_bound(magnitudes, sampler.largest) for axis in cube.domain.axes)
     search = _JumpSearch(cube, lattice, evidence, sampler)
-    at_poles = np.array(list(map(_mass_at_a_pole, surveys, means.tolist(), rounding.tolist())))
+    # A small lattice often suggests a pole by mistake, which would spoil the forecasts.
+    at_poles = np.zeros(components.count)
+    if is_final:
+        at_poles += list(map(_mass_at_a_pole, surveys, means.tolist(), rounding.tolist()))
     confidence = _CONFIDENCE_WITH_PEAKS if evidence.features or at_poles.any() else CONFIDENCE
     assessments = [
         stopping.assess(
