@@ -62,7 +62,7 @@ class Store:
 
     @cached_property
     def folder(self) -> Path:
-        """A new folder, which goes when this process ends. A worker is given the server's."""
+        """A new folder, which is removed when this process ends. Workers use the server's."""
         self._own_folder = tempfile.TemporaryDirectory(prefix="qmclib-", ignore_cleanup_errors=True)
         return Path(self._own_folder.name)
 
@@ -90,7 +90,7 @@ class Store:
                 with unfinished.open("xb") as file:
                     file.write(entry)
                 unfinished.replace(self.folder / key.hex())
-            # Chance takes the place of a counter, which the processes would have to share.
+            # Trimming at random avoids a count of bytes that the processes would have to share.
             if random.random() * max_entry_bytes < max(len(entry), _MIN_ENTRY_BYTES):
                 self._trim()
         return entry

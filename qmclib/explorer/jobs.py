@@ -23,7 +23,7 @@ IS_LONG = "long job"
 # A job that is estimated to take longer than this is refused at once, with advice. That is kinder
 # than stopping it at the hard limit of `workers.tasks`.
 BUDGET_SECONDS = 20
-# Before a job with a longer estimate, the address is brought up to date.
+# The page's URL is updated before a job starts if its estimate exceeds this many seconds.
 _LONG_SECONDS = 1.0
 # A job that may end early is judged by its progress, once it has had this much processor time.
 _FORECAST_SECONDS = 0.25

@@ -185,6 +185,7 @@ def _show_editor(lattice: Lattice) -> None:
         session["lattice-n"] = lattice.n
         session["lattice shown"] = lattice
         session["lattice problem"] = session["lattice file"] = None
+    # After a reconnection, this sends the values to the browser again. Otherwise it does nothing.
     for key in "lattice-text", "lattice-n":
         controls.set_widget_value(key, session[key])
     ui.text_area(

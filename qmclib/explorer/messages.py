@@ -49,9 +49,6 @@ class ViewError(ValueError):
         super().__init__(message)
         self.command = command
 
-    def __reduce__(self) -> tuple[type["ViewError"], tuple[str, str]]:
-        return ViewError, (str(self), self.command)
-
 
 def as_html(kind: str, text: str) -> str:
     """Return the text, escaped, in a box whose kind is "note" or "problem"."""

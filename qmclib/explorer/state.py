@@ -165,7 +165,8 @@ def begin(page: str) -> None:
     visit.ignored = {}
     visit.defaults = {}
     visit.remarks = []
-    if page != visit.page:  # Otherwise they serve the old controls, until the view draws new ones.
+    # On the same page, the controls on screen need their aliases until the view has drawn new ones.
+    if page != visit.page:
         visit.aliases = {}
     if page != visit.page or (not visit.changed_by_control and link != visit.published):
         examples = set(link.pop(_EXAMPLE, "").split(",")) & set(_SUBJECTS)

@@ -57,6 +57,7 @@ def show(page: str, view: View, keys: Mapping[str, Mapping[str, str]]) -> None:
         with partial_deliveries:
             _deliver(f"live-step-{number}", run, frame, slider, partial=True)
 
+    # The aliases belong to the previous run's controls. The view declares its own.
     visit = replace(state.copy_for_view(), aliases={})
     call = calls.ViewCall(view, visit, uploads.named_in(visit.chosen.values(), uploads.held()))
     with side.container(key="controls"), ui.Replay() as replay:
@@ -108,7 +109,10 @@ def _outcome_of(
             bar = _bar_of(task) if seconds > _BAR_DELAY_SECONDS else None
             if bar != shown.get("bar"):
                 bar_place = bar_place or status.empty()
-                bar_place.progress(*bar) if bar else bar_place.empty()
+                if bar:
+                    bar_place.progress(*bar)
+                else:
+                    bar_place.empty()
             shown = reports | {"bar": bar}
     if bar_place:
         bar_place.empty()
